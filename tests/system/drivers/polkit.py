@@ -1,0 +1,21 @@
+"""polkit's text agent, pkttyagent."""
+
+import re
+
+from .terminal import PASSWORD_PROMPT
+
+
+def offered_identities(terminal):
+    """Waits for the agent's first question. Maps each name it will take to its menu number, if any."""
+    if terminal.expect(rf"(Choose identity[^\n]*: \Z)|{PASSWORD_PROMPT}")[1]:
+        menu = re.findall(r"(?m)^ *(\d+)\. .*?([\w-]+)\)?$", terminal.screen)
+        return {name: number for number, name in menu}
+    return {re.search(r"(?m)Authenticating as: .*?([\w-]+)\)?$", terminal.screen)[1]: None}
+
+
+def reach_prompt(terminal, account):
+    """Leaves the agent asking for this account's password."""
+    number = offered_identities(terminal)[account.name]
+    if number:
+        terminal.type(number)
+        terminal.expect(PASSWORD_PROMPT)
