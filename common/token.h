@@ -1,0 +1,31 @@
+#pragma once
+
+/* What tokens look like. Nothing here says whether one is valid. */
+
+#include <stdint.h>
+
+#include "common/bounds.h"
+
+/* The store holds these numbers. */
+typedef enum TokenKind {
+        TOKEN_NONE = 0,
+        TOKEN_LOGIN = 1,
+        TOKEN_ACCESS = 2,
+        TOKEN_REFRESH = 3,
+} TokenKind;
+
+/* Each gives 5 bits: 130 in all. */
+#define LOGIN_TOKEN_RANDOM_SYMBOLS 26
+
+typedef struct Token {
+        TokenKind kind;
+        char text[TOKEN_MAX + 1];
+} Token;
+
+/* Reads what was typed or pasted into the one spelling that the daemon knows. The kind is TOKEN_NONE
+ * for anything else, which includes a login token that fails its checksum. */
+TokenKind token_parse(const char *input, Token *ret);
+
+void token_format_login(const uint8_t random[LOGIN_TOKEN_RANDOM_SYMBOLS], Token *ret);
+
+void token_wipe(Token *token);

@@ -1,0 +1,62 @@
+#pragma once
+
+/* The format of the PAM socket. A connection carries one request and one reply, each one packet:
+ *
+ *         'A' 'T' version type count field...
+ *
+ * A field is a string that ends in NUL. A reader ignores fields that it does not know and takes missing
+ * ones as empty. A locker keeps its module loaded across an upgrade, so types and fields may be added
+ * but never changed. */
+
+#include <stdbool.h>
+#include <stddef.h>
+#include <stdint.h>
+
+#include "common/bounds.h"
+
+#define WIRE_SOCKET_PATH "/run/authtok/pam.sock"
+#define WIRE_PACKET_MAX (TOKEN_MAX + 2048)
+#define WIRE_FIELDS_MAX 12
+
+typedef enum WireType {
+        WIRE_AUTHENTICATE = 1, /* Does this secret admit this user? */
+        WIRE_CONFIRM = 2,      /* Does the session that admitted them still stand? */
+
+        WIRE_ACCEPTED = 128,
+        WIRE_REFUSED = 129,
+        WIRE_UNAVAILABLE = 130,
+} WireType;
+
+/* The fields of a request. */
+enum {
+        WIRE_SERVICE,
+        WIRE_USER,
+        WIRE_CREDENTIAL, /* The secret, or for WIRE_CONFIRM the session's ID. */
+        WIRE_REMOTE_HOST,
+        WIRE_TTY,
+        WIRE_REAL_UID,
+        WIRE_ACCOUNT_EXPIRY, /* As in shadow(5): days since 1970. */
+};
+
+/* The fields of WIRE_ACCEPTED. */
+enum {
+        WIRE_SESSION_ID,
+};
+
+typedef struct WireMessage {
+        uint8_t type;
+        const char *fields[WIRE_FIELDS_MAX];
+} WireMessage;
+
+typedef struct WirePacket {
+        size_t size;
+        char bytes[WIRE_PACKET_MAX];
+} WirePacket;
+
+/* Sends a NULL field as an empty one. Fails if the message does not fit. */
+bool wire_encode(const WireMessage *message, WirePacket *ret);
+
+/* The fields point into the packet, and none is NULL. */
+bool wire_decode(const WirePacket *packet, WireMessage *ret);
+
+void wire_packet_wipe(WirePacket *packet);

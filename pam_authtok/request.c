@@ -1,0 +1,100 @@
+#include "pam_authtok/request.h"
+
+#include <errno.h>
+#include <netinet/in.h>
+#include <security/pam_ext.h>
+#include <shadow.h>
+#include <stdio.h>
+#include <syslog.h>
+
+#include "common/macros.h"
+#include "pam_authtok/exchange.h"
+
+#define TIMEOUT_MS 1500
+
+/* The fields that have to be formatted. */
+typedef struct Facts {
+        char address[INET6_ADDRSTRLEN + 20], real_uid[24], account_expiry[24];
+} Facts;
+
+static const char *item(pam_handle_t *pamh, int type) {
+        const void *value = NULL;
+
+        return pam_get_item(pamh, type, &value) == PAM_SUCCESS && value ? value : "";
+}
+
+/* Under "UseDNS yes" PAM_RHOST is a name. sshd puts the address in PAM's own environment, which a user
+ * cannot set. */
+static const char *remote_host(pam_handle_t *pamh, Facts *facts) {
+        const char *connection = pam_getenv(pamh, "SSH_CONNECTION");
+
+        if (isempty(connection))
+                return item(pamh, PAM_RHOST);
+        snprintf(facts->address, sizeof facts->address, "%.*s", (int) strcspn(connection, " "), connection);
+        return facts->address;
+}
+
+/* The daemon may not read shadow. Told the day, it spends no use on a login that is bound to fail, and
+ * refuses it also where the host never calls pam_acct_mgmt(). */
+static const char *account_expiry(pam_handle_t *pamh, Facts *facts) {
+        struct spwd entry, *found = NULL;
+        char buffer[2048];
+
+        if (geteuid() == 0)
+                (void) getspnam_r(item(pamh, PAM_USER), &entry, buffer, sizeof buffer, &found);
+        if (found && found->sp_expire >= 0)
+                snprintf(facts->account_expiry, sizeof facts->account_expiry, "%ld", found->sp_expire);
+
+        explicit_bzero(buffer, sizeof buffer);
+        return facts->account_expiry;
+}
+
+static bool encode(pam_handle_t *pamh, WireType type, const char *credential, WirePacket *ret) {
+        WireMessage request = { .type = (uint8_t) type };
+        Facts facts = {};
+
+        snprintf(facts.real_uid, sizeof facts.real_uid, "%u", getuid());
+        request.fields[WIRE_SERVICE] = item(pamh, PAM_SERVICE);
+        request.fields[WIRE_USER] = item(pamh, PAM_USER);
+        request.fields[WIRE_CREDENTIAL] = credential;
+        request.fields[WIRE_REMOTE_HOST] = remote_host(pamh, &facts);
+        request.fields[WIRE_TTY] = item(pamh, PAM_TTY);
+        request.fields[WIRE_REAL_UID] = facts.real_uid;
+        if (type == WIRE_AUTHENTICATE)
+                request.fields[WIRE_ACCOUNT_EXPIRY] = account_expiry(pamh, &facts);
+
+        return wire_encode(&request, ret);
+}
+
+int request_send(pam_handle_t *pamh, const Options *options, WireType type, const char *credential,
+                 Reply *ret) {
+        if (!encode(pamh, type, credential, &ret->packet))
+                return PAM_AUTH_ERR;
+
+        int r = exchange(options, TIMEOUT_MS, &ret->packet);
+        if (r == 0 && !wire_decode(&ret->packet, &ret->message))
+                r = -EBADMSG;
+        if (r < 0) {
+                errno = -r;
+                pam_syslog(pamh, LOG_ERR, "no answer from authtokd at %s: %m", options->socket);
+                return PAM_AUTHINFO_UNAVAIL;
+        }
+
+        switch (ret->message.type) {
+        case WIRE_ACCEPTED:
+                if (options->debug)
+                        pam_syslog(pamh, LOG_DEBUG, "authtokd accepts");
+                return PAM_SUCCESS;
+        case WIRE_REFUSED:
+                if (options->debug)
+                        pam_syslog(pamh, LOG_DEBUG, "authtokd refuses; \"authtok audit\" says why");
+                return PAM_AUTH_ERR;
+        default:
+                pam_syslog(pamh, LOG_ERR, "authtokd cannot decide; \"journalctl -u authtokd\" says why");
+                return PAM_AUTHINFO_UNAVAIL;
+        }
+}
+
+void reply_wipe(Reply *reply) {
+        wire_packet_wipe(&reply->packet);
+}
