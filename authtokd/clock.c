@@ -1,0 +1,42 @@
+#include "authtokd/clock.h"
+
+#include <systemd/sd-id128.h>
+#include <time.h>
+
+#include "common/macros.h"
+
+/* Two clocks cannot be read at one moment, so a small difference between them is no step. */
+#define TOLERANCE SECOND
+
+static usec_t read_clock(clockid_t id) {
+        struct timespec now;
+
+        clock_gettime(id, &now);
+        return now.tv_sec * SECOND + now.tv_nsec / 1000;
+}
+
+usec_t clock_uptime(void) {
+        return read_clock(CLOCK_BOOTTIME);
+}
+
+usec_t clock_steady(const Instant *earlier, const Instant *reading) {
+        if (earlier->steady == 0)
+                return reading->wall;
+
+        /* Of the time for which the machine was off, only the wall clock knows. */
+        bool same_boot = streq(earlier->boot_id, reading->boot_id) && reading->uptime >= earlier->uptime;
+        usec_t at_least = earlier->steady + reading->uptime - (same_boot ? earlier->uptime : 0);
+        usec_t by_wall = earlier->steady + reading->wall - earlier->wall;
+
+        return by_wall < earlier->steady || by_wall < at_least - TOLERANCE ? at_least : by_wall;
+}
+
+Instant clock_now(const Instant *earlier) {
+        Instant now = { .wall = read_clock(CLOCK_REALTIME), .uptime = clock_uptime() };
+        sd_id128_t boot = {};
+
+        (void) sd_id128_get_boot(&boot);
+        sd_id128_to_string(boot, now.boot_id);
+        now.steady = clock_steady(earlier, &now);
+        return now;
+}

@@ -1,0 +1,178 @@
+#include "authtokd/config-keys.h"
+
+#include <inttypes.h>
+#include <stdio.h>
+#include <strings.h>
+
+#include "common/macros.h"
+#include "common/text.h"
+
+#define GROUP_SIZE 2048
+
+typedef struct Key Key;
+
+/* Stores the value in the field, or returns false. Either way it describes what is allowed. */
+typedef bool Parser(const Key *key, const char *value, void *field, ConfigError *ret_allowed);
+
+struct Key {
+        const char *section, *name, *fallback;
+        Parser *parse;
+        size_t offset, size;
+        int64_t min, max;
+};
+
+#define DESCRIBE(error, ...) snprintf((error)->text, sizeof(error)->text, __VA_ARGS__)
+
+static bool parse_duration(const Key *key, const char *value, void *field, ConfigError *ret_allowed) {
+        usec_t *span = field;
+
+        DESCRIBE(ret_allowed, "a duration from %s to %s, written like " DURATION_EXAMPLES,
+                 duration_words(key->min).text, duration_words(key->max).text);
+        return duration_parse(value, span) && *span >= key->min && *span <= key->max;
+}
+
+static bool parse_number(const Key *key, const char *value, void *field, ConfigError *ret_allowed) {
+        DESCRIBE(ret_allowed, "a whole number from %" PRIi64 " to %" PRIi64, key->min, key->max);
+        return text_to_number(value, key->min, key->max, field);
+}
+
+static bool parse_boolean(const Key *key, const char *value, void *field, ConfigError *ret_allowed) {
+        static const char *const spellings[] = { "no", "yes", "false", "true", "off", "on", "0", "1" };
+
+        DESCRIBE(ret_allowed, "yes or no");
+        for (size_t i = 0; i < ELEMENTSOF(spellings); i++)
+                if (strcasecmp(value, spellings[i]) == 0) {
+                        *(bool *) field = i % 2;
+                        return true;
+                }
+        return false;
+}
+
+static bool parse_word(const Key *key, const char *value, void *field, ConfigError *ret_allowed) {
+        DESCRIBE(ret_allowed, WORD_RULE);
+        return word_is_valid(value) && text_copy(value, field, key->size);
+}
+
+static bool parse_words(const Key *key, const char *value, void *field, ConfigError *ret_allowed) {
+        DESCRIBE(ret_allowed, "one or more names, each of " WORD_RULE);
+        *(char *) field = 0;
+        return words_add_all(field, key->size, value) && !isempty(field);
+}
+
+#define FIELD(member) .offset = offsetof(Config, member), .size = sizeof(((Config *) NULL)->member)
+
+static const Key keys[] = {
+        { "tokens", "login_lifetime", "1h", parse_duration, FIELD(login_lifetime), SECOND, DURATION_MAX },
+        { "tokens", "access_lifetime", "15min", parse_duration, FIELD(access_lifetime), SECOND,
+          DURATION_MAX },
+        { "tokens", "default_scope", "ssh, console, desktop", parse_words, FIELD(default_scope) },
+        { "tokens", "issuer", "authtok", parse_word, FIELD(issuer) },
+
+        { "accounts", "allow_root", "no", parse_boolean, FIELD(allow_root) },
+        { "accounts", "allow_system", "no", parse_boolean, FIELD(allow_system) },
+        { "accounts", "first_uid", "1000", parse_number, FIELD(first_uid), 1, INT32_MAX },
+};
+
+/* In these sections each key names a group. */
+static const struct {
+        const char *section;
+        size_t offset;
+} group_sections[] = {
+        { "scopes", offsetof(Config, scopes) },
+};
+
+static const struct {
+        const char *name, *services;
+} built_in_scopes[] = {
+        { "ssh", "sshd" },
+        { "console", "login" },
+        { "desktop", "gdm-password lightdm sddm greetd lxdm xdm" },
+        { "su", "su su-l" },
+        { "sudo", "sudo sudo-i" },
+        { "polkit", "polkit-1" },
+};
+
+/* A group's first line replaces the built-in members, and further lines add to it. */
+static bool set_group(Groups *groups, const char *name, const char *value, bool built_in) {
+        Group *group = groups->entries;
+        char members[GROUP_SIZE] = "";
+
+        while (group < groups->entries + groups->count && !streq(group->name, name))
+                group++;
+        if (group == groups->entries + GROUPS_MAX || !word_is_valid(name))
+                return false;
+        if (!group->built_in)
+                TEXT_COPY(group->members, members);
+
+        char *copy = WORDS_ADD_ALL(members, value) ? strdup(members) : NULL;
+        if (!copy)
+                return false;
+
+        groups->count += !group->members;
+        free(group->members);
+        *group = (Group){ .members = copy, .built_in = built_in };
+        return TEXT_COPY(name, group->name);
+}
+
+bool config_set_defaults(Config *config) {
+        ConfigError unused;
+
+        FOREACH_ELEMENT(key, keys)
+                if (!key->parse(key, key->fallback, (char *) config + key->offset, &unused))
+                        return false;
+        FOREACH_ELEMENT(scope, built_in_scopes)
+                if (!set_group(&config->scopes, scope->name, scope->services, true))
+                        return false;
+        return true;
+}
+
+static void describe_unknown(const char *section, const char *name, ConfigError *ret_error) {
+        char sections[256] = "", siblings[512] = "";
+        const char *home = NULL;
+
+        FOREACH_ELEMENT(key, keys) {
+                WORDS_ADD(sections, key->section);
+                if (streq(key->section, section))
+                        WORDS_ADD(siblings, key->name);
+                if (streq(key->name, name))
+                        home = key->section;
+        }
+        FOREACH_ELEMENT(groups, group_sections)
+                WORDS_ADD(sections, groups->section);
+
+        if (home)
+                DESCRIBE(ret_error, "%s: this key belongs in [%s]", name, home);
+        else if (!isempty(siblings))
+                DESCRIBE(ret_error, "%s: unknown key in [%s]; allowed: %s", name, section, siblings);
+        else
+                DESCRIBE(ret_error, "%s: unknown section [%s]; allowed: %s", name, section, sections);
+}
+
+bool config_set(Config *config, const char *section, const char *name, const char *value,
+                ConfigError *ret_error) {
+        ConfigError allowed;
+
+        FOREACH_ELEMENT(key, keys) {
+                if (!streq(key->section, section) || !streq(key->name, name))
+                        continue;
+                if (key->parse(key, value, (char *) config + key->offset, &allowed))
+                        return true;
+                DESCRIBE(ret_error, "%s: bad value \"%s\"; allowed: %.512s", name, value, allowed.text);
+                return false;
+        }
+
+        FOREACH_ELEMENT(groups, group_sections) {
+                if (!streq(groups->section, section))
+                        continue;
+                if (set_group((Groups *) (void *) ((char *) config + groups->offset), name, value, false))
+                        return true;
+                DESCRIBE(
+                        ret_error,
+                        "%s: bad key or value \"%s\"; allowed: %d keys with %d bytes of names, each of " WORD_RULE,
+                        name, value, GROUPS_MAX, GROUP_SIZE - 1);
+                return false;
+        }
+
+        describe_unknown(section, name, ret_error);
+        return false;
+}

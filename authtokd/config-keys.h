@@ -1,0 +1,11 @@
+#pragma once
+
+/* The keys of authtokd.conf, apart from the reading of the file. */
+
+#include "authtokd/config.h"
+
+bool config_set_defaults(Config *config);
+
+/* On failure, the error says what is allowed. */
+bool config_set(Config *config, const char *section, const char *name, const char *value,
+                ConfigError *ret_error);

@@ -1,0 +1,44 @@
+/* Ed25519 (RFC 8037). The secret is the seed. */
+
+#include <sodium.h>
+
+#include "authtokd/crypto/key.h"
+#include "common/macros.h"
+
+typedef struct Pair {
+        uint8_t public_key[crypto_sign_PUBLICKEYBYTES], secret_key[crypto_sign_SECRETKEYBYTES];
+} Pair;
+
+static bool generate(Key *key) {
+        key->secret_size = crypto_sign_SEEDBYTES;
+        randombytes_buf(key->secret, key->secret_size);
+        return true;
+}
+
+static bool prepare(Key *key) {
+        Pair *pair = key->secret_size == crypto_sign_SEEDBYTES ? malloc(sizeof *pair) : NULL;
+
+        key->prepared = pair;
+        return pair && crypto_sign_seed_keypair(pair->public_key, pair->secret_key, key->secret) == 0;
+}
+
+static void release(void *pair) {
+        explicit_bzero(pair, sizeof(Pair));
+        free(pair);
+}
+
+static bool sign(const Key *key, const uint8_t *data, size_t size, Signature *ret) {
+        const Pair *pair = key->prepared;
+
+        ret->size = crypto_sign_BYTES;
+        return crypto_sign_detached(ret->bytes, NULL, data, size, pair->secret_key) == 0;
+}
+
+static bool verify(const Key *key, const uint8_t *data, size_t size, const Signature *signature) {
+        const Pair *pair = key->prepared;
+
+        return signature->size == crypto_sign_BYTES &&
+               crypto_sign_verify_detached(signature->bytes, data, size, pair->public_key) == 0;
+}
+
+const Algorithm algorithm_eddsa = { "EdDSA", generate, prepare, release, sign, verify };

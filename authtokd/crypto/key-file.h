@@ -1,0 +1,18 @@
+#pragma once
+
+/* keys.json: {"version": 1, "keys": [{"kid", "alg", "created_at", "secret"}]}, oldest first. */
+
+#include "authtokd/crypto/key.h"
+
+#define KEYS_MAX 64
+
+typedef struct KeyList {
+        size_t count;
+        Key *keys[KEYS_MAX];
+} KeyList;
+
+void key_list_clear(KeyList *list);
+
+/* Both log their failures, but for -ENOENT from reading. */
+int key_file_read(const char *folder, KeyList *ret);
+int key_file_write(const char *folder, const KeyList *list);

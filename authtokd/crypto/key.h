@@ -1,0 +1,46 @@
+#pragma once
+
+/* A signing key, whatever its algorithm. */
+
+#include <stdbool.h>
+#include <stddef.h>
+#include <stdint.h>
+
+#define KEY_ID_SIZE 9
+#define KEY_SECRET_MAX 2048
+#define SIGNATURE_MAX 512
+
+typedef struct Algorithm Algorithm;
+
+typedef struct Key {
+        const Algorithm *algorithm;
+        char id[KEY_ID_SIZE];
+        int64_t created_at; /* In seconds. */
+        uint8_t secret[KEY_SECRET_MAX];
+        size_t secret_size;
+        void *prepared; /* The secret in the form that its library works with. */
+} Key;
+
+typedef struct Signature {
+        uint8_t bytes[SIGNATURE_MAX];
+        size_t size;
+} Signature;
+
+struct Algorithm {
+        const char *name; /* As in a JWS header. */
+        bool (*generate)(Key *key);
+        bool (*prepare)(Key *key);
+        void (*release)(void *prepared);
+        bool (*sign)(const Key *key, const uint8_t *data, size_t size, Signature *ret);
+        bool (*verify)(const Key *key, const uint8_t *data, size_t size, const Signature *signature);
+};
+
+extern const Algorithm algorithm_eddsa;
+
+const Algorithm *algorithm_find(const char *name);
+
+/* Both return NULL on failure. */
+Key *key_generate(const Algorithm *algorithm, int64_t created_at);
+Key *key_from_secret(const Algorithm *algorithm, const void *secret, size_t size);
+
+void key_free(Key *key);

@@ -1,0 +1,114 @@
+/* Puts the parts together, and takes them apart again. */
+
+#include "authtokd/daemon.h"
+
+#include <errno.h>
+#include <fcntl.h>
+#include <signal.h>
+#include <stdio.h>
+#include <sys/file.h>
+#include <sysexits.h>
+#include <systemd/sd-daemon.h>
+#include <systemd/sd-id128.h>
+
+#include "authtokd/doors/bus-door.h"
+#include "authtokd/doors/pam-door.h"
+#include "authtokd/log.h"
+
+typedef struct Daemon {
+        int state_lock;
+        Store *store;
+        Realm realm;
+        sd_event *event;
+        Dispatcher *dispatcher;
+        PamDoor *pam_door;
+        BusDoor *bus_door;
+} Daemon;
+
+static void daemon_clear(Daemon *daemon) {
+        dispatcher_free(daemon->dispatcher);
+        bus_door_free(daemon->bus_door);
+        pam_door_free(daemon->pam_door);
+        sd_event_unref(daemon->event);
+        trail_free(daemon->realm.trail);
+        keyring_free(daemon->realm.keyring);
+        store_close(daemon->store);
+        closep(&daemon->state_lock);
+}
+
+/* Derived from the machine ID, which is not meant to be shown. A host name can change, and can be long. */
+static void name_host(Realm *realm) {
+        const sd_id128_t application =
+                SD_ID128_MAKE(5d, 0b, 6e, 41, c2, 7a, 4f, 93, b8, 16, e9, 3c, a4, 70, d5, 2f);
+        char text[SD_ID128_STRING_MAX];
+        sd_id128_t id = {};
+
+        if (sd_id128_get_machine_app_specific(application, &id) < 0)
+                log_warning(
+                        "This machine has no ID, so only the signing key tells its tokens from another's.");
+        snprintf(realm->host_audience, sizeof realm->host_audience, "host:%.16s",
+                 sd_id128_to_string(id, text));
+}
+
+static bool open_state(Daemon *daemon, const char *folder) {
+        int64_t last_audit_id;
+
+        daemon->state_lock = open(folder, O_RDONLY | O_DIRECTORY | O_CLOEXEC);
+        if (daemon->state_lock < 0 || flock(daemon->state_lock, LOCK_EX | LOCK_NB) < 0) {
+                if (errno == EWOULDBLOCK)
+                        log_error("Another authtokd is using %s", folder);
+                else
+                        log_errno(errno, "Cannot open %s: %m", folder);
+                return false;
+        }
+
+        daemon->store = store_open(folder, STORE_CREATE);
+        if (!daemon->store || store_last_audit_id(daemon->store, &last_audit_id) != VERDICT_OK)
+                return false;
+
+        daemon->realm.trail = trail_new(last_audit_id);
+        daemon->realm.keyring = keyring_open(folder, clock_now(&(Instant){}).wall / SECOND);
+        return daemon->realm.trail && daemon->realm.keyring;
+}
+
+static bool start_serving(Daemon *daemon, const Paths *paths) {
+        sigset_t signals;
+
+        /* Before the first thread starts, so that all of them inherit it. */
+        sigemptyset(&signals);
+        sigaddset(&signals, SIGTERM);
+        sigaddset(&signals, SIGINT);
+        if (sigprocmask(SIG_BLOCK, &signals, NULL) < 0 || sd_event_new(&daemon->event) < 0 ||
+            sd_event_add_signal(daemon->event, NULL, SIGTERM, NULL, NULL) < 0 ||
+            sd_event_add_signal(daemon->event, NULL, SIGINT, NULL, NULL) < 0)
+                return false;
+
+        daemon->dispatcher = dispatcher_new(daemon->event, &daemon->realm, daemon->store, paths->state);
+        if (!daemon->dispatcher)
+                return false;
+        daemon->pam_door = pam_door_new(daemon->event, daemon->dispatcher, paths->socket);
+        daemon->bus_door = bus_door_new(daemon->event, daemon->dispatcher);
+        return daemon->pam_door && daemon->bus_door;
+}
+
+int daemon_run(const Paths *paths, const Config *config) {
+        _cleanup_(daemon_clear) Daemon daemon = {
+                .state_lock = -1,
+                .realm = { .config = config, .marks_folder = paths->marks },
+        };
+
+        name_host(&daemon.realm);
+        if (!open_state(&daemon, paths->state))
+                return EX_DATAERR;
+        if (!start_serving(&daemon, paths)) {
+                log_error("Cannot start serving.");
+                return EX_OSERR;
+        }
+
+        sd_notify(false, "READY=1");
+        int r = sd_event_loop(daemon.event);
+        sd_notify(false, "STOPPING=1");
+        if (r < 0)
+                log_errno(r, "The event loop failed: %m");
+        return r < 0 ? EX_SOFTWARE : EX_OK;
+}

@@ -1,0 +1,10 @@
+#pragma once
+
+#include "authtokd/config.h"
+
+typedef struct Paths {
+        const char *config, *state, *marks, *socket;
+} Paths;
+
+/* Serves until it is told to stop. Returns an exit status from sysexits.h. */
+int daemon_run(const Paths *paths, const Config *config);

@@ -1,0 +1,146 @@
+#include "authtokd/dispatcher.h"
+
+#include <pthread.h>
+
+#include "authtokd/pool.h"
+
+/* The doors admit fewer requests than this, and cap each caller's share. */
+#define WRITER_QUEUE_MAX 8192
+#define FLUSH_DELAY (100 * MSEC)
+
+typedef struct Flush {
+        Request request;
+        Dispatcher *dispatcher;
+        sd_event_source *timer;
+        bool due; /* The timer runs, or the request does. */
+} Flush;
+
+struct Dispatcher {
+        const Realm *realm;
+        Store *store;
+        Pool *writer;
+        Flush flush;
+
+        pthread_mutex_t clock_lock;
+        Instant now;
+};
+
+static Instant tick(Dispatcher *dispatcher) {
+        pthread_mutex_lock(&dispatcher->clock_lock);
+        Instant now = dispatcher->now = clock_now(&dispatcher->now);
+        pthread_mutex_unlock(&dispatcher->clock_lock);
+        return now;
+}
+
+static void execute(Dispatcher *dispatcher, Request *request, Store *store, Lane lane) {
+        Flow *flow = &request->flow;
+
+        flow->realm = dispatcher->realm;
+        flow->store = store;
+        flow->lane = lane;
+        flow->now = tick(dispatcher);
+        flow->report = (Report){};
+        request->verdict = store && store_check(store) == VERDICT_OK ? request->run(request) : VERDICT_FAULT;
+}
+
+static void execute_on_writer(Request *request, Store *store, void *dispatcher) {
+        execute(dispatcher, request, store, LANE_WRITER);
+}
+
+static void schedule_flush(Dispatcher *dispatcher) {
+        Flush *flush = &dispatcher->flush;
+
+        if (!flush->due && !trail_is_empty(dispatcher->realm->trail))
+                flush->due = sd_event_source_set_time_relative(flush->timer, FLUSH_DELAY) >= 0 &&
+                             sd_event_source_set_enabled(flush->timer, SD_EVENT_ONESHOT) >= 0;
+}
+
+static void conclude(Dispatcher *dispatcher, Request *request) {
+        Verdict verdict = request->verdict;
+        Report report = request->flow.report;
+        bool audited = !isempty(report.audit.event);
+
+        audit_complete(&report.audit, request->flow.now.wall, request->flow.caller.origin, verdict);
+
+        /* The reply comes first: the caller need not wait for the journal. */
+        request->finish(request, verdict);
+        if (verdict == VERDICT_NEEDS_AUTHORIZATION)
+                return;
+
+        if (audited)
+                audit_log(&report.audit, verdict);
+        if ((audited && !report.audit_stored) || report.session_used) {
+                trail_enqueue(dispatcher->realm->trail, &report.audit, report.session_used);
+                schedule_flush(dispatcher);
+        }
+}
+
+static void route(Request *request, void *userdata) {
+        Dispatcher *dispatcher = userdata;
+
+        if (request->verdict == VERDICT_NEEDS_WRITER) {
+                if (dispatcher->writer && pool_submit(dispatcher->writer, request))
+                        return;
+                request->verdict = VERDICT_BUSY;
+        }
+        conclude(dispatcher, request);
+}
+
+void dispatch(Dispatcher *dispatcher, Request *request) {
+        execute(dispatcher, request, dispatcher->store, LANE_LOOP);
+        route(request, dispatcher);
+}
+
+static Verdict run_flush(Request *request) {
+        return flow_flush(&request->flow);
+}
+
+static void finish_flush(Request *request, Verdict verdict) {
+        Flush *flush = (Flush *) request;
+
+        flush->due = false;
+        /* After a fault, the next decision tries again. */
+        if (verdict == VERDICT_OK)
+                schedule_flush(flush->dispatcher);
+}
+
+static int on_flush_timer(sd_event_source *source, uint64_t time, void *userdata) {
+        Dispatcher *dispatcher = userdata;
+
+        dispatch(dispatcher, &dispatcher->flush.request);
+        return 0;
+}
+
+Dispatcher *dispatcher_new(sd_event *event, const Realm *realm, Store *store, const char *store_folder) {
+        Dispatcher *dispatcher = malloc(sizeof *dispatcher);
+
+        if (!dispatcher)
+                return NULL;
+        *dispatcher = (Dispatcher){
+                .realm = realm,
+                .store = store,
+                .flush = { .request = { .run = run_flush, .finish = finish_flush },
+                           .dispatcher = dispatcher },
+                .clock_lock = PTHREAD_MUTEX_INITIALIZER,
+        };
+        dispatcher->writer = pool_new(event, &(PoolSetup){ "writer", store_folder, 1, WRITER_QUEUE_MAX,
+                                                           execute_on_writer, route, dispatcher });
+
+        if (dispatcher->writer && store_load_instant(store, &dispatcher->now) == VERDICT_OK &&
+            sd_event_add_time(event, &dispatcher->flush.timer, CLOCK_MONOTONIC, UINT64_MAX, 10 * MSEC,
+                              on_flush_timer, dispatcher) >= 0)
+                return dispatcher;
+
+        dispatcher_free(dispatcher);
+        return NULL;
+}
+
+void dispatcher_free(Dispatcher *dispatcher) {
+        if (!dispatcher)
+                return;
+
+        pool_free(TAKE(dispatcher->writer));
+        execute(dispatcher, &dispatcher->flush.request, dispatcher->store, LANE_WRITER);
+        sd_event_source_disable_unref(dispatcher->flush.timer);
+        free(dispatcher);
+}

@@ -1,0 +1,168 @@
+/* The Admin interface, in which the caller's uid or polkit's word is the proof. */
+
+#include "authtokd/doors/bus-method.h"
+#include "authtokd/doors/bus-views.h"
+#include "authtokd/flows/issue.h"
+#include "authtokd/flows/listings.h"
+#include "authtokd/flows/users.h"
+#include "common/bus-names.h"
+
+#define LIMIT_OPTION(variable) \
+        { "limit", .number = &(variable), 1, BUS_PAGE_MAX }
+
+/* The words of a scope that name no group, so that a client can point out one that is misspelt. */
+static json_t *view_services(const Flow *flow, const char *scope) {
+        char services[SCOPE_SIZE] = "";
+
+        FOREACH_WORD(word, scope)
+                if (!groups_find(&flow->realm->config->scopes, word.text))
+                        WORDS_ADD(services, word.text);
+        return json_from_words(services);
+}
+
+static Verdict issue(Flow *flow, const json_t *arguments, json_t **ret) {
+        _cleanup_(grant_wipe) Grant grant;
+        WordsOption scope = {}, networks = {};
+        Terms terms = {};
+
+        TRY(options_read(flow, arguments,
+                         OPTIONS({ "kind", .text = &terms.kind }, { "scope", .words = &scope },
+                                 { "ttl", .number = &terms.ttl_seconds, 1, DURATION_MAX / SECOND },
+                                 { "uses", .number = &terms.uses, 1, INT32_MAX },
+                                 { "from", .words = &networks }, { "label", .text = &terms.label })));
+        terms.scope = scope.words;
+        terms.networks = networks.words;
+        TRY(flow_issue(flow, argument(arguments, 0), &terms, &grant));
+
+        json_t *view =
+                view_with_text(view_session(flow, &grant.session, &grant.user), "token", grant.token.text);
+        return result(view_with(view, "services", view_services(flow, grant.session.scope)), ret);
+}
+
+static Verdict list_sessions(Flow *flow, const json_t *arguments, json_t **ret) {
+        json_auto_t *views = json_array();
+        Page page = { .limit = BUS_PAGE_MAX };
+        const char *user = "";
+        bool all_users = false;
+
+        TRY(options_read(flow, arguments,
+                         OPTIONS({ "user", .text = &user }, { "all_users", .flag = &all_users },
+                                 { "after", .text = &page.after }, LIMIT_OPTION(page.limit))));
+        if (all_users && !isempty(user))
+                return flow_refuse(flow, VERDICT_INVALID_ARGUMENT, "ask for one user or for all, not both");
+        TRY(flow_list_sessions(flow, all_users ? NULL : user, page, listing_add_session,
+                               &(Listing){ flow, views }));
+        return result(TAKE(views), ret);
+}
+
+static Verdict revocation_result(const Revocation *revocation, json_t **ret) {
+        return result(json_pack("{sI}", "revoked", (json_int_t) revocation->n_sessions), ret);
+}
+
+typedef Verdict RevokingFlow(Flow *flow, const char *what, Revocation *ret);
+
+static Verdict revoke_by(RevokingFlow *revoke, Flow *flow, const json_t *arguments, json_t **ret) {
+        Revocation revocation = {};
+
+        TRY(options_read(flow, arguments, NO_OPTIONS));
+        TRY(revoke(flow, argument(arguments, 0), &revocation));
+        return revocation_result(&revocation, ret);
+}
+
+static Verdict revoke_one(Flow *flow, const json_t *arguments, json_t **ret) {
+        return revoke_by(flow_revoke_session, flow, arguments, ret);
+}
+
+static Verdict revoke_token(Flow *flow, const json_t *arguments, json_t **ret) {
+        return revoke_by(flow_revoke_token, flow, arguments, ret);
+}
+
+static Verdict disable_user(Flow *flow, const json_t *arguments, json_t **ret) {
+        return revoke_by(flow_disable_user, flow, arguments, ret);
+}
+
+static Verdict remove_user(Flow *flow, const json_t *arguments, json_t **ret) {
+        return revoke_by(flow_remove_user, flow, arguments, ret);
+}
+
+static Verdict revoke_user(Flow *flow, const json_t *arguments, json_t **ret) {
+        Revocation revocation = {};
+        WordsOption keep = {};
+
+        TRY(options_read(flow, arguments, OPTIONS({ "keep", .words = &keep })));
+        TRY(flow_revoke_user(flow, argument(arguments, 0), keep.words, &revocation));
+        return revocation_result(&revocation, ret);
+}
+
+static Verdict add_user(Flow *flow, const json_t *arguments, json_t **ret) {
+        UserChanges changes = {};
+        WordsOption roles = {};
+        bool login = true;
+        UserRecord user;
+
+        TRY(options_read(flow, arguments,
+                         OPTIONS({ "email", .text = &changes.email }, { "roles", .words = &roles },
+                                 { "login", .flag = &login })));
+        changes.roles = roles.words;
+        TRY(flow_add_user(flow, argument(arguments, 0), login, &changes, &user));
+        return result(view_user(&user), ret);
+}
+
+static Verdict list_users(Flow *flow, const json_t *arguments, json_t **ret) {
+        json_auto_t *views = json_array();
+        Page page = { .limit = BUS_PAGE_MAX };
+
+        TRY(options_read(flow, arguments,
+                         OPTIONS({ "after", .text = &page.after }, LIMIT_OPTION(page.limit))));
+        TRY(flow_list_users(flow, page, listing_add_user, &(Listing){ flow, views }));
+        return result(TAKE(views), ret);
+}
+
+static Verdict get_user(Flow *flow, const json_t *arguments, json_t **ret) {
+        UserDetails details;
+
+        TRY(options_read(flow, arguments, NO_OPTIONS));
+        TRY(flow_get_user(flow, argument(arguments, 0), &details));
+
+        json_t *view = view_with(view_user(&details.user), "sessions", json_integer(details.n_sessions));
+        const char *binding = details.binding == VERDICT_OK ? "ok" : verdict_info(details.binding)->reason;
+        return result(view_with_text(view, "binding", binding), ret);
+}
+
+static Verdict enable_user(Flow *flow, const json_t *arguments, json_t **ret) {
+        UserRecord user;
+
+        TRY(options_read(flow, arguments, NO_OPTIONS));
+        TRY(flow_enable_user(flow, argument(arguments, 0), &user));
+        return result(view_user(&user), ret);
+}
+
+static Verdict list_audit(Flow *flow, const json_t *arguments, json_t **ret) {
+        json_auto_t *views = json_array();
+        AuditFilter filter = { .before_id = INT64_MAX, .limit = BUS_PAGE_MAX };
+
+        TRY(options_read(flow, arguments,
+                         OPTIONS({ "user", .text = &filter.user },
+                                 { "before", .number = &filter.before_id, 1, INT64_MAX },
+                                 LIMIT_OPTION(filter.limit))));
+        TRY(flow_list_audit(flow, &filter, listing_add_audit, &(Listing){ flow, views }));
+        return result(TAKE(views), ret);
+}
+
+static const Method methods[] = {
+        { "Issue", "sa{sv}", "a{sv}", "user\0options\0session\0", issue },
+        { "ListSessions", "a{sv}", "aa{sv}", "options\0sessions\0", list_sessions },
+        { "RevokeSession", "sa{sv}", "a{sv}", "id\0options\0revocation\0", revoke_one },
+        { "RevokeUserSessions", "sa{sv}", "a{sv}", "user\0options\0revocation\0", revoke_user },
+        { "RevokeToken", "sa{sv}", "a{sv}", "token\0options\0revocation\0", revoke_token },
+        { "AddUser", "sa{sv}", "a{sv}", "name\0options\0user\0", add_user },
+        { "ListUsers", "a{sv}", "aa{sv}", "options\0users\0", list_users },
+        { "GetUser", "sa{sv}", "a{sv}", "name\0options\0user\0", get_user },
+        { "DisableUser", "sa{sv}", "a{sv}", "name\0options\0revocation\0", disable_user },
+        { "EnableUser", "sa{sv}", "a{sv}", "name\0options\0user\0", enable_user },
+        { "RemoveUser", "sa{sv}", "a{sv}", "name\0options\0revocation\0", remove_user },
+        { "ListAudit", "a{sv}", "aa{sv}", "options\0entries\0", list_audit },
+        {},
+};
+
+const Interface admin_interface = { BUS_ADMIN, methods };

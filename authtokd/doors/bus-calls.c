@@ -1,0 +1,239 @@
+#include "authtokd/doors/bus-calls.h"
+
+#include <errno.h>
+
+#include "authtokd/doors/polkit.h"
+#include "authtokd/log.h"
+#include "common/bus-json.h"
+#include "common/text.h"
+
+#define VALUES_MAX 128
+#define CALLS_PER_CALLER 64
+#define CALLS_UNPRIVILEGED 512
+#define CALLS_MAX 1024
+/* The bus lets the daemon wait for only so many answers at once. */
+#define QUESTIONS_PER_UID 8
+
+/* What is known of a connection. The bus never gives its unique name to another. */
+typedef struct Peer {
+        char name[32];
+        uid_t uid;
+        usec_t may_inspect_until; /* Uptime. A listing takes a call for each page, but one password. */
+} Peer;
+
+typedef struct Call {
+        Request request;
+        BusCalls *calls;
+        TAILQ_ENTRY(Call) link;
+        const Method *method;
+        sd_bus_message *message;
+        json_t *arguments, *result;
+        bool identified;
+        uid_t uid;
+        sd_bus_slot *question; /* To the bus or to polkit. */
+} Call;
+
+struct BusCalls {
+        Dispatcher *dispatcher;
+        TAILQ_HEAD(, Call) list;
+        Peer peers[256];
+};
+
+static const char *sender_of(const Call *call) {
+        return sd_bus_message_get_sender(call->message);
+}
+
+/* The one place where this sender can be, whoever is in it now. */
+static Peer *peer_slot(const Call *call) {
+        const char *serial = strrchr(sender_of(call), '.');
+
+        return &call->calls->peers[(serial ? strtoul(serial + 1, NULL, 10) : 0) %
+                                   ELEMENTSOF(call->calls->peers)];
+}
+
+static void call_free(Call *call) {
+        TAILQ_REMOVE(&call->calls->list, call, link);
+        sd_bus_slot_unref(call->question);
+        sd_bus_message_unref(call->message);
+        json_decref(call->arguments);
+        json_decref(call->result);
+        free(call);
+}
+
+static int send_result(const Call *call) {
+        _cleanup_(sd_bus_message_unrefp) sd_bus_message *reply = NULL;
+        json_auto_t *results = json_pack("[O*]", call->result);
+        int r;
+
+        if ((r = sd_bus_message_new_method_return(call->message, &reply)) < 0 ||
+            (r = sd_bus_message_sensitive(reply)) < 0 ||
+            (r = bus_json_append(reply, call->method->out, results)) < 0)
+                return r;
+        return sd_bus_send(NULL, reply, NULL);
+}
+
+static void end(Call *call, Verdict verdict) {
+        const char *message = call->request.flow.report.message;
+        int r = verdict == VERDICT_OK ? send_result(call) : 0;
+
+        if (r < 0 && r != -ENOTCONN) {
+                log_errno(r, "Cannot reply to %s: %m", call->method->name);
+                verdict = VERDICT_FAULT;
+        }
+        if (verdict != VERDICT_OK)
+                (void) sd_bus_reply_method_errorf(call->message, verdict_info(verdict)->bus_error, "%s",
+                                                  isempty(message) ? verdict_info(verdict)->message
+                                                                   : message);
+        call_free(call);
+}
+
+typedef struct Load {
+        size_t all, own, own_questions;
+} Load;
+
+/* Until its uid is known, a call is charged to its connection. */
+static Load load_beside(const Call *call) {
+        const Call *other;
+        Load load = {};
+
+        TAILQ_FOREACH(other, &call->calls->list, link) {
+                bool own = call->identified ? other->identified && other->uid == call->uid
+                                            : streq(sender_of(other), sender_of(call));
+
+                load.all++;
+                load.own += own;
+                load.own_questions += own && other->question;
+        }
+        return load;
+}
+
+static int on_polkit_answer(sd_bus_message *answer, void *userdata, sd_bus_error *error) {
+        Call *call = userdata;
+        Caller *caller = &call->request.flow.caller;
+        Action action = call->request.flow.report.wanted;
+
+        call->question = sd_bus_slot_unref(call->question);
+        caller->denied[action] = polkit_denial(answer);
+        caller->granted[action] = !caller->denied[action];
+        if (action == ACTION_INSPECT && caller->granted[action] &&
+            streq(peer_slot(call)->name, sender_of(call)))
+                peer_slot(call)->may_inspect_until = clock_uptime() + MINUTE;
+
+        dispatch(call->calls->dispatcher, &call->request);
+        return 0;
+}
+
+static Verdict run(Request *request) {
+        Call *call = (Call *) request;
+
+        return call->method->run(&request->flow, call->arguments, &call->result);
+}
+
+static void finish(Request *request, Verdict verdict) {
+        Call *call = (Call *) request;
+
+        if (verdict != VERDICT_NEEDS_AUTHORIZATION)
+                end(call, verdict);
+        else if (load_beside(call).own_questions >= QUESTIONS_PER_UID ||
+                 polkit_ask(call->message, request->flow.report.wanted, &call->question, on_polkit_answer,
+                            call) < 0)
+                end(call, VERDICT_BUSY);
+}
+
+static void run_as(Call *call, const Peer *peer) {
+        Caller caller = caller_from_uid(peer->uid);
+
+        call->identified = true;
+        call->uid = peer->uid;
+        Load load = load_beside(call);
+        if (!caller.privileged && (load.own > CALLS_PER_CALLER || load.all > CALLS_UNPRIVILEGED)) {
+                end(call, VERDICT_BUSY);
+                return;
+        }
+
+        caller.granted[ACTION_INSPECT] =
+                peer->may_inspect_until > 0 && clock_uptime() < peer->may_inspect_until;
+        call->request.flow.caller = caller;
+        call->request.run = run;
+        call->request.finish = finish;
+        dispatch(call->calls->dispatcher, &call->request);
+}
+
+static int on_uid(sd_bus_message *answer, void *userdata, sd_bus_error *error) {
+        Call *call = userdata;
+        Peer peer = {};
+
+        call->question = sd_bus_slot_unref(call->question);
+        if (sd_bus_message_is_method_error(answer, NULL) ||
+            sd_bus_message_read(answer, "u", &peer.uid) <= 0) {
+                end(call, VERDICT_ABANDONED);
+                return 0;
+        }
+        if (TEXT_COPY(sender_of(call), peer.name))
+                *peer_slot(call) = peer;
+        run_as(call, &peer);
+        return 0;
+}
+
+/* sd_bus_query_sender_creds() would stop the loop, and with it PAM logins, for as long as the bus hangs. */
+static void identify(Call *call) {
+        Load load = load_beside(call);
+
+        if (load.all <= CALLS_MAX && streq(peer_slot(call)->name, sender_of(call)))
+                run_as(call, peer_slot(call));
+        else if (load.all > CALLS_MAX || load.own > CALLS_PER_CALLER ||
+                 sd_bus_call_method_async(sd_bus_message_get_bus(call->message), &call->question,
+                                          "org.freedesktop.DBus", "/org/freedesktop/DBus",
+                                          "org.freedesktop.DBus", "GetConnectionUnixUser", on_uid, call, "s",
+                                          sender_of(call)) < 0)
+                end(call, VERDICT_BUSY);
+}
+
+int bus_calls_start(BusCalls *calls, const Method *method, sd_bus_message *message, sd_bus_error *error) {
+        json_auto_t *arguments = NULL;
+
+        if (isempty(sd_bus_message_get_sender(message)))
+                return -EPERM;
+
+        int r = bus_json_read(message, VALUES_MAX, &arguments);
+        if (r < 0 && r != -ENOMEM)
+                return sd_bus_error_set(error, verdict_info(VERDICT_INVALID_ARGUMENT)->bus_error,
+                                        r == -E2BIG
+                                                ? "the options are too many, too long or too deeply nested"
+                                                : "an option is repeated, or has a type that none takes");
+
+        Call *call = r < 0 ? NULL : malloc(sizeof *call);
+        if (!call)
+                return -ENOMEM;
+        *call = (Call){ .calls = calls,
+                        .method = method,
+                        .message = sd_bus_message_ref(message),
+                        .arguments = TAKE(arguments) };
+        TAILQ_INSERT_TAIL(&calls->list, call, link);
+        identify(call);
+        return 1;
+}
+
+void bus_calls_forget_peers(BusCalls *calls) {
+        memset(calls->peers, 0, sizeof calls->peers);
+}
+
+BusCalls *bus_calls_new(Dispatcher *dispatcher) {
+        BusCalls *calls = calloc(1, sizeof *calls);
+
+        if (calls) {
+                calls->dispatcher = dispatcher;
+                TAILQ_INIT(&calls->list);
+        }
+        return calls;
+}
+
+void bus_calls_free(BusCalls *calls) {
+        if (!calls)
+                return;
+        for (Call *call = TAILQ_FIRST(&calls->list), *next; call; call = next) {
+                next = TAILQ_NEXT(call, link);
+                end(call, VERDICT_BUSY);
+        }
+        free(calls);
+}

@@ -1,0 +1,21 @@
+#pragma once
+
+/* Method calls that are under way: who sent each, what polkit says, and the reply. */
+
+#include <systemd/sd-bus.h>
+
+#include "authtokd/dispatcher.h"
+#include "authtokd/doors/bus-method.h"
+
+typedef struct BusCalls BusCalls;
+
+BusCalls *bus_calls_new(Dispatcher *dispatcher);
+
+/* Call it after the dispatcher has finished its requests. */
+void bus_calls_free(BusCalls *calls);
+
+/* Returns as an sd-bus method handler does. */
+int bus_calls_start(BusCalls *calls, const Method *method, sd_bus_message *message, sd_bus_error *error);
+
+/* A bus that has restarted gives the same unique names to other callers. */
+void bus_calls_forget_peers(BusCalls *calls);

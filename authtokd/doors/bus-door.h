@@ -1,0 +1,12 @@
+#pragma once
+
+/* The daemon's connection to the system bus. It never blocks, and comes back whenever the bus does. */
+
+#include "authtokd/dispatcher.h"
+
+typedef struct BusDoor BusDoor;
+
+BusDoor *bus_door_new(sd_event *event, Dispatcher *dispatcher);
+
+/* Call it after the dispatcher has finished its requests. */
+void bus_door_free(BusDoor *door);

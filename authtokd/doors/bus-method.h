@@ -1,0 +1,50 @@
+#pragma once
+
+/* A bus method: its arguments as a JSON array in, a flow, and one JSON value out. */
+
+#include "authtokd/flows/flow.h"
+#include "common/json.h"
+
+typedef struct Method {
+        const char *name;
+        const char *in, *out;  /* Signatures. */
+        const char *arguments; /* Their names, in and then out, each ended by NUL. */
+        Verdict (*run)(Flow *flow, const json_t *arguments, json_t **ret);
+} Method;
+
+typedef struct Interface {
+        const char *name;
+        const Method *methods; /* Ends with one that has no name. */
+} Interface;
+
+extern const Interface auth_interface, admin_interface;
+
+static inline const char *argument(const json_t *arguments, size_t index) {
+        return json_string_value(json_array_get(arguments, index));
+}
+
+/* Hands over a result, for which NULL means that memory ran out. */
+static inline Verdict result(json_t *value, json_t **ret) {
+        *ret = value;
+        return value ? VERDICT_OK : VERDICT_FAULT;
+}
+
+/* A set of words, which a caller may give as one string or as an array of them. */
+typedef struct WordsOption {
+        const char *words; /* NULL if it was not given. */
+        char buffer[2048];
+} WordsOption;
+
+/* One of the destinations is set. It stays as it is unless the option is given. */
+typedef struct Option {
+        const char *name;
+        const char **text;
+        bool *flag;
+        WordsOption *words;
+        int64_t *number, min, max;
+} Option;
+
+/* Reads the last argument. An option that is not listed is refused: a misspelt demand must not pass. */
+Verdict options_read(Flow *flow, const json_t *arguments, const Option *options);
+#define OPTIONS(...) ((const Option[]){ __VA_ARGS__, {} })
+#define NO_OPTIONS ((const Option[]){ {} })

@@ -1,0 +1,92 @@
+#include "authtokd/doors/pam-call.h"
+
+#include <poll.h>
+#include <sys/socket.h>
+
+#include "authtokd/flows/networks.h"
+#include "common/text.h"
+
+/* The kernel says who the peer is. Only root is believed about anything more, and about the address only
+ * if no user is behind it: su and sudo run with their caller's real uid, who chooses their environment. */
+static Caller identify(const PamCall *call) {
+        const char *const *fields = call->message.fields;
+        Caller caller = call->peer;
+        int64_t real_uid;
+
+        if (!caller.privileged || !text_to_number(fields[WIRE_REAL_UID], 0, UINT32_MAX, &real_uid))
+                return caller;
+
+        caller_set_origin_uid(&caller, (uid_t) real_uid);
+        if (real_uid == caller.uid && address_normalize(fields[WIRE_REMOTE_HOST], caller.address))
+                TEXT_COPY(caller.address, caller.origin);
+        return caller;
+}
+
+static bool peer_has_left(int fd) {
+        struct pollfd state = { .fd = fd };
+
+        return poll(&state, 1, 0) > 0 && (state.revents & POLLHUP);
+}
+
+static Verdict run(Request *request) {
+        PamCall *call = (PamCall *) request;
+        const char *const *fields = call->message.fields;
+        Attempt attempt = { fields[WIRE_SERVICE], fields[WIRE_USER], fields[WIRE_TTY],
+                            .account_expiry_day = -1 };
+
+        /* The module gives up on a daemon that is frozen, and its request must not count later. */
+        if (peer_has_left(call->fd))
+                return VERDICT_ABANDONED;
+
+        (void) text_to_number(fields[WIRE_ACCOUNT_EXPIRY], 0, INT64_MAX, &attempt.account_expiry_day);
+        switch (call->message.type) {
+        case WIRE_AUTHENTICATE:
+                return flow_authenticate(&request->flow, &attempt, fields[WIRE_CREDENTIAL], &call->admission);
+        case WIRE_CONFIRM:
+                return flow_confirm(&request->flow, &attempt, fields[WIRE_CREDENTIAL]);
+        default:
+                return VERDICT_INVALID_ARGUMENT;
+        }
+}
+
+static Verdict run_refund(Request *request) {
+        return flow_refund(&request->flow, &((PamCall *) request)->admission);
+}
+
+static void finish_refund(Request *request, Verdict verdict) {
+        PamCall *call = (PamCall *) request;
+
+        call->ended(call);
+}
+
+static bool send_reply(PamCall *call, Verdict verdict) {
+        WireMessage reply = { .type = verdict_is_refusal(verdict) ? WIRE_REFUSED : WIRE_UNAVAILABLE };
+
+        if (verdict == VERDICT_OK)
+                reply = (WireMessage){ WIRE_ACCEPTED, { [WIRE_SESSION_ID] = call->admission.session_id } };
+        return wire_encode(&reply, &call->packet) &&
+               send(call->fd, call->packet.bytes, call->packet.size, MSG_NOSIGNAL | MSG_DONTWAIT) >= 0;
+}
+
+static void finish(Request *request, Verdict verdict) {
+        PamCall *call = (PamCall *) request;
+
+        if (send_reply(call, verdict) || verdict != VERDICT_OK || !call->admission.spent_use) {
+                call->ended(call);
+                return;
+        }
+        request->run = run_refund;
+        request->finish = finish_refund;
+        dispatch(call->dispatcher, request);
+}
+
+void pam_call_start(PamCall *call) {
+        if (!wire_decode(&call->packet, &call->message)) {
+                finish(&call->request, VERDICT_INVALID_ARGUMENT);
+                return;
+        }
+        call->request.flow.caller = identify(call);
+        call->request.run = run;
+        call->request.finish = finish;
+        dispatch(call->dispatcher, &call->request);
+}

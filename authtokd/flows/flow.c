@@ -1,0 +1,109 @@
+#include "authtokd/flows/flow.h"
+
+#include <stdarg.h>
+#include <stdio.h>
+
+#include "common/text.h"
+
+Caller caller_from_uid(uid_t uid) {
+        Caller caller = { .uid = uid, .privileged = uid == 0 || uid == getuid() };
+
+        caller_set_origin_uid(&caller, uid);
+        return caller;
+}
+
+void caller_set_origin_uid(Caller *caller, uid_t uid) {
+        snprintf(caller->origin, sizeof caller->origin, "uid:%u", uid);
+}
+
+_printf_(3, 0) static void format_escaped(char *buffer, size_t size, const char *format, va_list arguments) {
+        char text[1024];
+
+        vsnprintf(text, sizeof text, format, arguments);
+        text_escape(text, buffer, size);
+}
+
+Verdict flow_refuse(Flow *flow, Verdict verdict, const char *format, ...) {
+        va_list arguments;
+
+        va_start(arguments, format);
+        format_escaped(flow->report.message, sizeof flow->report.message, format, arguments);
+        va_end(arguments);
+        return verdict;
+}
+
+Verdict flow_authorize(Flow *flow, Action action) {
+        if (flow->caller.privileged || flow->caller.granted[action])
+                return VERDICT_OK;
+        if (flow->caller.denied[action])
+                return flow_refuse(flow, VERDICT_NOT_AUTHORIZED, "%s", flow->caller.denied[action]);
+
+        flow->report.wanted = action;
+        return VERDICT_NEEDS_AUTHORIZATION;
+}
+
+Verdict flow_check_length(Flow *flow, const char *what, const char *text, size_t max) {
+        if (strnlen(strempty(text), max + 1) <= max)
+                return VERDICT_OK;
+        return flow_refuse(flow, VERDICT_INVALID_ARGUMENT, "the %s is longer than %zu bytes", what, max);
+}
+
+void flow_audit(Flow *flow, const char *event, const char *user) {
+        TEXT_COPY(event, flow->report.audit.event);
+        flow_audit_user(flow, user);
+}
+
+void flow_audit_user(Flow *flow, const char *user) {
+        _cleanup_(token_wipe) Token token;
+
+        /* People paste into the wrong prompt. */
+        if (token_parse(strempty(user), &token) != TOKEN_NONE)
+                user = "(a token)";
+        TEXT_ESCAPE(strempty(user), flow->report.audit.user);
+}
+
+void flow_audit_session(Flow *flow, const SessionRecord *session) {
+        TEXT_COPY(session->id, flow->report.audit.session_id);
+}
+
+void flow_audit_detail(Flow *flow, const char *format, ...) {
+        va_list arguments;
+
+        va_start(arguments, format);
+        format_escaped(flow->report.audit.detail, sizeof flow->report.audit.detail, format, arguments);
+        va_end(arguments);
+}
+
+Verdict flow_begin(Flow *flow, Transaction *ret) {
+        return flow->lane == LANE_LOOP ? VERDICT_NEEDS_WRITER : store_begin(flow->store, ret);
+}
+
+Verdict flow_commit(Flow *flow, Transaction *transaction, Verdict outcome) {
+        AuditRecord *audit = &flow->report.audit;
+
+        if (!isempty(audit->event)) {
+                audit_complete(audit, flow->now.wall, flow->caller.origin, outcome);
+                TRY(trail_store(flow->realm->trail, flow->store, audit));
+        }
+        TRY(store_save_instant(flow->store, &flow->now));
+        TRY(store_commit(transaction));
+
+        flow->report.audit_stored = true;
+        return outcome;
+}
+
+Verdict flow_flush(Flow *flow) {
+        TRANSACTION(transaction);
+
+        TRY(flow_begin(flow, &transaction));
+        if (trail_is_empty(flow->realm->trail))
+                return VERDICT_OK;
+
+        TRY(trail_store_waiting(flow->realm->trail, flow->store));
+        TRY(store_save_instant(flow->store, &flow->now));
+        return store_commit(&transaction);
+}
+
+Verdict flow_catch_up(Flow *flow) {
+        return flow_flush(flow) == VERDICT_NEEDS_WRITER ? VERDICT_NEEDS_WRITER : VERDICT_OK;
+}

@@ -1,0 +1,92 @@
+#pragma once
+
+/* A flow is a function that holds one set of rules. It is handed the time, the caller and the store, and
+ * knows no D-Bus, PAM or SQL.
+ *
+ * Every flow starts on the event loop, where it may only read. When it needs more (to write, or polkit's
+ * word) it returns a VERDICT_NEEDS_ verdict and is run again from the top. So a flow changes nothing
+ * before flow_begin(), and reads again after it whatever it is about to change. */
+
+#include <sys/types.h>
+
+#include "authtokd/crypto/keyring.h"
+#include "authtokd/flows/trail.h"
+#include "authtokd/store/store.h"
+
+/* What polkit can allow a caller. */
+typedef enum Action {
+        ACTION_ISSUE,
+        ACTION_MANAGE_USERS,
+        ACTION_MANAGE_SESSIONS,
+        ACTION_INSPECT,
+        N_ACTIONS,
+} Action;
+
+typedef struct Caller {
+        uid_t uid;
+        bool privileged;           /* Root, or the daemon's own user, who could edit the store anyway. */
+        char address[ORIGIN_SIZE]; /* Empty unless it came from somebody who may vouch for it. */
+        char origin[ORIGIN_SIZE];  /* The address, else "uid:N". */
+        bool granted[N_ACTIONS];
+        const char *denied[N_ACTIONS]; /* Why, once polkit has been asked. */
+} Caller;
+
+/* What all flows share. */
+typedef struct Realm {
+        const Config *config;
+        Keyring *keyring;
+        Trail *trail;
+        const char *marks_folder;
+        char host_audience[32];
+} Realm;
+
+typedef enum Lane {
+        LANE_LOOP,
+        LANE_WRITER
+} Lane;
+
+/* What a flow leaves besides its verdict. */
+typedef struct Report {
+        char message[512]; /* For the caller. */
+        Action wanted;     /* With VERDICT_NEEDS_AUTHORIZATION. */
+        AuditRecord audit; /* Recorded with the verdict, if it has an event. */
+        bool audit_stored;
+        bool session_used; /* Asks for the session's time of last use to be set. */
+} Report;
+
+typedef struct Flow {
+        const Realm *realm;
+        Store *store;
+        Lane lane;
+        Instant now;
+        Caller caller;
+        Report report;
+} Flow;
+
+Caller caller_from_uid(uid_t uid);
+void caller_set_origin_uid(Caller *caller, uid_t uid);
+
+/* Returns the verdict, with a message for the caller. */
+Verdict flow_refuse(Flow *flow, Verdict verdict, const char *format, ...) _printf_(3, 4);
+
+Verdict flow_authorize(Flow *flow, Action action);
+
+/* Refuses, by name, what is longer than max bytes. NULL passes. */
+Verdict flow_check_length(Flow *flow, const char *what, const char *text, size_t max);
+
+/* These fill in the audit record as the flow learns more. */
+void flow_audit(Flow *flow, const char *event, const char *user);
+void flow_audit_user(Flow *flow, const char *user);
+void flow_audit_session(Flow *flow, const SessionRecord *session);
+void flow_audit_detail(Flow *flow, const char *format, ...) _printf_(2, 3);
+
+Verdict flow_begin(Flow *flow, Transaction *ret);
+
+/* Commits the changes together with the audit record. Returns the outcome, unless the commit fails. */
+Verdict flow_commit(Flow *flow, Transaction *transaction, Verdict outcome);
+
+/* Stores what is waiting in the trail. */
+Verdict flow_flush(Flow *flow);
+
+/* For a listing: as flow_flush(), but a store that cannot be written can still be read. */
+Verdict flow_catch_up(Flow *flow);

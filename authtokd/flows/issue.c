@@ -1,0 +1,33 @@
+#include "authtokd/flows/issue.h"
+
+#include "authtokd/flows/binding.h"
+#include "authtokd/flows/profile.h"
+
+/* A user who exists already is never bound here: somebody else may have registered the name. */
+static Verdict find_or_add_user(Flow *flow, const char *name, UserRecord *ret) {
+        Verdict verdict = store_find_user(flow->store, name, ret);
+
+        if (verdict == VERDICT_USER_NOT_FOUND) {
+                TRY(profile_new(flow, name, ret));
+                TRY(binding_make(flow, ret));
+                return store_add_user(flow->store, ret);
+        }
+        TRY(verdict);
+        if (ret->disabled)
+                return flow_refuse(flow, VERDICT_NOT_AUTHORIZED,
+                                   "user \"%s\" is disabled: run \"authtok user enable\" first", name);
+        return binding_explain(flow, ret);
+}
+
+Verdict flow_issue(Flow *flow, const char *name, const Terms *terms, Grant *ret) {
+        TRANSACTION(transaction);
+
+        flow_audit(flow, "issue", name);
+        TRY(grant_draft(flow, terms, ret));
+        TRY(flow_authorize(flow, ACTION_ISSUE));
+
+        TRY(flow_begin(flow, &transaction));
+        TRY(find_or_add_user(flow, name, &ret->user));
+        TRY(grant_open(flow, ret));
+        return flow_commit(flow, &transaction, VERDICT_OK);
+}

@@ -1,0 +1,8 @@
+#pragma once
+
+#include "authtokd/flows/flow.h"
+
+/* Lists the named user's live sessions; with an empty name, the caller's own; with NULL, everybody's. */
+Verdict flow_list_sessions(Flow *flow, const char *name, Page page, SessionVisitor *visit, void *userdata);
+
+Verdict flow_list_audit(Flow *flow, const AuditFilter *filter, AuditVisitor *visit, void *userdata);

@@ -1,0 +1,75 @@
+#include "authtokd/flows/lookup.h"
+
+#include <ctype.h>
+
+#include "authtokd/flows/binding.h"
+
+#define PREFIX_MIN 4
+
+Verdict lookup_user(Flow *flow, const char *name, UserRecord *ret) {
+        TRY(flow_check_length(flow, "name", name, USER_NAME_MAX));
+
+        Verdict verdict = store_find_user(flow->store, name, ret);
+        if (verdict == VERDICT_USER_NOT_FOUND)
+                return flow_refuse(flow, verdict, "no user \"%s\": \"authtok user list\" shows them all",
+                                   name);
+        return verdict;
+}
+
+Verdict lookup_own_or_authorized(Flow *flow, const char *name, Action action, UserRecord *ret) {
+        Verdict own = binding_find_caller(flow, ret);
+
+        if (isempty(name) || (own == VERDICT_OK && streq(ret->name, name)))
+                return own;
+        TRY(flow_authorize(flow, action));
+        return lookup_user(flow, name, ret);
+}
+
+static Verdict parse_prefix(Flow *flow, const char *id, char ret[UUID_SIZE]) {
+        size_t length = strspn(id, "0123456789abcdefABCDEF-");
+
+        /* It is not echoed: it may be a token. */
+        if (id[length] || length < PREFIX_MIN || length >= UUID_SIZE)
+                return flow_refuse(flow, VERDICT_INVALID_ARGUMENT,
+                                   "that is not a session ID, or its first %d or more characters",
+                                   PREFIX_MIN);
+        for (size_t i = 0; i <= length; i++)
+                ret[i] = (char) tolower((unsigned char) id[i]);
+        return VERDICT_OK;
+}
+
+/* Among one user's sessions, or for NULL among all. */
+static Verdict find_by_prefix(Flow *flow, const char *user_id, const char *prefix, SessionRecord *ret,
+                              UserRecord *ret_user) {
+        char id[UUID_SIZE];
+        int64_t count;
+
+        TRY(store_match_sessions(flow->store, user_id, prefix, &count, id));
+        if (count > 1)
+                return flow_refuse(flow, VERDICT_INVALID_ARGUMENT,
+                                   "more than one session starts with %s: give more of the ID", prefix);
+
+        /* A whole ID also finds a revoked session, so that revoking twice is no error. */
+        TRY(store_find_session(flow->store, count == 1 ? id : prefix, ret, ret_user));
+        return !user_id || streq(user_id, ret->user_id) ? VERDICT_OK : VERDICT_SESSION_NOT_FOUND;
+}
+
+Verdict lookup_session(Flow *flow, const char *id, SessionRecord *ret, UserRecord *ret_user) {
+        char prefix[UUID_SIZE];
+        Verdict verdict;
+        UserRecord own;
+
+        TRY(parse_prefix(flow, id, prefix));
+        if (!flow->caller.privileged && binding_find_caller(flow, &own) == VERDICT_OK) {
+                verdict = find_by_prefix(flow, own.id, prefix, ret, ret_user);
+                if (verdict != VERDICT_SESSION_NOT_FOUND)
+                        return verdict;
+        }
+
+        TRY(flow_authorize(flow, ACTION_MANAGE_SESSIONS));
+        verdict = find_by_prefix(flow, NULL, prefix, ret, ret_user);
+        if (verdict == VERDICT_SESSION_NOT_FOUND)
+                return flow_refuse(flow, verdict,
+                                   "no session %s: \"authtok sessions --all-users\" shows them", prefix);
+        return verdict;
+}

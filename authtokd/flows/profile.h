@@ -1,0 +1,12 @@
+#pragma once
+
+/* What a user's name, email and roles may be. Nothing here touches the store. */
+
+#include "authtokd/flows/flow.h"
+
+/* Starts the record of a user who is bound to nothing. */
+Verdict profile_new(Flow *flow, const char *name, UserRecord *ret);
+
+/* An empty email removes it. */
+Verdict profile_set_email(Flow *flow, UserRecord *user, const char *email);
+Verdict profile_set_roles(Flow *flow, UserRecord *user, const char *roles);

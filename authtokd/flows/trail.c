@@ -1,0 +1,126 @@
+#include "authtokd/flows/trail.h"
+
+#include <pthread.h>
+#include <stdio.h>
+#include <sys/queue.h>
+
+#include "authtokd/log.h"
+#include "common/text.h"
+
+/* Refusals may take only half, so that a flood of them cannot keep a success out. */
+#define WAITING_MAX 4096
+
+typedef struct Entry {
+        TAILQ_ENTRY(Entry) link;
+        AuditRecord record;
+        bool session_used;
+} Entry;
+
+typedef TAILQ_HEAD(Entries, Entry) Entries;
+
+struct Trail {
+        pthread_mutex_t lock;
+        int64_t last_id;
+        Entries waiting;
+        size_t n_waiting, n_dropped;
+};
+
+Trail *trail_new(int64_t last_id) {
+        Trail *trail = malloc(sizeof *trail);
+
+        if (trail) {
+                *trail = (Trail){ .lock = PTHREAD_MUTEX_INITIALIZER, .last_id = last_id };
+                TAILQ_INIT(&trail->waiting);
+        }
+        return trail;
+}
+
+static void entries_free(Entries *entries) {
+        for (Entry *entry = TAILQ_FIRST(entries), *next; entry; entry = next) {
+                next = TAILQ_NEXT(entry, link);
+                free(entry);
+        }
+}
+
+void trail_free(Trail *trail) {
+        if (trail)
+                entries_free(&trail->waiting);
+        free(trail);
+}
+
+void trail_enqueue(Trail *trail, const AuditRecord *record, bool session_used) {
+        pthread_mutex_lock(&trail->lock);
+
+        size_t room = isempty(record->reason) ? WAITING_MAX : WAITING_MAX / 2;
+        Entry *entry = trail->n_waiting < room ? malloc(sizeof *entry) : NULL;
+        if (entry) {
+                *entry = (Entry){ .record = *record, .session_used = session_used };
+                entry->record.id = isempty(record->event) ? 0 : ++trail->last_id;
+                TAILQ_INSERT_TAIL(&trail->waiting, entry, link);
+                trail->n_waiting++;
+        } else
+                trail->n_dropped++;
+
+        pthread_mutex_unlock(&trail->lock);
+}
+
+bool trail_is_empty(Trail *trail) {
+        pthread_mutex_lock(&trail->lock);
+        bool empty = trail->n_waiting == 0;
+        pthread_mutex_unlock(&trail->lock);
+        return empty;
+}
+
+Verdict trail_store(Trail *trail, Store *store, AuditRecord *record) {
+        pthread_mutex_lock(&trail->lock);
+        record->id = ++trail->last_id;
+        pthread_mutex_unlock(&trail->lock);
+        return store_add_audit(store, record);
+}
+
+Verdict trail_store_waiting(Trail *trail, Store *store) {
+        _cleanup_(entries_free) Entries taken = TAILQ_HEAD_INITIALIZER(taken);
+        Entry *entry;
+
+        pthread_mutex_lock(&trail->lock);
+        size_t n_dropped = trail->n_dropped;
+        TAILQ_CONCAT(&taken, &trail->waiting, link);
+        trail->n_waiting = trail->n_dropped = 0;
+        pthread_mutex_unlock(&trail->lock);
+
+        if (n_dropped > 0)
+                log_warning("%zu decisions came too fast for the audit trail, and are only in this log",
+                            n_dropped);
+
+        TAILQ_FOREACH(entry, &taken, link) {
+                if (!isempty(entry->record.event))
+                        TRY(store_add_audit(store, &entry->record));
+                if (entry->session_used)
+                        TRY(store_touch_session(store, entry->record.session_id, entry->record.time));
+        }
+        return VERDICT_OK;
+}
+
+void audit_complete(AuditRecord *record, usec_t wall, const char *origin, Verdict verdict) {
+        record->time = wall;
+        TEXT_COPY(origin, record->origin);
+        TEXT_COPY(verdict_info(verdict)->reason, record->reason);
+}
+
+void audit_log(const AuditRecord *record, Verdict verdict) {
+        const LogField fields[] = {
+                { "AUTHTOK_EVENT", record->event },     { "AUTHTOK_REASON", record->reason },
+                { "AUTHTOK_USER", record->user },       { "AUTHTOK_SESSION", record->session_id },
+                { "AUTHTOK_SERVICE", record->service }, { "AUTHTOK_ORIGIN", record->origin },
+                { "AUTHTOK_DETAIL", record->detail },
+        };
+        char message[1024];
+
+        /* What the caller chose comes last, where it cannot pass for another part of the line. */
+        snprintf(message, sizeof message, "%s %s%s origin=%s%s%s%s%s%s%s", record->event,
+                 verdict == VERDICT_OK ? "ok" : "refused reason=", record->reason, record->origin,
+                 isempty(record->session_id) ? "" : " session=", record->session_id,
+                 isempty(record->service) ? "" : " service=", record->service,
+                 isempty(record->user) ? "" : " user=", record->user);
+        log_fields(verdict == VERDICT_OK ? LOG_INFO : LOG_NOTICE, message, fields, ELEMENTSOF(fields));
+}

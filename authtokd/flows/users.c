@@ -1,0 +1,79 @@
+#include "authtokd/flows/users.h"
+
+#include "authtokd/flows/binding.h"
+#include "authtokd/flows/lookup.h"
+#include "authtokd/flows/profile.h"
+
+static Verdict apply_changes(Flow *flow, UserRecord *user, const UserChanges *changes) {
+        if (changes->email)
+                TRY(profile_set_email(flow, user, changes->email));
+        if (changes->roles)
+                TRY(profile_set_roles(flow, user, changes->roles));
+        return VERDICT_OK;
+}
+
+Verdict flow_add_user(Flow *flow, const char *name, bool bind, const UserChanges *changes, UserRecord *ret) {
+        TRANSACTION(transaction);
+
+        flow_audit(flow, "add-user", name);
+        TRY(profile_new(flow, name, ret));
+        TRY(apply_changes(flow, ret, changes));
+        TRY(flow_authorize(flow, ACTION_MANAGE_USERS));
+
+        TRY(flow_begin(flow, &transaction));
+        if (bind)
+                TRY(binding_make(flow, ret));
+        TRY(store_add_user(flow->store, ret));
+        return flow_commit(flow, &transaction, VERDICT_OK);
+}
+
+Verdict flow_list_users(Flow *flow, Page page, UserVisitor *visit, void *userdata) {
+        TRY(flow_authorize(flow, ACTION_INSPECT));
+        TRY(flow_catch_up(flow));
+        return store_list_users(flow->store, page, visit, userdata);
+}
+
+Verdict flow_get_user(Flow *flow, const char *name, UserDetails *ret) {
+        TRY(flow_catch_up(flow));
+        TRY(lookup_own_or_authorized(flow, name, ACTION_INSPECT, &ret->user));
+        ret->binding = binding_check(flow, &ret->user);
+        return store_count_live_sessions(flow->store, ret->user.id, &flow->now, &ret->n_sessions);
+}
+
+static Verdict begin_change(Flow *flow, const char *event, const char *name, Transaction *ret,
+                            UserRecord *ret_user) {
+        flow_audit(flow, event, name);
+        TRY(flow_authorize(flow, ACTION_MANAGE_USERS));
+        TRY(flow_begin(flow, ret));
+        return lookup_user(flow, name, ret_user);
+}
+
+Verdict flow_disable_user(Flow *flow, const char *name, Revocation *ret) {
+        TRANSACTION(transaction);
+        UserRecord user;
+
+        TRY(begin_change(flow, "disable-user", name, &transaction, &user));
+        user.disabled = true;
+        TRY(store_update_user(flow->store, &user));
+        TRY(revoke_sessions_of(flow, &user, NULL, ret));
+        return flow_commit(flow, &transaction, VERDICT_OK);
+}
+
+Verdict flow_enable_user(Flow *flow, const char *name, UserRecord *ret) {
+        TRANSACTION(transaction);
+
+        TRY(begin_change(flow, "enable-user", name, &transaction, ret));
+        ret->disabled = false;
+        TRY(store_update_user(flow->store, ret));
+        return flow_commit(flow, &transaction, VERDICT_OK);
+}
+
+Verdict flow_remove_user(Flow *flow, const char *name, Revocation *ret) {
+        TRANSACTION(transaction);
+        UserRecord user;
+
+        TRY(begin_change(flow, "remove-user", name, &transaction, &user));
+        TRY(revoke_sessions_of(flow, &user, NULL, ret));
+        TRY(store_remove_user(flow->store, user.id));
+        return flow_commit(flow, &transaction, VERDICT_OK);
+}

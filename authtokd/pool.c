@@ -1,0 +1,131 @@
+#include "authtokd/pool.h"
+
+#include <pthread.h>
+#include <sys/eventfd.h>
+
+#define THREADS_MAX 64
+
+typedef TAILQ_HEAD(Requests, Request) Requests;
+
+struct Pool {
+        PoolSetup setup;
+        int wake_fd;
+        sd_event_source *source;
+        pthread_t threads[THREADS_MAX];
+        size_t n_threads;
+
+        pthread_mutex_t lock; /* For all that follows. */
+        pthread_cond_t changed;
+        Requests waiting, done;
+        size_t n_waiting;
+        bool stopping;
+};
+
+/* Returns NULL once the pool is stopping and nothing waits. */
+static Request *take_waiting(Pool *pool) {
+        pthread_mutex_lock(&pool->lock);
+        while (TAILQ_EMPTY(&pool->waiting) && !pool->stopping)
+                pthread_cond_wait(&pool->changed, &pool->lock);
+
+        Request *request = TAILQ_FIRST(&pool->waiting);
+        if (request) {
+                TAILQ_REMOVE(&pool->waiting, request, link);
+                pool->n_waiting--;
+        }
+        pthread_mutex_unlock(&pool->lock);
+        return request;
+}
+
+static void *work(void *userdata) {
+        Pool *pool = userdata;
+        Store *store = NULL;
+
+        pthread_setname_np(pthread_self(), pool->setup.name);
+        for (Request *request; (request = take_waiting(pool));) {
+                if (!store)
+                        store = store_open(pool->setup.store_folder, STORE_EXISTING);
+                pool->setup.execute(request, store, pool->setup.userdata);
+
+                pthread_mutex_lock(&pool->lock);
+                TAILQ_INSERT_TAIL(&pool->done, request, link);
+                pthread_mutex_unlock(&pool->lock);
+                eventfd_write(pool->wake_fd, 1);
+        }
+        store_close(store);
+        return NULL;
+}
+
+static void hand_back(Pool *pool) {
+        Requests done = TAILQ_HEAD_INITIALIZER(done);
+
+        pthread_mutex_lock(&pool->lock);
+        TAILQ_CONCAT(&done, &pool->done, link);
+        pthread_mutex_unlock(&pool->lock);
+
+        for (Request *request = TAILQ_FIRST(&done), *next; request; request = next) {
+                next = TAILQ_NEXT(request, link);
+                pool->setup.done(request, pool->setup.userdata);
+        }
+}
+
+static int on_wake(sd_event_source *source, int fd, uint32_t events, void *pool) {
+        eventfd_t count;
+
+        eventfd_read(fd, &count);
+        hand_back(pool);
+        return 0;
+}
+
+Pool *pool_new(sd_event *event, const PoolSetup *setup) {
+        Pool *pool = malloc(sizeof *pool);
+
+        if (!pool)
+                return NULL;
+        *pool = (Pool){ .setup = *setup,
+                        .wake_fd = eventfd(0, EFD_CLOEXEC | EFD_NONBLOCK),
+                        .lock = PTHREAD_MUTEX_INITIALIZER,
+                        .changed = PTHREAD_COND_INITIALIZER };
+        TAILQ_INIT(&pool->waiting);
+        TAILQ_INIT(&pool->done);
+
+        if (pool->wake_fd >= 0 &&
+            sd_event_add_io(event, &pool->source, pool->wake_fd, EPOLLIN, on_wake, pool) >= 0)
+                while (pool->n_threads < setup->n_threads && pool->n_threads < THREADS_MAX &&
+                       pthread_create(&pool->threads[pool->n_threads], NULL, work, pool) == 0)
+                        pool->n_threads++;
+        if (pool->n_threads > 0)
+                return pool;
+
+        pool_free(pool);
+        return NULL;
+}
+
+bool pool_submit(Pool *pool, Request *request) {
+        pthread_mutex_lock(&pool->lock);
+
+        bool room = pool->n_waiting < pool->setup.queue_max && !pool->stopping;
+        if (room) {
+                TAILQ_INSERT_TAIL(&pool->waiting, request, link);
+                pool->n_waiting++;
+        }
+        pthread_mutex_unlock(&pool->lock);
+        pthread_cond_signal(&pool->changed);
+        return room;
+}
+
+void pool_free(Pool *pool) {
+        if (!pool)
+                return;
+
+        pthread_mutex_lock(&pool->lock);
+        pool->stopping = true;
+        pthread_mutex_unlock(&pool->lock);
+        pthread_cond_broadcast(&pool->changed);
+        for (size_t i = 0; i < pool->n_threads; i++)
+                pthread_join(pool->threads[i], NULL);
+        hand_back(pool);
+
+        sd_event_source_disable_unref(pool->source);
+        closep(&pool->wake_fd);
+        free(pool);
+}

@@ -1,0 +1,26 @@
+#pragma once
+
+/* Threads that take requests off the event loop, each with its own connection to the store. */
+
+#include <systemd/sd-event.h>
+
+#include "authtokd/request.h"
+
+typedef struct Pool Pool;
+
+typedef struct PoolSetup {
+        const char *name, *store_folder;
+        size_t n_threads, queue_max;
+        void (*execute)(Request *request, Store *store,
+                        void *userdata);                /* On a thread. The store may be NULL. */
+        void (*done)(Request *request, void *userdata); /* On the loop. */
+        void *userdata;
+} PoolSetup;
+
+Pool *pool_new(sd_event *event, const PoolSetup *setup);
+
+/* Returns false if the queue is full. */
+bool pool_submit(Pool *pool, Request *request);
+
+/* Finishes what was submitted first. */
+void pool_free(Pool *pool);

@@ -1,0 +1,55 @@
+#pragma once
+
+/* Which member of a record goes in which column: they have the same names. Each table's key comes first and
+ * is listed apart, so that ?1 is the key in a statement that is given a whole record. */
+
+#include "authtokd/store/sql.h"
+
+// clang-format off
+#define USER_COLUMNS(X) \
+        X(users, UserRecord, name) \
+        X(users, UserRecord, email) \
+        X(users, UserRecord, email_key) \
+        X(users, UserRecord, roles) \
+        X(users, UserRecord, disabled) \
+        X(users, UserRecord, created_at) \
+        X(users, UserRecord, uid) \
+        X(users, UserRecord, deletion_mark)
+
+#define SESSION_COLUMNS(X) \
+        X(sessions, SessionRecord, user_id) \
+        X(sessions, SessionRecord, kind) \
+        X(sessions, SessionRecord, scope) \
+        X(sessions, SessionRecord, networks) \
+        X(sessions, SessionRecord, label) \
+        X(sessions, SessionRecord, origin) \
+        X(sessions, SessionRecord, created_at) \
+        X(sessions, SessionRecord, uses_left) \
+        X(sessions, SessionRecord, expires_at) \
+        X(sessions, SessionRecord, last_used_at) \
+        X(sessions, SessionRecord, revoked_at)
+
+#define TOKEN_COLUMNS(X) \
+        X(tokens, TokenRecord, session_id) \
+        X(tokens, TokenRecord, kind) \
+        X(tokens, TokenRecord, expires_at)
+
+#define AUDIT_COLUMNS(X) \
+        X(audit, AuditRecord, time) \
+        X(audit, AuditRecord, event) \
+        X(audit, AuditRecord, reason) \
+        X(audit, AuditRecord, user) \
+        X(audit, AuditRecord, session_id) \
+        X(audit, AuditRecord, service) \
+        X(audit, AuditRecord, origin) \
+        X(audit, AuditRecord, detail)
+
+#define COLUMNS(record, key, list) { SQL_COLUMN(, record, key) list(SQL_COLUMN) { .type = SQL_END } }
+#define SQL_INSERT(table, key, list) \
+        "INSERT INTO " table " (" key list(SQL_NAME) ") VALUES (?" list(SQL_PARAMETER) ")"
+// clang-format on
+
+#define USER_FIELDS "users.id" USER_COLUMNS(SQL_QUALIFIED)
+#define SESSION_FIELDS "sessions.id" SESSION_COLUMNS(SQL_QUALIFIED)
+
+extern const Column user_columns[], session_columns[];

@@ -1,0 +1,92 @@
+#include "authtokd/store/schema.h"
+
+#include <inttypes.h>
+#include <stdio.h>
+
+#include "authtokd/log.h"
+
+#define APPLICATION_ID 0x61746f6b /* "atok" */
+
+/* Step N takes a store from version N to N + 1. A step that has been released is never edited. */
+static const char *const steps[] = {
+        "CREATE TABLE users ("
+        "  id TEXT PRIMARY KEY, name TEXT NOT NULL UNIQUE, email TEXT NOT NULL, email_key TEXT NOT NULL,"
+        "  roles TEXT NOT NULL, disabled INTEGER NOT NULL, created_at INTEGER NOT NULL,"
+        "  uid INTEGER NOT NULL, deletion_mark TEXT NOT NULL"
+        ") WITHOUT ROWID;"
+        "CREATE UNIQUE INDEX users_by_email ON users (email_key) WHERE email_key != '';"
+
+        "CREATE TABLE sessions ("
+        "  id TEXT PRIMARY KEY, user_id TEXT NOT NULL REFERENCES users ON DELETE CASCADE,"
+        "  kind INTEGER NOT NULL, scope TEXT NOT NULL, networks TEXT NOT NULL, label TEXT NOT NULL,"
+        "  origin TEXT NOT NULL, created_at INTEGER NOT NULL, uses_left INTEGER NOT NULL,"
+        "  expires_at INTEGER NOT NULL, last_used_at INTEGER NOT NULL, revoked_at INTEGER NOT NULL"
+        ") WITHOUT ROWID;"
+        "CREATE INDEX sessions_by_user ON sessions (user_id);"
+
+        "CREATE TABLE tokens ("
+        "  digest BLOB PRIMARY KEY, session_id TEXT NOT NULL REFERENCES sessions ON DELETE CASCADE,"
+        "  kind INTEGER NOT NULL, expires_at INTEGER NOT NULL"
+        ") WITHOUT ROWID;"
+        "CREATE INDEX tokens_by_session ON tokens (session_id);"
+
+        "CREATE TABLE audit ("
+        "  id INTEGER PRIMARY KEY, time INTEGER NOT NULL, event TEXT NOT NULL, reason TEXT NOT NULL,"
+        "  user TEXT NOT NULL, session_id TEXT NOT NULL, service TEXT NOT NULL, origin TEXT NOT NULL,"
+        "  detail TEXT NOT NULL"
+        ");"
+
+        "CREATE TABLE clock ("
+        "  steady INTEGER NOT NULL, wall INTEGER NOT NULL, uptime INTEGER NOT NULL, boot_id TEXT NOT NULL"
+        ");"
+        "INSERT INTO clock VALUES (0, 0, 0, '');",
+};
+
+#define VERSION ((int64_t) ELEMENTSOF(steps))
+
+static Verdict read_version(Store *store, int64_t *ret) {
+        int64_t version, application, tables;
+
+        TRY(sql_number(store, "PRAGMA user_version", NULL, &version));
+        TRY(sql_number(store, "PRAGMA application_id", NULL, &application));
+        TRY(sql_number(store, "SELECT count(*) FROM sqlite_master", NULL, &tables));
+
+        if (version < 0 || (application != APPLICATION_ID && (version > 0 || tables > 0))) {
+                log_error("%s is not an authtok store, and was left as it is", store->path);
+                return VERDICT_FAULT;
+        }
+        if (version > VERSION) {
+                log_error("%s has version %" PRIi64 ", newer than this authtokd's %" PRIi64
+                          ", and was left as it is: upgrade authtok again",
+                          store->path, version, VERSION);
+                return VERDICT_FAULT;
+        }
+        *ret = version;
+        return VERDICT_OK;
+}
+
+Verdict schema_check(Store *store, bool *ret_current) {
+        int64_t version;
+
+        TRY(read_version(store, &version));
+        *ret_current = version == VERSION;
+        return VERDICT_OK;
+}
+
+Verdict schema_migrate(Store *store) {
+        TRANSACTION(transaction);
+        char stamp[96];
+        int64_t version;
+
+        TRY(store_begin(store, &transaction));
+        TRY(read_version(store, &version));
+        for (int64_t step = version; step < VERSION; step++)
+                if (sqlite3_exec(store->db, steps[step], NULL, NULL, NULL) != SQLITE_OK)
+                        return sql_fault(store);
+
+        snprintf(stamp, sizeof stamp, "PRAGMA application_id = %d; PRAGMA user_version = %" PRIi64,
+                 APPLICATION_ID, VERSION);
+        if (sqlite3_exec(store->db, stamp, NULL, NULL, NULL) != SQLITE_OK)
+                return sql_fault(store);
+        return store_commit(&transaction);
+}

@@ -1,0 +1,9 @@
+#pragma once
+
+#include "authtokd/store/sql.h"
+
+/* Reads only. Fails for a database that is not ours, or is newer than this program. */
+Verdict schema_check(Store *store, bool *ret_current);
+
+/* Runs the missing steps, all or none. */
+Verdict schema_migrate(Store *store);

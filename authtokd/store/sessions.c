@@ -1,0 +1,80 @@
+#include "authtokd/store/columns.h"
+
+#define WITH_USERS "SELECT " SESSION_FIELDS ", " USER_FIELDS " FROM sessions JOIN users ON users.id = user_id"
+#define IS_LIVE "revoked_at = 0 AND uses_left != 0 AND expires_at > ?2"
+
+/* One statement with "?1 IS NULL OR" could not use the index. */
+#define FOR_USER_OR_ALL(user_id, head, tail) \
+        ((user_id) ? head " WHERE user_id = ?1 AND " tail : head " WHERE " tail)
+
+const Column session_columns[] = COLUMNS(SessionRecord, id, SESSION_COLUMNS);
+
+Verdict store_add_session(Store *store, const SessionRecord *session) {
+        return sql_run_with_record(store, SQL_INSERT("sessions", "id", SESSION_COLUMNS), session_columns,
+                                   session);
+}
+
+/* The rest is fixed when a session opens. */
+Verdict store_update_session(Store *store, const SessionRecord *session) {
+        return sql_run(
+                store,
+                "UPDATE sessions SET uses_left = ?2, expires_at = ?3, last_used_at = ?4, revoked_at = ?5"
+                " WHERE id = ?1",
+                VALUES(TEXT(session->id), INTEGER(session->uses_left), INTEGER(session->expires_at),
+                       INTEGER(session->last_used_at), INTEGER(session->revoked_at)));
+}
+
+Verdict store_touch_session(Store *store, const char *id, usec_t last_used_at) {
+        return sql_run(store, "UPDATE sessions SET last_used_at = ?2 WHERE id = ?1 AND last_used_at < ?2",
+                       VALUES(TEXT(id), INTEGER(last_used_at)));
+}
+
+Verdict store_find_session(Store *store, const char *id, SessionRecord *ret, UserRecord *ret_user) {
+        QUERY(query, store, WITH_USERS " WHERE sessions.id = ?", VALUES(TEXT(id)));
+
+        TRY(sql_first_row(&query, VERDICT_SESSION_NOT_FOUND));
+        TRY(sql_read(&query, session_columns, ret));
+        return sql_read(&query, user_columns, ret_user);
+}
+
+Verdict store_list_live_sessions(Store *store, const char *user_id, const Instant *now, Page page,
+                                 SessionVisitor *visit, void *userdata) {
+        QUERY(query, store,
+              FOR_USER_OR_ALL(user_id, WITH_USERS,
+                              IS_LIVE " AND sessions.id > ?3 ORDER BY sessions.id LIMIT ?4"),
+              VALUES(TEXT(user_id), INTEGER(now->steady), TEXT(strempty(page.after)), INTEGER(page.limit)));
+        SessionRecord session;
+        UserRecord user;
+
+        while (sql_next_row(&query)) {
+                TRY(sql_read(&query, session_columns, &session));
+                TRY(sql_read(&query, user_columns, &user));
+                TRY(visit(&session, &user, userdata));
+        }
+        return query.verdict;
+}
+
+Verdict store_count_live_sessions(Store *store, const char *user_id, const Instant *now, int64_t *ret) {
+        return sql_number(store, FOR_USER_OR_ALL(user_id, "SELECT count(*) FROM sessions", IS_LIVE),
+                          VALUES(TEXT(user_id), INTEGER(now->steady)), ret);
+}
+
+Verdict store_match_sessions(Store *store, const char *user_id, const char *prefix, int64_t *ret_count,
+                             char ret_id[UUID_SIZE]) {
+        static const Column id_column[] = { { SQL_TEXT, 0, UUID_SIZE }, { .type = SQL_END } };
+        QUERY(query, store,
+              FOR_USER_OR_ALL(user_id, "SELECT id FROM sessions",
+                              "revoked_at = 0 AND id >= ?2 AND id < ?2 || '~' LIMIT 2"),
+              VALUES(TEXT(user_id), TEXT(prefix)));
+
+        for (*ret_count = 0; sql_next_row(&query); ++*ret_count)
+                TRY(sql_read(&query, id_column, ret_id));
+        return query.verdict;
+}
+
+Verdict store_revoke_sessions(Store *store, const char *user_id, const char *keep, const Instant *now) {
+        return sql_run(
+                store,
+                "UPDATE sessions SET revoked_at = ?3 WHERE user_id = ?1 AND revoked_at = 0 AND NOT instr(?2, id)",
+                VALUES(TEXT(user_id), TEXT(strempty(keep)), INTEGER(now->wall)));
+}

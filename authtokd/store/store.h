@@ -1,0 +1,86 @@
+#pragma once
+
+/* All that the flows know of storage. A Store is one connection, for one thread. It logs its own faults,
+ * and returns VERDICT_FAULT for them. Whatever changes it needs a transaction. */
+
+#include "authtokd/clock.h"
+#include "authtokd/store/records.h"
+
+typedef struct Store Store;
+
+typedef enum StoreMode {
+        STORE_EXISTING,
+        STORE_CREATE
+} StoreMode;
+
+/* Migrates the store as needed. One from a newer version is refused, and left as it is. */
+Store *store_open(const char *folder, StoreMode mode);
+void store_close(Store *store);
+
+/* Notices a store that was overwritten or removed, of which the cache would still give answers. */
+Verdict store_check(Store *store);
+
+typedef struct Transaction {
+        Store *store;
+} Transaction;
+
+/* Waits for any other transaction to end. A commit is on disk when it returns. */
+Verdict store_begin(Store *store, Transaction *ret);
+Verdict store_commit(Transaction *transaction);
+/* Does nothing to one that was committed or never begun. */
+void store_rollback(Transaction *transaction);
+#define TRANSACTION(name) _cleanup_(store_rollback) Transaction name = {}
+
+/* The latest instant at which anything was written, or all zero. */
+Verdict store_load_instant(Store *store, Instant *ret);
+Verdict store_save_instant(Store *store, const Instant *now);
+
+/* Lists are read in pages: up to limit entries that come after the one named. */
+typedef struct Page {
+        const char *after;
+        int64_t limit;
+} Page;
+
+typedef Verdict UserVisitor(const UserRecord *user, void *userdata);
+
+Verdict store_add_user(Store *store,
+                       const UserRecord *user); /* Or VERDICT_NAME_TAKEN, VERDICT_EMAIL_TAKEN. */
+Verdict store_update_user(Store *store, const UserRecord *user);
+Verdict store_remove_user(Store *store, const char *id); /* With their sessions. */
+Verdict store_find_user(Store *store, const char *name, UserRecord *ret);
+Verdict store_list_users(Store *store, Page page, UserVisitor *visit, void *userdata); /* By name. */
+
+typedef Verdict SessionVisitor(const SessionRecord *session, const UserRecord *user, void *userdata);
+
+Verdict store_add_session(Store *store, const SessionRecord *session);
+Verdict store_update_session(Store *store, const SessionRecord *session);
+Verdict store_touch_session(Store *store, const char *id, usec_t last_used_at);
+Verdict store_find_session(Store *store, const char *id, SessionRecord *ret, UserRecord *ret_user);
+
+/* A NULL user_id means everybody in these three. A live session is one that is not revoked, expired or
+ * used up. */
+Verdict store_list_live_sessions(Store *store, const char *user_id, const Instant *now, Page page,
+                                 SessionVisitor *visit, void *userdata);
+Verdict store_count_live_sessions(Store *store, const char *user_id, const Instant *now, int64_t *ret);
+/* Counts, up to 2, the sessions not yet revoked whose IDs start so, and gives one of the IDs. */
+Verdict store_match_sessions(Store *store, const char *user_id, const char *prefix, int64_t *ret_count,
+                             char ret_id[UUID_SIZE]);
+
+/* Revokes all of a user's sessions but those in the set of IDs. */
+Verdict store_revoke_sessions(Store *store, const char *user_id, const char *keep, const Instant *now);
+
+Verdict store_add_token(Store *store, const TokenRecord *token);
+Verdict store_find_credential(Store *store, const Digest *digest,
+                              Credential *ret); /* Or VERDICT_UNKNOWN_TOKEN. */
+
+typedef struct AuditFilter {
+        const char *user; /* NULL: everybody. */
+        int64_t before_id, limit;
+} AuditFilter;
+
+typedef Verdict AuditVisitor(const AuditRecord *record, void *userdata);
+
+Verdict store_add_audit(Store *store, const AuditRecord *record);
+Verdict store_last_audit_id(Store *store, int64_t *ret);
+Verdict store_list_audit(Store *store, const AuditFilter *filter, AuditVisitor *visit,
+                         void *userdata); /* Newest first. */

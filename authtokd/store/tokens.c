@@ -1,0 +1,23 @@
+#include "authtokd/store/columns.h"
+
+static const Column token_columns[] = COLUMNS(TokenRecord, digest, TOKEN_COLUMNS);
+
+Verdict store_add_token(Store *store, const TokenRecord *token) {
+        return sql_run_with_record(store, SQL_INSERT("tokens", "digest", TOKEN_COLUMNS), token_columns,
+                                   token);
+}
+
+/* One statement, so that all three records are of one moment. */
+Verdict store_find_credential(Store *store, const Digest *digest, Credential *ret) {
+        QUERY(query, store,
+              "SELECT digest" TOKEN_COLUMNS(
+                      SQL_QUALIFIED) ", " SESSION_FIELDS ", " USER_FIELDS
+                                     " FROM tokens JOIN sessions ON sessions.id = session_id JOIN users ON users.id = user_id"
+                                     " WHERE digest = ?",
+              VALUES(DIGEST(digest)));
+
+        TRY(sql_first_row(&query, VERDICT_UNKNOWN_TOKEN));
+        TRY(sql_read(&query, token_columns, &ret->token));
+        TRY(sql_read(&query, session_columns, &ret->session));
+        return sql_read(&query, user_columns, &ret->user);
+}

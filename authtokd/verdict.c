@@ -1,0 +1,48 @@
+#include "authtokd/verdict.h"
+
+#include "common/bus-names.h"
+
+#define UNAVAILABLE BUS_ERROR("Unavailable"), "authtokd cannot do this now: see \"journalctl -u authtokd\""
+#define INVALID_TOKEN BUS_ERROR("InvalidToken"), "the token is not valid"
+#define NOT_AUTHORIZED BUS_ERROR("NotAuthorized"), "not authorized"
+
+static const VerdictInfo table[N_VERDICTS] = {
+        [VERDICT_OK] = { "", UNAVAILABLE },
+        [VERDICT_NEEDS_WRITER] = { "fault", UNAVAILABLE },
+        [VERDICT_NEEDS_AUTHORIZATION] = { "not-authorized", NOT_AUTHORIZED },
+        [VERDICT_FAULT] = { "fault", UNAVAILABLE },
+        [VERDICT_BUSY] = { "busy", BUS_ERROR("Unavailable"), "too many requests are waiting: try again" },
+        [VERDICT_ABANDONED] = { "abandoned", UNAVAILABLE },
+
+        [VERDICT_INVALID_ARGUMENT] = { "invalid-argument", BUS_ERROR("InvalidArgument"), "invalid argument" },
+        [VERDICT_NOT_AUTHORIZED] = { "not-authorized", NOT_AUTHORIZED },
+        [VERDICT_NAME_TAKEN] = { "name-taken", BUS_ERROR("NameTaken"), "a user of that name exists already" },
+        [VERDICT_EMAIL_TAKEN] = { "email-taken", BUS_ERROR("EmailTaken"), "another user has that email" },
+        [VERDICT_USER_NOT_FOUND] = { "user-not-found", BUS_ERROR("UserNotFound"), "no such user" },
+        [VERDICT_SESSION_NOT_FOUND] = { "session-not-found", BUS_ERROR("SessionNotFound"),
+                                        "no such session" },
+
+        [VERDICT_MALFORMED_TOKEN] = { "malformed-token", BUS_ERROR("InvalidToken"),
+                                      "that is not a token, or it is mistyped or cut short" },
+        [VERDICT_UNKNOWN_TOKEN] = { "unknown-token", INVALID_TOKEN },
+        [VERDICT_UNKNOWN_KEY] = { "unknown-key", INVALID_TOKEN },
+        [VERDICT_BAD_SIGNATURE] = { "bad-signature", INVALID_TOKEN },
+        [VERDICT_WRONG_ISSUER] = { "wrong-issuer", INVALID_TOKEN },
+        [VERDICT_WRONG_AUDIENCE] = { "wrong-audience", INVALID_TOKEN },
+        [VERDICT_TOKEN_EXPIRED] = { "token-expired", BUS_ERROR("TokenExpired"), "the token has expired" },
+        [VERDICT_SESSION_REVOKED] = { "session-revoked", INVALID_TOKEN },
+        [VERDICT_USED_UP] = { "used-up", INVALID_TOKEN },
+        [VERDICT_WRONG_USER] = { "wrong-user", INVALID_TOKEN },
+        [VERDICT_FOREIGN_UID] = { "foreign-uid", INVALID_TOKEN },
+        [VERDICT_OUT_OF_SCOPE] = { "out-of-scope", INVALID_TOKEN },
+        [VERDICT_ADDRESS_NOT_ALLOWED] = { "address-not-allowed", INVALID_TOKEN },
+        [VERDICT_USER_DISABLED] = { "user-disabled", INVALID_TOKEN },
+        [VERDICT_NOT_BOUND] = { "not-bound", INVALID_TOKEN },
+        [VERDICT_ACCOUNT_CHANGED] = { "account-changed", INVALID_TOKEN },
+        [VERDICT_ACCOUNT_EXPIRED] = { "account-expired", INVALID_TOKEN },
+        [VERDICT_SYSTEM_ACCOUNT] = { "system-account", INVALID_TOKEN },
+};
+
+const VerdictInfo *verdict_info(Verdict verdict) {
+        return &table[verdict];
+}

@@ -1,0 +1,67 @@
+#pragma once
+
+#include <stdbool.h>
+
+/* How a request ended, or what it needs to go on. */
+typedef enum Verdict {
+        VERDICT_OK,
+
+        /* The flow has changed nothing, and is to be run again. */
+        VERDICT_NEEDS_WRITER,
+        VERDICT_NEEDS_AUTHORIZATION,
+
+        /* The daemon could not decide. */
+        VERDICT_FAULT,
+        VERDICT_BUSY,
+        VERDICT_ABANDONED,
+
+        VERDICT_INVALID_ARGUMENT,
+        VERDICT_NOT_AUTHORIZED,
+        VERDICT_NAME_TAKEN,
+        VERDICT_EMAIL_TAKEN,
+        VERDICT_USER_NOT_FOUND,
+        VERDICT_SESSION_NOT_FOUND,
+
+        /* Why a token was refused. Its holder learns only whether it expired. */
+        VERDICT_MALFORMED_TOKEN,
+        VERDICT_UNKNOWN_TOKEN,
+        VERDICT_UNKNOWN_KEY,
+        VERDICT_BAD_SIGNATURE,
+        VERDICT_WRONG_ISSUER,
+        VERDICT_WRONG_AUDIENCE,
+        VERDICT_TOKEN_EXPIRED,
+        VERDICT_SESSION_REVOKED,
+        VERDICT_USED_UP,
+        VERDICT_WRONG_USER,
+        VERDICT_FOREIGN_UID,
+        VERDICT_OUT_OF_SCOPE,
+        VERDICT_ADDRESS_NOT_ALLOWED,
+        VERDICT_USER_DISABLED,
+        VERDICT_NOT_BOUND,
+        VERDICT_ACCOUNT_CHANGED,
+        VERDICT_ACCOUNT_EXPIRED,
+        VERDICT_SYSTEM_ACCOUNT,
+
+        N_VERDICTS,
+} Verdict;
+
+typedef struct VerdictInfo {
+        const char *reason; /* For the audit trail. */
+        const char *bus_error;
+        const char *message; /* For the caller, unless the flow has a better one. */
+} VerdictInfo;
+
+const VerdictInfo *verdict_info(Verdict verdict);
+
+/* Whether the rules said no, as opposed to the daemon being unable to apply them. */
+static inline bool verdict_is_refusal(Verdict verdict) {
+        return verdict >= VERDICT_INVALID_ARGUMENT;
+}
+
+/* Returns from the calling function unless the step succeeds. */
+#define TRY(step)                           \
+        do {                                \
+                Verdict verdict_ = (step);  \
+                if (verdict_ != VERDICT_OK) \
+                        return verdict_;    \
+        } while (false)
