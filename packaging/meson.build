@@ -1,0 +1,17 @@
+unit_dir = prefix / 'lib/systemd/system'
+
+configure_file(input: 'systemd/authtokd.service.in', output: '@BASENAME@', configuration: paths, install_dir: unit_dir)
+install_data('systemd/authtokd.socket', install_dir: unit_dir)
+install_data('systemd/authtok.sysusers', rename: 'authtok.conf', install_dir: prefix / 'lib/sysusers.d')
+install_data('pam/authtok', install_dir: get_option('datadir') / 'pam-configs')
+
+# An example only, so that installing again never overwrites an edited file.
+install_data('authtokd.conf', install_dir: get_option('datadir') / 'doc/authtok/examples')
+
+configure_file(
+        input: 'userdel-hook.in',
+        output: '50-authtok',
+        configuration: paths,
+        install_dir: sysconf_dir / 'shadow-maint/userdel-post.d',
+        install_mode: 'rwxr-xr-x',
+)
