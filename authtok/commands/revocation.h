@@ -1,0 +1,6 @@
+#pragma once
+
+#include "authtok/command.h"
+
+/* Says what a revocation did, for every command that makes one. */
+Status revocation_report(const Invocation *invocation, const json_t *revocation);

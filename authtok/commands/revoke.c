@@ -1,0 +1,62 @@
+#include "authtok/client.h"
+#include "authtok/commands.h"
+#include "authtok/commands/revocation.h"
+#include "authtok/input.h"
+
+static Status revoke_token(Invocation *invocation, json_t **ret) {
+        SECRET(token);
+
+        TRY(input_token(&token));
+        return client_admin("RevokeToken", token.text, invocation->options, ret);
+}
+
+static Status keep_current(Invocation *invocation) {
+        /* The PAM module sets this in a login that a token opened. */
+        const char *current = getenv("AUTHTOK_SESSION");
+
+        if (isempty(current))
+                notice("No token opened this login, so there is no session to keep.");
+        else if (json_object_set_new(invocation->options, "keep", json_string(current)) < 0)
+                return fail(STATUS_USAGE, "AUTHTOK_SESSION is not a session ID");
+        return STATUS_DONE;
+}
+
+static Status run(Invocation *invocation) {
+        json_auto_t *user = json_incref(json_object_get(invocation->options, "user")), *revocation = NULL;
+        bool by_user = invocation_take_flag(invocation, "user"),
+             all = invocation_take_flag(invocation, "all");
+        bool by_token = invocation_take_flag(invocation, "token"),
+             keep = invocation_take_flag(invocation, "keep");
+
+        if (invocation->n_arguments + by_user + all + by_token != 1 ||
+            (by_user && json_string_length(user) == 0))
+                return fail(STATUS_USAGE,
+                            "give one of: a session ID, --user with a name, --all, --token-stdin");
+        if (keep && !all)
+                return fail(STATUS_USAGE, "--keep-current goes with --all");
+        if (keep)
+                TRY(keep_current(invocation));
+
+        if (by_token)
+                TRY(revoke_token(invocation, &revocation));
+        else if (by_user || all)
+                TRY(client_admin("RevokeUserSessions", strempty(json_string_value(user)), invocation->options,
+                                 &revocation));
+        else
+                TRY(client_admin("RevokeSession", invocation->arguments[0], invocation->options,
+                                 &revocation));
+        return revocation_report(invocation, revocation);
+}
+
+const Command command_revoke = {
+        "revoke",
+        "[ID]",
+        "End a session, by its ID or the start of it",
+        0,
+        1,
+        run,
+        FLAGS({ "user", "USER", FLAG_TEXT, "user", "End all of this user's sessions" },
+              { "all", NULL, FLAG_TRUE, "all", "End all of your own" },
+              { "keep-current", NULL, FLAG_TRUE, "keep", "With --all: all but the one you are using" },
+              { "token-stdin", NULL, FLAG_TRUE, "token", "End the session of the token on standard input" }),
+};

@@ -1,0 +1,28 @@
+#include "authtok/client.h"
+#include "authtok/commands.h"
+#include "authtok/input.h"
+#include "authtok/output.h"
+#include "common/bus-names.h"
+
+static Status run(Invocation *invocation) {
+        json_auto_t *claims = NULL;
+        SECRET(token);
+
+        TRY(input_token(&token));
+        TRY(client_call(BUS_AUTH, "Verify", "sa{sv}", json_pack("[sO]", token.text, invocation->options),
+                        &claims));
+        return output_details(invocation, claims,
+                              FIELDS({ "User", "name" }, { "Kind", "kind" }, { "Scope", "scope" },
+                                     { "Audience", "aud" }, { "Expires", "exp", FORMAT_RELATIVE_TIME },
+                                     { "Uses left", "uses_left" }, { "Session", "sid" }));
+}
+
+const Command command_verify = {
+        "verify",
+        "",
+        "Check the token on standard input, without spending it",
+        0,
+        0,
+        run,
+        FLAGS({ "audience", "NAME", FLAG_TEXT, "audience", "Demand that it was made for this audience" }),
+};

@@ -1,0 +1,20 @@
+authtok = executable(
+        'authtok',
+        files(
+                'client.c',
+                'command.c',
+                'commands/audit.c',
+                'commands/issue.c',
+                'commands/revocation.c',
+                'commands/revoke.c',
+                'commands/sessions.c',
+                'commands/user.c',
+                'commands/verify.c',
+                'input.c',
+                'main.c',
+                'output.c',
+                'polkit-agent.c',
+        ),
+        dependencies: common,
+        install: true,
+)
