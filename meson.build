@@ -90,3 +90,7 @@ subdir('authtok')
 subdir('dbus')
 subdir('polkit')
 subdir('packaging')
+
+if get_option('tests')
+        subdir('tests')
+endif

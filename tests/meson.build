@@ -1,0 +1,1 @@
+# The tiers that need no root.
