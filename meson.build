@@ -90,6 +90,7 @@ subdir('authtok')
 subdir('dbus')
 subdir('polkit')
 subdir('packaging')
+subdir('docs/man')
 
 if get_option('tests')
         subdir('tests')

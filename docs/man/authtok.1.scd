@@ -1,0 +1,129 @@
+authtok(1)
+
+# NAME
+
+authtok - issue, list and revoke login tokens
+
+# SYNOPSIS
+
+*authtok* _command_ [_option_]...
+
+# DESCRIPTION
+
+*authtok* asks *authtokd*(8) over the system bus. Every command takes *--help*
+and *--json*. In JSON, times are Unix seconds and what is empty is left out.
+Errors go to standard error, as text. Secrets are read from a prompt or from
+standard input, never from an argument.
+
+Root may do everything. Anybody may list and revoke their own sessions. For the
+rest, polkit asks members of the group *authtok-admin* for their own password,
+and others for an administrator's.
+
+# TOKENS
+
+*issue* _user_
+	Make a token for a Unix account. The token alone goes to standard output,
+	and a summary to standard error. The first token for an account makes its
+	user, and binds that user to the account. JSON: a session, with _token_.
+
+	*--for* _scope_
+		What it opens: groups and PAM service names, parted by commas. The
+		default is *ssh,console,desktop*. See *SCOPES*.
+
+	*--ttl* _duration_
+		How long it lasts, as in *systemd.time*(7): *90s*, *2h*, *1h 30min*,
+		*7d*. The default is 1 hour, and 15 minutes for an access token.
+
+	*--uses* _n_
+		How many times it may answer a prompt.
+
+	*--from* _cidr_
+		The addresses or networks that it works from, parted by commas. It is
+		then refused wherever no address is known: at a console, at a locker,
+		by su and sudo, and by *verify*.
+
+	*--label* _text_
+		A note for listings, of up to 256 bytes.
+
+	*--kind* *login*|*access*
+		A login token is made to be typed: case, dashes, spaces, O for 0, and I
+		or L for 1 do not matter, and a typing error costs no use. An access
+		token is a signed JWT of up to 500 bytes, too long for xsecurelock and
+		for sudo before 1.9.
+
+*verify* [*--audience* _name_]
+	Check the token on standard input, and show its claims. This spends nothing.
+
+# SESSIONS
+
+*sessions* [*--user* _user_ | *--all-users*]
+	List live sessions, by default your own. JSON: an array of _session_id_,
+	_user_, _kind_, _scope_, _from_, _label_, _origin_, _uses_left_,
+	_created_at_, _last_used_at_ and _expires_at_.
+
+*revoke* _id_ | *--user* _user_ | *--all* [*--keep-current*] | *--token-stdin*
+	End one session, all of a user's, all of your own, or that of the token on
+	standard input. An _id_ may be cut to 4 or more characters, if that is
+	unique. The current session is the one in *AUTHTOK_SESSION*. JSON:
+	_revoked_, the number that were live.
+
+*audit* [*--user* _user_] [*--limit* _n_]
+	Show decisions, oldest first: the latest 50, or with *--json* all.
+	*authtokd*(8) lists the reasons. JSON: an array of _id_, _time_, _event_,
+	_outcome_ (*ok* or *refused*), _reason_, _user_, _session_id_, _service_,
+	_origin_ and _detail_.
+
+# USERS
+
+*user add* _name_ [*--email* _address_] [*--role* _role_]... [*--no-login*]
+	Add a user, bound to the Unix account of that name unless *--no-login*.
+
+*user list*, *user show* _name_
+	JSON: _id_, _name_, _email_, _roles_, _uid_, _disabled_ and _created_at_.
+	*show* adds _sessions_, and _binding_: *ok*, or why tokens would be refused.
+
+*user disable* _name_, *user enable* _name_
+	Disabling also revokes every session, so enabling brings no token back.
+	Neither touches the Unix password or SSH keys.
+
+*user remove* _name_
+	Delete the user and their sessions. The Unix account stays. Do this before
+	issuing tokens for an account that was deleted and made again.
+
+# SCOPES
+
+[[ *Group*
+:[ *Opens*
+|  ssh
+:  sshd
+|  console
+:  login
+|  desktop
+:  display managers, and screen lockers (every PAM caller that is not root)
+|  su
+:  su, su -
+|  sudo
+:  sudo, sudo -i
+|  polkit
+:  polkit's prompt, as for pkexec
+
+Any other word is the name of one PAM service. *authtokd.conf*(5) can change the
+groups. A token only authenticates: sudoers still decides.
+
+# EXIT STATUS
+
+*0* done; *1* refused, or a fault was found; *2* usage; *3* the daemon is
+unavailable.
+
+# EXAMPLES
+
+Two hours of ssh from one network, and one login at the console:
+
+```
+authtok issue alice --for ssh --ttl 2h --from 192.0.2.0/24
+authtok issue bob --for console --uses 1
+```
+
+# SEE ALSO
+
+*authtokd*(8), *authtokd.conf*(5), *pam_authtok*(8)

@@ -1,0 +1,106 @@
+authtokd(8)
+
+# NAME
+
+authtokd - keep authtok's users and sessions, and check tokens
+
+# SYNOPSIS
+
+*authtokd* [_option_]...
+
+# DESCRIPTION
+
+systemd starts *authtokd.service* when something connects to *authtokd.socket*
+or calls *org.authtok.Authtok1* on the system bus. It runs as the user
+*authtok*, with no network, and serves PAM logins while the bus is away.
+
+It does not start with a bad configuration (exit status 78), or with a store or
+key file that is damaged or from a newer version (65). It leaves such a file as
+it is. Tokens are then refused; passwords and SSH keys work.
+
+# OPTIONS
+
+*--check-config*
+	Check the configuration and exit, with status 1 if it is bad.
+
+*--config* _file_, *--state-dir* _folder_, *--deleted-dir* _folder_, *--socket* _path_
+	Use another place than the one under *FILES*.
+
+*--help*, *--version*
+
+# AUDIT TRAIL
+
+Every decision is in *authtok audit* and in the journal, with the fields
+*AUTHTOK_EVENT*, *AUTHTOK_REASON*, *AUTHTOK_USER*, *AUTHTOK_SESSION*,
+*AUTHTOK_SERVICE*, *AUTHTOK_ORIGIN* and *AUTHTOK_DETAIL*. Listings and
+successful verifies are not recorded. The origin is the remote address if root
+vouches for one, and otherwise *uid:*_n_; under su and sudo, that is the real
+uid.
+
+A token's holder learns only whether it has expired. The trail has the reason:
+
+[[ *Reason*
+:[ *Meaning*
+|  token-expired
+:  Its time is up.
+|  session-revoked
+:  It was revoked.
+|  used-up
+:  It has no uses left.
+|  wrong-user
+:  It is for another account.
+|  out-of-scope
+:  Its scope does not open this service.
+|  address-not-allowed
+:  The address is not among its own, or is unknown.
+|  user-disabled
+:  Its user is disabled.
+|  account-changed
+:  The Unix account was deleted, renamed, or given another uid.
+|  account-expired
+:  The Unix account has expired in shadow.
+|  system-account
+:  The configuration allows this account no tokens.
+|  not-bound
+:  Its user has no Unix account.
+|  foreign-uid
+:  A caller that is not root asked about another uid.
+|  unknown-token
+:  It was never issued here, or has been forgotten.
+|  malformed-token, unknown-key, bad-signature, wrong-issuer, wrong-audience
+:  It is not a token of this machine, or not for this use.
+
+# POLKIT ACTIONS
+
+*org.authtok.issue*, *org.authtok.manage-users*, *org.authtok.manage-sessions*
+(revoking other users') and *org.authtok.inspect* (other users, their sessions,
+and the audit trail). Each takes an administrator's authentication, or from a
+member of *authtok-admin* their own, every time.
+
+# LIMITS
+
+A token has at most 8192 bytes, a name 255, an email address 254, and a label
+256. A uid other than root may have 16 connections to the PAM socket and 64 bus
+calls under way. A connection that is silent for 1 second is closed.
+
+# FILES
+
+_/etc/authtok/authtokd.conf_
+	Optional. See *authtokd.conf*(5).
+
+_/var/lib/authtok/store.db_
+	Users, sessions and the audit trail, in SQLite. It holds no usable secret.
+
+_/var/lib/authtok/keys.json_
+	The signing keys. The first is made at the first start.
+
+_/var/lib/authtok-deleted/_
+	A mark for each deleted Unix account, written by a hook of *userdel*(8). It
+	ends the binding even if a new account gets the same name and uid.
+
+_/run/authtok/pam.sock_
+	The socket for *pam_authtok*(8).
+
+# SEE ALSO
+
+*authtok*(1), *authtokd.conf*(5), *pam_authtok*(8)

@@ -1,0 +1,104 @@
+pam_authtok(8)
+
+# NAME
+
+pam_authtok - accept authtok tokens at the password prompt
+
+# SYNOPSIS
+
+*pam_authtok.so* [*debug*] [*use_first_pass*] [*try_first_pass*]
+[*socket=*_path_] [*daemon_user=*_name_]
+
+# DESCRIPTION
+
+*auth* asks for the password, unless an earlier module has. An answer shaped
+like a token goes to *authtokd*(8), and if it is accepted, later modules do not
+see it. Any other answer, a mistyped token too, never leaves the process, and is
+left for the next module, so there is one prompt.
+
+*account* and *session* refuse a login whose session was revoked after its token
+was accepted. They ignore a login that no token opened.
+
+A login that a token opened has the session's ID in *AUTHTOK_SESSION*.
+
+If the daemon is stopped, tokens are refused at once, and if it is frozen, after
+1.5 seconds. Passwords and SSH keys never wait for it.
+
+# OPTIONS
+
+*debug*
+	Log each step to syslog. No secret is logged.
+
+*use_first_pass*
+	Never ask. Fail if no earlier module has.
+
+*try_first_pass*
+	Ask only if no earlier module has. This is the default.
+
+*socket=*_path_
+	The daemon's socket, in place of _/run/authtok/pam.sock_.
+
+*daemon_user=*_name_
+	Who may have made that socket, besides root. The default is *authtok*.
+
+# RETURN VALUES
+
+*PAM_SUCCESS*
+	The token was accepted.
+
+*PAM_AUTH_ERR*
+	The token was refused, or the answer is not a token.
+
+*PAM_AUTHINFO_UNAVAIL*
+	The answer is a token, and the daemon could not decide.
+
+*PAM_CONV_ERR*
+	The prompt was cancelled.
+
+*PAM_PERM_DENIED*, *PAM_SESSION_ERR*
+	From account and session: the session was revoked, or the daemon could not
+	say.
+
+*PAM_IGNORE*
+	From account and session: no token opened this login.
+
+# EXAMPLES
+
+On Debian and Ubuntu, *pam-auth-update --enable authtok* writes the lines. By
+hand, put auth just above pam_unix, jumping one module further than pam_unix
+does, and the others after pam_unix:
+
+```
+auth    [success=2 authinfo_unavail=die conv_err=die default=ignore] pam_authtok.so
+auth    [success=1 default=ignore] pam_unix.so nullok try_first_pass
+auth    requisite pam_deny.so
+auth    required  pam_permit.so
+
+account [success=ok ignore=ignore module_unknown=ignore default=bad] pam_authtok.so
+session [success=ok ignore=ignore module_unknown=ignore default=bad] pam_authtok.so
+```
+
+With *pam_faillock*(8), the jump must also pass its *authfail* line. A good
+token then adds nothing to the count, and a refused one counts as a wrong
+password.
+
+To take tokens and no passwords for one service, replace its auth lines (in
+_/etc/pam.d/sshd_, *@include common-auth*) with these. SSH keys still work.
+
+```
+auth    requisite pam_authtok.so
+auth    required  pam_permit.so
+```
+
+# NOTES
+
+sshd needs *UsePAM yes*, and either *PasswordAuthentication* or
+*KbdInteractiveAuthentication*. For root it also needs *PermitRootLogin yes*.
+
+An account with no Unix password, or a locked one, takes a token. An account
+that has expired in *shadow*(5) does not, except at a screen locker, which
+cannot read that file. An account with an empty password is now asked for it.
+
+# SEE ALSO
+
+*authtok*(1), *authtokd*(8), *pam.conf*(5)
