@@ -6,8 +6,7 @@ pam_authtok - accept authtok tokens at the password prompt
 
 # SYNOPSIS
 
-*pam_authtok.so* [*debug*] [*use_first_pass*] [*try_first_pass*]
-[*socket=*_path_] [*daemon_user=*_name_]
+*pam_authtok.so* [*debug*] [*use_first_pass*] [*try_first_pass*] [*socket=*_path_] [*daemon_user=*_name_]
 
 # DESCRIPTION
 
