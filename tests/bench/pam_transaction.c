@@ -1,0 +1,82 @@
+/* Runs one whole PAM transaction and prints the nanoseconds it took, loading of the modules included.
+ * Usage: pam_transaction CONFIG_FOLDER SERVICE USER, with the secret on standard input.
+ * Exit status: 0 if every step succeeded, 1 if one failed, 2 for bad usage. */
+
+#define _GNU_SOURCE
+
+#include <security/pam_appl.h>
+#include <stdio.h>
+#include <stdlib.h>
+#include <string.h>
+#include <time.h>
+
+/* What sshd and login do, in their order. */
+static const struct {
+        const char *name;
+        int (*call)(pam_handle_t *handle, int flags);
+        int flags;
+} steps[] = {
+        { "pam_authenticate", pam_authenticate, 0 },        { "pam_acct_mgmt", pam_acct_mgmt, 0 },
+        { "pam_setcred", pam_setcred, PAM_ESTABLISH_CRED }, { "pam_open_session", pam_open_session, 0 },
+        { "pam_close_session", pam_close_session, 0 },
+};
+
+/* Every module that is measured sends one message at a time. */
+static int converse(int count, const struct pam_message **messages, struct pam_response **ret, void *secret) {
+        if (count != 1)
+                return PAM_CONV_ERR;
+
+        struct pam_response *response = calloc(1, sizeof(*response));
+        if (!response)
+                return PAM_BUF_ERR;
+        if (messages[0]->msg_style == PAM_PROMPT_ECHO_OFF) {
+                response->resp = strdup(secret);
+                if (!response->resp) {
+                        free(response);
+                        return PAM_BUF_ERR;
+                }
+        }
+        *ret = response;
+        return PAM_SUCCESS;
+}
+
+static int transact(const char *folder, const char *service, const char *user, char *secret) {
+        const struct pam_conv conversation = { .conv = converse, .appdata_ptr = secret };
+        pam_handle_t *handle = NULL;
+
+        int r = pam_start_confdir(service, user, &conversation, folder, &handle);
+        if (r != PAM_SUCCESS) {
+                fprintf(stderr, "pam_start: %s\n", pam_strerror(NULL, r));
+                return r;
+        }
+        for (size_t i = 0; r == PAM_SUCCESS && i < sizeof(steps) / sizeof(steps[0]); i++) {
+                r = steps[i].call(handle, steps[i].flags);
+                if (r != PAM_SUCCESS)
+                        fprintf(stderr, "%s: %s\n", steps[i].name, pam_strerror(handle, r));
+        }
+        pam_end(handle, r);
+        return r;
+}
+
+static long long now_nanoseconds(void) {
+        struct timespec now;
+
+        clock_gettime(CLOCK_MONOTONIC, &now);
+        return now.tv_sec * 1000000000LL + now.tv_nsec;
+}
+
+int main(int argc, char **argv) {
+        char secret[1024];
+
+        if (argc != 4) {
+                fputs("Usage: pam_transaction CONFIG_FOLDER SERVICE USER <SECRET\n", stderr);
+                return 2;
+        }
+        secret[fread(secret, 1, sizeof(secret) - 1, stdin)] = '\0';
+
+        long long start = now_nanoseconds();
+        if (transact(argv[1], argv[2], argv[3], secret) != PAM_SUCCESS)
+                return 1;
+        printf("%lld\n", now_nanoseconds() - start);
+        return 0;
+}
