@@ -63,20 +63,24 @@ def test_passwords_and_ssh_keys_are_at_most_a_second_slower(outage):
             assert at_best_within(usual[name] + 1, login), name
 
 
-def test_a_token_is_refused_within_two_seconds_and_keeps_its_use(outage, account):
-    token = issue(account, f"ssh,{PAMTESTER.scope}", "--uses", 1).token
+def test_a_token_is_refused_within_two_seconds_and_keeps_its_use(outage):
+    # sshd pads a failure to as much as twice its time, by a factor that depends on the user's name.
+    logins = []
+    for host in [PAMTESTER, *[SSH_PASSWORD] * 6]:
+        account = host.new_account()
+        logins.append((host, account, issue(account, host.scope, "--uses", 1).token))
 
-    def refusal(host):
+    def refusal(host, account, token):
         admitted, seconds = host.timed(account, token)
         assert not admitted
         return seconds
 
-    def check(host):
-        assert at_best_within(2, lambda: refusal(host))
+    def check(login):
+        assert at_best_within(2, lambda: refusal(*login))
 
     with outage():
-        concurrently(check, [SSH_PASSWORD, PAMTESTER])
-    assert SSH_PASSWORD.admits(account, token)
+        concurrently(check, logins)
+    assert all(concurrently(lambda login: login[0].admits(*login[1:]), logins))
 
 
 def test_the_command_line_reports_a_masked_daemon_as_unavailable(account):
