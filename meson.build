@@ -60,6 +60,8 @@ libsodium = dependency('libsodium')
 sqlite = dependency('sqlite3', version: '>= 3.26')
 jansson = dependency('jansson', version: '>= 2.11')
 inih = dependency('inih')
+libcrypto = dependency('libcrypto', version: '>= 3.0')
+pwquality = dependency('pwquality')
 threads = dependency('threads')
 
 prefix = get_option('prefix')

@@ -11,7 +11,7 @@
 typedef struct Reader {
         Config *config;
         FILE *file;
-        int line;
+        int line, algorithm_line;
         ConfigError error; /* The first, at which reading stops. */
 } Reader;
 
@@ -65,6 +65,8 @@ static char *next_line(char *buffer, int size, void *userdata) {
 static int on_key(void *userdata, const char *section, const char *name, const char *value) {
         Reader *reader = userdata;
 
+        if (streq(name, "algorithm"))
+                reader->algorithm_line = reader->line;
         return config_set(reader->config, section, name, value, &reader->error);
 }
 
@@ -82,6 +84,11 @@ static bool read_file(Config *config, const char *path, ConfigError *ret_error) 
         if (first_bad_line != 0 && (first_bad_line < reader.line || isempty(reader.error.text))) {
                 reader.line = first_bad_line;
                 stop(&reader, "expected \"[section]\" or \"key = value\"");
+        }
+        if (isempty(reader.error.text) && streq(config->algorithm, "HS256") &&
+            isempty(config->hs256_secret_file)) {
+                reader.line = reader.algorithm_line;
+                stop(&reader, "algorithm: HS256 is allowed only together with hs256_secret_file");
         }
         if (isempty(reader.error.text))
                 return true;
@@ -109,8 +116,10 @@ static void groups_free(Groups *groups) {
 }
 
 void config_free(Config *config) {
-        if (config)
-                groups_free(&config->scopes);
+        if (!config)
+                return;
+        groups_free(&config->scopes);
+        groups_free(&config->roles);
         free(config);
 }
 

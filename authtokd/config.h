@@ -8,8 +8,9 @@
 
 #define SCOPE_SIZE 256
 #define GROUPS_MAX 64
+#define PASSWORD_HISTORY_MAX 24
 
-/* A name for a set of words: a scope group and its PAM services. */
+/* A name for a set of words: a scope group and its PAM services, or a role and its permissions. */
 typedef struct Group {
         char name[WORD_MAX + 1];
         char *members;
@@ -21,16 +22,46 @@ typedef struct Groups {
         Group entries[GROUPS_MAX];
 } Groups;
 
+typedef enum Limit {
+        LIMIT_FAILURES,
+        LIMIT_REFRESH_FAILURES,
+        LIMIT_CALLS,
+        N_LIMITS
+} Limit;
+
+typedef struct Window {
+        int64_t count; /* 0: no limit. */
+        usec_t span;
+} Window;
+
 /* authtokd.conf(5) describes each of these. */
 typedef struct Config {
-        usec_t login_lifetime, access_lifetime;
+        usec_t login_lifetime, access_lifetime, refresh_lifetime, refresh_grace, clock_skew;
         char issuer[WORD_MAX + 1];
         char default_scope[SCOPE_SIZE];
 
         bool allow_root, allow_system;
         int64_t first_uid;
 
-        Groups scopes;
+        char registration[32];
+        char sign_in_scope[SCOPE_SIZE];
+        int64_t max_sessions;
+        usec_t sign_in_deadline;
+
+        int64_t hash_memory_mib, hash_passes, hash_threads, hash_queue;
+        int64_t password_min_length, password_history, lockout_failures;
+        usec_t lockout_time;
+
+        char algorithm[8];
+        char hs256_secret_file[256];
+
+        Window windows[N_LIMITS];
+        int64_t challenge_bits;
+        usec_t challenge_lifetime;
+
+        usec_t blacklist_interval, cleanup_interval, keep_sessions, keep_audit;
+
+        Groups scopes, roles;
 } Config;
 
 typedef struct ConfigError {

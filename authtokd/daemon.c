@@ -13,6 +13,8 @@
 
 #include "authtokd/doors/bus-door.h"
 #include "authtokd/doors/pam-door.h"
+#include "authtokd/flows/keys.h"
+#include "authtokd/janitor.h"
 #include "authtokd/log.h"
 
 typedef struct Daemon {
@@ -23,13 +25,17 @@ typedef struct Daemon {
         Dispatcher *dispatcher;
         PamDoor *pam_door;
         BusDoor *bus_door;
+        Janitor *janitor;
 } Daemon;
 
 static void daemon_clear(Daemon *daemon) {
         dispatcher_free(daemon->dispatcher);
+        janitor_free(daemon->janitor);
         bus_door_free(daemon->bus_door);
         pam_door_free(daemon->pam_door);
         sd_event_unref(daemon->event);
+        challenges_free(daemon->realm.challenges);
+        limiter_free(daemon->realm.limiter);
         trail_free(daemon->realm.trail);
         keyring_free(daemon->realm.keyring);
         store_close(daemon->store);
@@ -68,7 +74,21 @@ static bool open_state(Daemon *daemon, const char *folder) {
 
         daemon->realm.trail = trail_new(last_audit_id);
         daemon->realm.keyring = keyring_open(folder, clock_now(&(Instant){}).wall / SECOND);
-        return daemon->realm.trail && daemon->realm.keyring;
+        daemon->realm.limiter = limiter_new();
+        daemon->realm.challenges = challenges_new();
+        return daemon->realm.trail && daemon->realm.keyring && daemon->realm.limiter &&
+               daemon->realm.challenges;
+}
+
+static Verdict update_keys(Request *request) {
+        return flow_update_keys(&request->flow);
+}
+
+static void on_request_ended(const Report *report, Verdict verdict, void *userdata) {
+        const Daemon *daemon = userdata;
+
+        if (verdict == VERDICT_TOKEN_REUSED)
+                bus_door_signal_reuse(daemon->bus_door, report->audit.session_id);
 }
 
 static bool start_serving(Daemon *daemon, const Paths *paths) {
@@ -84,11 +104,14 @@ static bool start_serving(Daemon *daemon, const Paths *paths) {
                 return false;
 
         daemon->dispatcher = dispatcher_new(daemon->event, &daemon->realm, daemon->store, paths->state);
-        if (!daemon->dispatcher)
+        if (!daemon->dispatcher ||
+            dispatch_and_wait(daemon->dispatcher, &(Request){ .run = update_keys }) != VERDICT_OK)
                 return false;
         daemon->pam_door = pam_door_new(daemon->event, daemon->dispatcher, paths->socket);
         daemon->bus_door = bus_door_new(daemon->event, daemon->dispatcher);
-        return daemon->pam_door && daemon->bus_door;
+        daemon->janitor = janitor_new(daemon->event, daemon->dispatcher, &daemon->realm);
+        dispatcher_set_observer(daemon->dispatcher, on_request_ended, daemon);
+        return daemon->pam_door && daemon->bus_door && daemon->janitor;
 }
 
 int daemon_run(const Paths *paths, const Config *config) {

@@ -18,7 +18,9 @@ typedef struct Flush {
 struct Dispatcher {
         const Realm *realm;
         Store *store;
-        Pool *writer;
+        Pool *writer, *hashers;
+        Observer *observer;
+        void *observer_data;
         Flush flush;
 
         pthread_mutex_t clock_lock;
@@ -47,6 +49,10 @@ static void execute_on_writer(Request *request, Store *store, void *dispatcher) 
         execute(dispatcher, request, store, LANE_WRITER);
 }
 
+static void execute_on_hasher(Request *request, Store *store, void *dispatcher) {
+        execute(dispatcher, request, store, LANE_HASHER);
+}
+
 static void schedule_flush(Dispatcher *dispatcher) {
         Flush *flush = &dispatcher->flush;
 
@@ -69,6 +75,8 @@ static void conclude(Dispatcher *dispatcher, Request *request) {
 
         if (audited)
                 audit_log(&report.audit, verdict);
+        if (dispatcher->observer)
+                dispatcher->observer(&report, verdict, dispatcher->observer_data);
         if ((audited && !report.audit_stored) || report.session_used) {
                 trail_enqueue(dispatcher->realm->trail, &report.audit, report.session_used);
                 schedule_flush(dispatcher);
@@ -78,8 +86,11 @@ static void conclude(Dispatcher *dispatcher, Request *request) {
 static void route(Request *request, void *userdata) {
         Dispatcher *dispatcher = userdata;
 
-        if (request->verdict == VERDICT_NEEDS_WRITER) {
-                if (dispatcher->writer && pool_submit(dispatcher->writer, request))
+        if (request->verdict == VERDICT_NEEDS_WRITER || request->verdict == VERDICT_NEEDS_HASHER) {
+                Pool *pool =
+                        request->verdict == VERDICT_NEEDS_WRITER ? dispatcher->writer : dispatcher->hashers;
+
+                if (pool && pool_submit(pool, request))
                         return;
                 request->verdict = VERDICT_BUSY;
         }
@@ -89,6 +100,16 @@ static void route(Request *request, void *userdata) {
 void dispatch(Dispatcher *dispatcher, Request *request) {
         execute(dispatcher, request, dispatcher->store, LANE_LOOP);
         route(request, dispatcher);
+}
+
+Verdict dispatch_and_wait(Dispatcher *dispatcher, Request *request) {
+        execute(dispatcher, request, dispatcher->store, LANE_WRITER);
+        return request->verdict;
+}
+
+void dispatcher_set_observer(Dispatcher *dispatcher, Observer *observer, void *userdata) {
+        dispatcher->observer = observer;
+        dispatcher->observer_data = userdata;
 }
 
 static Verdict run_flush(Request *request) {
@@ -126,7 +147,13 @@ Dispatcher *dispatcher_new(sd_event *event, const Realm *realm, Store *store, co
         dispatcher->writer = pool_new(event, &(PoolSetup){ "writer", store_folder, 1, WRITER_QUEUE_MAX,
                                                            execute_on_writer, route, dispatcher });
 
-        if (dispatcher->writer && store_load_instant(store, &dispatcher->now) == VERDICT_OK &&
+        dispatcher->hashers =
+                pool_new(event, &(PoolSetup){ "hasher", store_folder, (size_t) realm->config->hash_threads,
+                                              (size_t) realm->config->hash_queue, execute_on_hasher, route,
+                                              dispatcher });
+
+        if (dispatcher->writer && dispatcher->hashers &&
+            store_load_instant(store, &dispatcher->now) == VERDICT_OK &&
             sd_event_add_time(event, &dispatcher->flush.timer, CLOCK_MONOTONIC, UINT64_MAX, 10 * MSEC,
                               on_flush_timer, dispatcher) >= 0)
                 return dispatcher;
@@ -139,8 +166,9 @@ void dispatcher_free(Dispatcher *dispatcher) {
         if (!dispatcher)
                 return;
 
+        pool_free(TAKE(dispatcher->hashers));
         pool_free(TAKE(dispatcher->writer));
-        execute(dispatcher, &dispatcher->flush.request, dispatcher->store, LANE_WRITER);
+        (void) dispatch_and_wait(dispatcher, &dispatcher->flush.request);
         sd_event_source_disable_unref(dispatcher->flush.timer);
         free(dispatcher);
 }

@@ -14,5 +14,12 @@ Dispatcher *dispatcher_new(sd_event *event, const Realm *realm, Store *store, co
 /* May call finish() before it returns. */
 void dispatch(Dispatcher *dispatcher, Request *request);
 
+/* Runs it on this thread, for while the loop is not running. It calls no finish(). */
+Verdict dispatch_and_wait(Dispatcher *dispatcher, Request *request);
+
+/* Is told, on the loop, how each request ended, whichever door it came through. */
+typedef void Observer(const Report *report, Verdict verdict, void *userdata);
+void dispatcher_set_observer(Dispatcher *dispatcher, Observer *observer, void *userdata);
+
 /* Finishes the requests that are under way, and stores the rest of the audit trail. */
 void dispatcher_free(Dispatcher *dispatcher);

@@ -18,6 +18,7 @@ struct Pool {
         pthread_cond_t changed;
         Requests waiting, done;
         size_t n_waiting;
+        uint64_t turn; /* That of the request last taken. */
         bool stopping;
 };
 
@@ -31,6 +32,7 @@ static Request *take_waiting(Pool *pool) {
         if (request) {
                 TAILQ_REMOVE(&pool->waiting, request, link);
                 pool->n_waiting--;
+                pool->turn = request->turn;
         }
         pthread_mutex_unlock(&pool->lock);
         return request;
@@ -100,14 +102,33 @@ Pool *pool_new(sd_event *event, const PoolSetup *setup) {
         return NULL;
 }
 
+static bool enqueue(Pool *pool, Request *request) {
+        size_t n_own = 0;
+        Request *other;
+
+        request->turn = pool->turn + 1;
+        TAILQ_FOREACH(other, &pool->waiting, link)
+                if (streq(other->flow.caller.origin, request->flow.caller.origin)) {
+                        request->turn = other->turn + 1;
+                        n_own++;
+                }
+        if (pool->n_waiting >= pool->setup.queue_max || n_own >= pool->setup.queue_max / 2)
+                return false;
+
+        TAILQ_FOREACH(other, &pool->waiting, link)
+                if (other->turn > request->turn)
+                        break;
+        if (other)
+                TAILQ_INSERT_BEFORE(other, request, link);
+        else
+                TAILQ_INSERT_TAIL(&pool->waiting, request, link);
+        pool->n_waiting++;
+        return true;
+}
+
 bool pool_submit(Pool *pool, Request *request) {
         pthread_mutex_lock(&pool->lock);
-
-        bool room = pool->n_waiting < pool->setup.queue_max && !pool->stopping;
-        if (room) {
-                TAILQ_INSERT_TAIL(&pool->waiting, request, link);
-                pool->n_waiting++;
-        }
+        bool room = !pool->stopping && enqueue(pool, request);
         pthread_mutex_unlock(&pool->lock);
         pthread_cond_signal(&pool->changed);
         return room;

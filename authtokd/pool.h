@@ -1,6 +1,7 @@
 #pragma once
 
-/* Threads that take requests off the event loop, each with its own connection to the store. */
+/* Threads that take requests off the event loop, each with its own connection to the store. Origins
+ * take turns, so one that sends many requests delays mostly its own. */
 
 #include <systemd/sd-event.h>
 
@@ -19,7 +20,7 @@ typedef struct PoolSetup {
 
 Pool *pool_new(sd_event *event, const PoolSetup *setup);
 
-/* Returns false if the queue is full. */
+/* Returns false if the queue is full, or half of it is this origin's. */
 bool pool_submit(Pool *pool, Request *request);
 
 /* Finishes what was submitted first. */

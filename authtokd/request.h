@@ -17,5 +17,6 @@ struct Request {
         void (*finish)(Request *request, Verdict verdict);
 
         Verdict verdict;
+        uint64_t turn; /* Its place in a pool's queue. */
         TAILQ_ENTRY(Request) link;
 };

@@ -4,12 +4,14 @@
 
 #define UNAVAILABLE BUS_ERROR("Unavailable"), "authtokd cannot do this now: see \"journalctl -u authtokd\""
 #define INVALID_TOKEN BUS_ERROR("InvalidToken"), "the token is not valid"
+#define INVALID_CREDENTIALS BUS_ERROR("InvalidCredentials"), "wrong name or password"
 #define NOT_AUTHORIZED BUS_ERROR("NotAuthorized"), "not authorized"
 
 static const VerdictInfo table[N_VERDICTS] = {
         [VERDICT_OK] = { "", UNAVAILABLE },
         [VERDICT_NEEDS_WRITER] = { "fault", UNAVAILABLE },
         [VERDICT_NEEDS_AUTHORIZATION] = { "not-authorized", NOT_AUTHORIZED },
+        [VERDICT_NEEDS_HASHER] = { "fault", UNAVAILABLE },
         [VERDICT_FAULT] = { "fault", UNAVAILABLE },
         [VERDICT_BUSY] = { "busy", BUS_ERROR("Unavailable"), "too many requests are waiting: try again" },
         [VERDICT_ABANDONED] = { "abandoned", UNAVAILABLE },
@@ -21,6 +23,17 @@ static const VerdictInfo table[N_VERDICTS] = {
         [VERDICT_USER_NOT_FOUND] = { "user-not-found", BUS_ERROR("UserNotFound"), "no such user" },
         [VERDICT_SESSION_NOT_FOUND] = { "session-not-found", BUS_ERROR("SessionNotFound"),
                                         "no such session" },
+        [VERDICT_PASSWORD_REJECTED] = { "password-rejected", BUS_ERROR("PasswordRejected"),
+                                        "choose another password" },
+        [VERDICT_RATE_LIMITED] = { "rate-limited", BUS_ERROR("RateLimited"), "too many attempts" },
+        [VERDICT_MISSING_PERMISSION] = { "missing-permission", BUS_ERROR("NotAuthorized"),
+                                         "the user does not have that permission" },
+
+        [VERDICT_UNKNOWN_USER] = { "unknown-user", INVALID_CREDENTIALS },
+        [VERDICT_NO_PASSWORD] = { "no-password", INVALID_CREDENTIALS },
+        [VERDICT_WRONG_PASSWORD] = { "wrong-password", INVALID_CREDENTIALS },
+        [VERDICT_PASSWORD_LOCKED] = { "locked", INVALID_CREDENTIALS },
+        [VERDICT_PASSWORD_DISABLED] = { "user-disabled", INVALID_CREDENTIALS },
 
         [VERDICT_MALFORMED_TOKEN] = { "malformed-token", BUS_ERROR("InvalidToken"),
                                       "that is not a token, or it is mistyped or cut short" },
@@ -31,6 +44,11 @@ static const VerdictInfo table[N_VERDICTS] = {
         [VERDICT_WRONG_AUDIENCE] = { "wrong-audience", INVALID_TOKEN },
         [VERDICT_TOKEN_EXPIRED] = { "token-expired", BUS_ERROR("TokenExpired"), "the token has expired" },
         [VERDICT_SESSION_REVOKED] = { "session-revoked", INVALID_TOKEN },
+        [VERDICT_SESSION_EVICTED] = { "session-evicted", INVALID_TOKEN },
+        [VERDICT_WRONG_KIND] = { "wrong-kind", BUS_ERROR("InvalidToken"),
+                                 "this call takes another kind of token" },
+        [VERDICT_TOKEN_REPLACED] = { "token-replaced", INVALID_TOKEN },
+        [VERDICT_TOKEN_REUSED] = { "token-reused", INVALID_TOKEN },
         [VERDICT_USED_UP] = { "used-up", INVALID_TOKEN },
         [VERDICT_WRONG_USER] = { "wrong-user", INVALID_TOKEN },
         [VERDICT_FOREIGN_UID] = { "foreign-uid", INVALID_TOKEN },

@@ -8,6 +8,7 @@ typedef enum Verdict {
 
         /* The flow has changed nothing, and is to be run again. */
         VERDICT_NEEDS_WRITER,
+        VERDICT_NEEDS_HASHER,
         VERDICT_NEEDS_AUTHORIZATION,
 
         /* The daemon could not decide. */
@@ -21,6 +22,16 @@ typedef enum Verdict {
         VERDICT_EMAIL_TAKEN,
         VERDICT_USER_NOT_FOUND,
         VERDICT_SESSION_NOT_FOUND,
+        VERDICT_PASSWORD_REJECTED,
+        VERDICT_RATE_LIMITED,
+        VERDICT_MISSING_PERMISSION,
+
+        /* Why a password was refused. The caller cannot tell these apart. */
+        VERDICT_UNKNOWN_USER,
+        VERDICT_NO_PASSWORD,
+        VERDICT_WRONG_PASSWORD,
+        VERDICT_PASSWORD_LOCKED,
+        VERDICT_PASSWORD_DISABLED,
 
         /* Why a token was refused. Its holder learns only whether it expired. */
         VERDICT_MALFORMED_TOKEN,
@@ -30,7 +41,11 @@ typedef enum Verdict {
         VERDICT_WRONG_ISSUER,
         VERDICT_WRONG_AUDIENCE,
         VERDICT_TOKEN_EXPIRED,
+        VERDICT_WRONG_KIND,
+        VERDICT_TOKEN_REPLACED,
+        VERDICT_TOKEN_REUSED,
         VERDICT_SESSION_REVOKED,
+        VERDICT_SESSION_EVICTED,
         VERDICT_USED_UP,
         VERDICT_WRONG_USER,
         VERDICT_FOREIGN_UID,

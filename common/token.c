@@ -102,6 +102,8 @@ static TokenKind kind_of_word(const char *word, size_t length) {
         for (size_t i = 0; i < length; i++)
                 dots += word[i] == '.';
 
+        if (startswith(word, REFRESH_TOKEN_PREFIX) && length == REFRESH_TOKEN_LENGTH && dots == 0)
+                return TOKEN_REFRESH;
         /* "eyJ" is how base64 spells the start of a JSON object. */
         return startswith(word, "eyJ") && dots == 2 ? TOKEN_ACCESS : TOKEN_NONE;
 }

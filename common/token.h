@@ -17,6 +17,10 @@ typedef enum TokenKind {
 /* Each gives 5 bits: 130 in all. */
 #define LOGIN_TOKEN_RANDOM_SYMBOLS 26
 
+#define REFRESH_TOKEN_PREFIX "atr_"
+#define REFRESH_TOKEN_BYTES 32
+#define REFRESH_TOKEN_LENGTH 47
+
 typedef struct Token {
         TokenKind kind;
         char text[TOKEN_MAX + 1];

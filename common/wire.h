@@ -21,6 +21,7 @@
 typedef enum WireType {
         WIRE_AUTHENTICATE = 1, /* Does this secret admit this user? */
         WIRE_CONFIRM = 2,      /* Does the session that admitted them still stand? */
+        WIRE_PASSWORD = 3,     /* Is this the user's authtok password? It opens no session. */
 
         WIRE_ACCEPTED = 128,
         WIRE_REFUSED = 129,

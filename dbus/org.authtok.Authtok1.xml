@@ -4,11 +4,63 @@
 <!-- org.authtok.Authtok1(5) describes each member. -->
 <node name="/org/authtok/Authtok1">
         <interface name="org.authtok.Authtok1.Auth">
+                <method name="Register">
+                        <arg name="email" type="s" direction="in"/>
+                        <arg name="password" type="s" direction="in"/>
+                        <arg name="options" type="a{sv}" direction="in"/>
+                        <arg name="user" type="a{sv}" direction="out"/>
+                </method>
+                <method name="Login">
+                        <arg name="name_or_email" type="s" direction="in"/>
+                        <arg name="password" type="s" direction="in"/>
+                        <arg name="options" type="a{sv}" direction="in"/>
+                        <arg name="grant" type="a{sv}" direction="out"/>
+                </method>
+                <method name="Refresh">
+                        <arg name="refresh_token" type="s" direction="in"/>
+                        <arg name="options" type="a{sv}" direction="in"/>
+                        <arg name="grant" type="a{sv}" direction="out"/>
+                </method>
                 <method name="Verify">
                         <arg name="token" type="s" direction="in"/>
                         <arg name="options" type="a{sv}" direction="in"/>
                         <arg name="claims" type="a{sv}" direction="out"/>
                 </method>
+                <method name="Logout">
+                        <arg name="token" type="s" direction="in"/>
+                </method>
+                <method name="Me">
+                        <arg name="access_token" type="s" direction="in"/>
+                        <arg name="user" type="a{sv}" direction="out"/>
+                </method>
+                <method name="ChangePassword">
+                        <arg name="access_token" type="s" direction="in"/>
+                        <arg name="current" type="s" direction="in"/>
+                        <arg name="new" type="s" direction="in"/>
+                        <arg name="grant" type="a{sv}" direction="out"/>
+                </method>
+                <method name="ListSessions">
+                        <arg name="access_token" type="s" direction="in"/>
+                        <arg name="sessions" type="aa{sv}" direction="out"/>
+                </method>
+                <method name="RevokeSession">
+                        <arg name="access_token" type="s" direction="in"/>
+                        <arg name="id" type="s" direction="in"/>
+                </method>
+                <method name="RevokeSessions">
+                        <arg name="access_token" type="s" direction="in"/>
+                        <arg name="keep_current" type="b" direction="in"/>
+                </method>
+                <method name="GetJwks">
+                        <arg name="options" type="a{sv}" direction="in"/>
+                        <arg name="jwks" type="s" direction="out"/>
+                </method>
+                <method name="PayChallenge">
+                        <arg name="stamp" type="s" direction="in"/>
+                </method>
+                <signal name="TokenReused">
+                        <arg name="session_id" type="s"/>
+                </signal>
         </interface>
         <interface name="org.authtok.Authtok1.Admin">
                 <method name="Issue">
@@ -40,6 +92,11 @@
                         <arg name="options" type="a{sv}" direction="in"/>
                         <arg name="user" type="a{sv}" direction="out"/>
                 </method>
+                <method name="SetUser">
+                        <arg name="name" type="s" direction="in"/>
+                        <arg name="options" type="a{sv}" direction="in"/>
+                        <arg name="user" type="a{sv}" direction="out"/>
+                </method>
                 <method name="ListUsers">
                         <arg name="options" type="a{sv}" direction="in"/>
                         <arg name="users" type="aa{sv}" direction="out"/>
@@ -59,10 +116,23 @@
                         <arg name="options" type="a{sv}" direction="in"/>
                         <arg name="user" type="a{sv}" direction="out"/>
                 </method>
+                <method name="UnlockUser">
+                        <arg name="name" type="s" direction="in"/>
+                        <arg name="options" type="a{sv}" direction="in"/>
+                        <arg name="user" type="a{sv}" direction="out"/>
+                </method>
                 <method name="RemoveUser">
                         <arg name="name" type="s" direction="in"/>
                         <arg name="options" type="a{sv}" direction="in"/>
                         <arg name="revocation" type="a{sv}" direction="out"/>
+                </method>
+                <method name="ListKeys">
+                        <arg name="options" type="a{sv}" direction="in"/>
+                        <arg name="keys" type="aa{sv}" direction="out"/>
+                </method>
+                <method name="RotateKeys">
+                        <arg name="options" type="a{sv}" direction="in"/>
+                        <arg name="keys" type="aa{sv}" direction="out"/>
                 </method>
                 <method name="ListAudit">
                         <arg name="options" type="a{sv}" direction="in"/>

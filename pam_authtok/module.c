@@ -1,7 +1,8 @@
 /* The module holds no key and no rule. It keeps these promises:
  *
  * - Only the daemon's yes makes pam_sm_authenticate() succeed.
- * - What is not a token never leaves the process, and stays in PAM_AUTHTOK for the next module.
+ * - What is not a token stays in PAM_AUTHTOK for the next module. Only under the option "password" does
+ *   it leave the process.
  * - A login that no token opened is never delayed or refused in a later stage. */
 
 #include <security/pam_ext.h>
@@ -36,6 +37,19 @@ static int read_answer(pam_handle_t *pamh, const char **ret_answer) {
         return r == PAM_CONV_AGAIN ? PAM_INCOMPLETE : r == PAM_AUTHTOK_ERR ? PAM_CONV_ERR : r;
 }
 
+/* Never PAM_IGNORE, which in a stack that takes only tokens would let anything through. Nor
+ * PAM_AUTHINFO_UNAVAIL, on which the shipped stack would not try the Unix password. */
+static int try_password(pam_handle_t *pamh, const Options *options, const char *answer) {
+        _cleanup_(reply_wipe) Reply reply;
+
+        if (options->debug)
+                pam_syslog(pamh, LOG_DEBUG, "the answer is not a token, or is a mistyped one");
+        if (!options->password || isempty(answer) ||
+            request_send(pamh, options, WIRE_PASSWORD, answer, &reply) != PAM_SUCCESS)
+                return PAM_AUTH_ERR;
+        return pam_set_item(pamh, PAM_AUTHTOK, NULL);
+}
+
 static int authenticate(pam_handle_t *pamh, const Options *options) {
         _cleanup_(token_wipe) Token token;
         _cleanup_(reply_wipe) Reply reply;
@@ -50,12 +64,8 @@ static int authenticate(pam_handle_t *pamh, const Options *options) {
         if (r != PAM_SUCCESS)
                 return r;
 
-        /* Not PAM_IGNORE: in a stack that takes only tokens, that would let anything through. */
-        if (token_parse(strempty(answer), &token) == TOKEN_NONE) {
-                if (options->debug)
-                        pam_syslog(pamh, LOG_DEBUG, "the answer is not a token, or is a mistyped one");
-                return PAM_AUTH_ERR;
-        }
+        if (token_parse(strempty(answer), &token) == TOKEN_NONE)
+                return try_password(pamh, options, answer);
 
         r = request_send(pamh, options, WIRE_AUTHENTICATE, token.text, &reply);
         if (r != PAM_SUCCESS)

@@ -13,6 +13,7 @@ static bool apply(Options *options, const char *argument) {
                 const char **value;
         } table[] = {
                 { "debug", .flag = &options->debug },
+                { "password", .flag = &options->password },
                 { "socket=", .value = &options->socket },
                 { "daemon_user=", .value = &options->daemon_user },
                 /* pam_get_authtok() reads these two itself. */

@@ -4,7 +4,7 @@
 #include <stdbool.h>
 
 typedef struct Options {
-        bool debug;
+        bool debug, password;
         const char *socket;
         const char *daemon_user;
 } Options;

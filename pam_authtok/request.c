@@ -10,7 +10,9 @@
 #include "common/macros.h"
 #include "pam_authtok/exchange.h"
 
-#define TIMEOUT_MS 1500
+#define TOKEN_TIMEOUT_MS 1500
+/* It may be the Unix password, which a frozen daemon must not hold up for a whole second. */
+#define PASSWORD_TIMEOUT_MS 900
 
 /* The fields that have to be formatted. */
 typedef struct Facts {
@@ -60,7 +62,7 @@ static bool encode(pam_handle_t *pamh, WireType type, const char *credential, Wi
         request.fields[WIRE_REMOTE_HOST] = remote_host(pamh, &facts);
         request.fields[WIRE_TTY] = item(pamh, PAM_TTY);
         request.fields[WIRE_REAL_UID] = facts.real_uid;
-        if (type == WIRE_AUTHENTICATE)
+        if (type == WIRE_AUTHENTICATE || type == WIRE_PASSWORD)
                 request.fields[WIRE_ACCOUNT_EXPIRY] = account_expiry(pamh, &facts);
 
         return wire_encode(&request, ret);
@@ -71,7 +73,8 @@ int request_send(pam_handle_t *pamh, const Options *options, WireType type, cons
         if (!encode(pamh, type, credential, &ret->packet))
                 return PAM_AUTH_ERR;
 
-        int r = exchange(options, TIMEOUT_MS, &ret->packet);
+        int r = exchange(options, type == WIRE_PASSWORD ? PASSWORD_TIMEOUT_MS : TOKEN_TIMEOUT_MS,
+                         &ret->packet);
         if (r == 0 && !wire_decode(&ret->packet, &ret->message))
                 r = -EBADMSG;
         if (r < 0) {

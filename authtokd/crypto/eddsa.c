@@ -41,4 +41,11 @@ static bool verify(const Key *key, const uint8_t *data, size_t size, const Signa
                crypto_sign_verify_detached(signature->bytes, data, size, pair->public_key) == 0;
 }
 
-const Algorithm algorithm_eddsa = { "EdDSA", generate, prepare, release, sign, verify };
+static json_t *public_jwk(const Key *key) {
+        const Pair *pair = key->prepared;
+
+        return json_pack("{ss ss so}", "kty", "OKP", "crv", "Ed25519", "x",
+                         json_base64url(pair->public_key, sizeof pair->public_key));
+}
+
+const Algorithm algorithm_eddsa = { "EdDSA", generate, prepare, release, sign, verify, public_jwk };

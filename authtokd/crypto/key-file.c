@@ -34,17 +34,14 @@ static Key *key_from_json(const json_t *entry) {
                 return NULL;
         }
         key->created_at = json_number(entry, "created_at");
+        key->retires_at = json_number(entry, "retires_at");
         return key;
 }
 
 static json_t *key_to_json(const Key *key) {
-        char secret[2 * KEY_SECRET_MAX];
-
-        base64url_encode(key->secret, key->secret_size, secret, sizeof secret);
-        json_t *entry = json_pack("{ss ss sI ss}", "kid", key->id, "alg", key->algorithm->name, "created_at",
-                                  (json_int_t) key->created_at, "secret", secret);
-        explicit_bzero(secret, sizeof secret);
-        return entry;
+        return json_pack("{ss ss sI sI so}", "kid", key->id, "alg", key->algorithm->name, "created_at",
+                         (json_int_t) key->created_at, "retires_at", (json_int_t) key->retires_at, "secret",
+                         json_base64url(key->secret, key->secret_size));
 }
 
 int key_file_read(const char *folder, KeyList *ret) {

@@ -1,6 +1,6 @@
 #pragma once
 
-/* keys.json: {"version": 1, "keys": [{"kid", "alg", "created_at", "secret"}]}, oldest first. */
+/* keys.json: {"version": 1, "keys": [{"kid", "alg", "created_at", "retires_at", "secret"}]}, oldest first. */
 
 #include "authtokd/crypto/key.h"
 

@@ -4,7 +4,7 @@
 #include "common/macros.h"
 
 const Algorithm *algorithm_find(const char *name) {
-        static const Algorithm *const algorithms[] = { &algorithm_eddsa };
+        static const Algorithm *const algorithms[] = { &algorithm_eddsa, &algorithm_rs256, &algorithm_hs256 };
 
         FOREACH_ELEMENT(algorithm, algorithms)
                 if (streq((*algorithm)->name, name))
@@ -27,16 +27,12 @@ Key *key_from_secret(const Algorithm *algorithm, const void *secret, size_t size
         return NULL;
 }
 
-Key *key_generate(const Algorithm *algorithm, int64_t created_at) {
+Key *key_generate(const Algorithm *algorithm) {
         Key fresh = {};
         Key *key = algorithm->generate(&fresh) ? key_from_secret(algorithm, fresh.secret, fresh.secret_size)
                                                : NULL;
 
         explicit_bzero(&fresh, sizeof fresh);
-        if (key) {
-                random_text(key->id, sizeof key->id);
-                key->created_at = created_at;
-        }
         return key;
 }
 
@@ -47,4 +43,12 @@ void key_free(Key *key) {
                 key->algorithm->release(key->prepared);
         explicit_bzero(key, sizeof *key);
         free(key);
+}
+
+json_t *json_base64url(const void *data, size_t size) {
+        char text[2 * KEY_SECRET_MAX];
+        json_t *value = base64url_encode(data, size, text, sizeof text) ? json_string(text) : NULL;
+
+        explicit_bzero(text, sizeof text);
+        return value;
 }

@@ -6,6 +6,8 @@
 #include <stddef.h>
 #include <stdint.h>
 
+#include "common/json.h"
+
 #define KEY_ID_SIZE 9
 #define KEY_SECRET_MAX 2048
 #define SIGNATURE_MAX 512
@@ -16,6 +18,7 @@ typedef struct Key {
         const Algorithm *algorithm;
         char id[KEY_ID_SIZE];
         int64_t created_at; /* In seconds. */
+        int64_t retires_at; /* 0 while it signs; then, when its last token will have expired. */
         uint8_t secret[KEY_SECRET_MAX];
         size_t secret_size;
         void *prepared; /* The secret in the form that its library works with. */
@@ -27,20 +30,24 @@ typedef struct Signature {
 } Signature;
 
 struct Algorithm {
-        const char *name; /* As in a JWS header. */
-        bool (*generate)(Key *key);
+        const char *name;           /* As in a JWS header. */
+        bool (*generate)(Key *key); /* NULL: the administrator supplies the secret. */
         bool (*prepare)(Key *key);
         void (*release)(void *prepared);
         bool (*sign)(const Key *key, const uint8_t *data, size_t size, Signature *ret);
         bool (*verify)(const Key *key, const uint8_t *data, size_t size, const Signature *signature);
+        json_t *(*public_jwk)(const Key *key); /* NULL: there is no public half. */
 };
 
-extern const Algorithm algorithm_eddsa;
+extern const Algorithm algorithm_eddsa, algorithm_rs256, algorithm_hs256;
 
 const Algorithm *algorithm_find(const char *name);
 
-/* Both return NULL on failure. */
-Key *key_generate(const Algorithm *algorithm, int64_t created_at);
+/* Both return a key that has no ID or times yet, or NULL. */
+Key *key_generate(const Algorithm *algorithm);
 Key *key_from_secret(const Algorithm *algorithm, const void *secret, size_t size);
 
 void key_free(Key *key);
+
+/* For a member of a JWK. */
+json_t *json_base64url(const void *data, size_t size);

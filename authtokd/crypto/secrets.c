@@ -15,6 +15,20 @@ Digest digest_of(const char *text) {
         return digest;
 }
 
+bool digest_equal(const Digest *a, const Digest *b) {
+        return sodium_memcmp(a, b, sizeof *a) == 0;
+}
+
+void secret_new_refresh_token(Token *ret) {
+        uint8_t random[REFRESH_TOKEN_BYTES];
+        char *rest = stpcpy(ret->text, REFRESH_TOKEN_PREFIX);
+
+        randombytes_buf(random, sizeof random);
+        base64url_encode(random, sizeof random, rest, REFRESH_TOKEN_LENGTH);
+        explicit_bzero(random, sizeof random);
+        ret->kind = TOKEN_REFRESH;
+}
+
 void secret_new_login_token(Token *ret) {
         uint8_t random[LOGIN_TOKEN_RANDOM_SYMBOLS];
 

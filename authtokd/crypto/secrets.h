@@ -16,8 +16,10 @@ typedef struct Digest {
 
 /* SHA-256. A token has too many random bits to be guessed from its digest, so it needs no slow hash. */
 Digest digest_of(const char *text);
+bool digest_equal(const Digest *a, const Digest *b);
 
 void secret_new_login_token(Token *ret);
+void secret_new_refresh_token(Token *ret);
 
 /* A UUIDv7 (RFC 9562). */
 void uuid_new(usec_t wall, char ret[UUID_SIZE]);

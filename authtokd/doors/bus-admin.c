@@ -2,7 +2,9 @@
 
 #include "authtokd/doors/bus-method.h"
 #include "authtokd/doors/bus-views.h"
+#include "authtokd/flows/edit-user.h"
 #include "authtokd/flows/issue.h"
+#include "authtokd/flows/keys.h"
 #include "authtokd/flows/listings.h"
 #include "authtokd/flows/users.h"
 #include "common/bus-names.h"
@@ -22,17 +24,10 @@ static json_t *view_services(const Flow *flow, const char *scope) {
 
 static Verdict issue(Flow *flow, const json_t *arguments, json_t **ret) {
         _cleanup_(grant_wipe) Grant grant;
-        WordsOption scope = {}, networks = {};
-        Terms terms = {};
+        TermsOptions asked = {};
 
-        TRY(options_read(flow, arguments,
-                         OPTIONS({ "kind", .text = &terms.kind }, { "scope", .words = &scope },
-                                 { "ttl", .number = &terms.ttl_seconds, 1, DURATION_MAX / SECOND },
-                                 { "uses", .number = &terms.uses, 1, INT32_MAX },
-                                 { "from", .words = &networks }, { "label", .text = &terms.label })));
-        terms.scope = scope.words;
-        terms.networks = networks.words;
-        TRY(flow_issue(flow, argument(arguments, 0), &terms, &grant));
+        TRY(options_read(flow, arguments, OPTIONS(TERMS_OPTIONS(asked))));
+        TRY(flow_issue(flow, argument(arguments, 0), terms_of(&asked), &grant));
 
         json_t *view =
                 view_with_text(view_session(flow, &grant.session, &grant.user), "token", grant.token.text);
@@ -94,18 +89,44 @@ static Verdict revoke_user(Flow *flow, const json_t *arguments, json_t **ret) {
         return revocation_result(&revocation, ret);
 }
 
+typedef struct ChangeOptions {
+        UserChanges changes;
+        WordsOption roles, add_roles, remove_roles, allow;
+        bool login;
+} ChangeOptions;
+
+static Verdict read_changes(Flow *flow, const json_t *arguments, ChangeOptions *ret) {
+        TRY(options_read(flow, arguments,
+                         OPTIONS({ "email", .text = &ret->changes.email },
+                                 { "password", .text = &ret->changes.password },
+                                 { "roles", .words = &ret->roles }, { "add_roles", .words = &ret->add_roles },
+                                 { "remove_roles", .words = &ret->remove_roles },
+                                 { "allow", .words = &ret->allow }, { "login", .flag = &ret->login })));
+        ret->changes.roles = ret->roles.words;
+        ret->changes.add_roles = ret->add_roles.words;
+        ret->changes.remove_roles = ret->remove_roles.words;
+        ret->changes.extra_scope = ret->allow.words;
+        ret->changes.login = json_object_get(json_array_get(arguments, 1), "login") ? &ret->login : NULL;
+        return VERDICT_OK;
+}
+
 static Verdict add_user(Flow *flow, const json_t *arguments, json_t **ret) {
-        UserChanges changes = {};
-        WordsOption roles = {};
-        bool login = true;
+        ChangeOptions asked = {};
         UserRecord user;
 
-        TRY(options_read(flow, arguments,
-                         OPTIONS({ "email", .text = &changes.email }, { "roles", .words = &roles },
-                                 { "login", .flag = &login })));
-        changes.roles = roles.words;
-        TRY(flow_add_user(flow, argument(arguments, 0), login, &changes, &user));
-        return result(view_user(&user), ret);
+        TRY(read_changes(flow, arguments, &asked));
+        TRY(flow_add_user(flow, argument(arguments, 0), &asked.changes, &user));
+        return result(view_user(flow, &user), ret);
+}
+
+static Verdict set_user(Flow *flow, const json_t *arguments, json_t **ret) {
+        Revocation revocation = {};
+        ChangeOptions asked = {};
+        UserRecord user;
+
+        TRY(read_changes(flow, arguments, &asked));
+        TRY(flow_set_user(flow, argument(arguments, 0), &asked.changes, &user, &revocation));
+        return result(view_with(view_user(flow, &user), "revoked", json_integer(revocation.n_sessions)), ret);
 }
 
 static Verdict list_users(Flow *flow, const json_t *arguments, json_t **ret) {
@@ -124,17 +145,48 @@ static Verdict get_user(Flow *flow, const json_t *arguments, json_t **ret) {
         TRY(options_read(flow, arguments, NO_OPTIONS));
         TRY(flow_get_user(flow, argument(arguments, 0), &details));
 
-        json_t *view = view_with(view_user(&details.user), "sessions", json_integer(details.n_sessions));
+        json_t *view =
+                view_with(view_user(flow, &details.user), "sessions", json_integer(details.n_sessions));
         const char *binding = details.binding == VERDICT_OK ? "ok" : verdict_info(details.binding)->reason;
         return result(view_with_text(view, "binding", binding), ret);
 }
 
-static Verdict enable_user(Flow *flow, const json_t *arguments, json_t **ret) {
+typedef Verdict ChangingFlow(Flow *flow, const char *name, UserRecord *ret);
+
+static Verdict change_by(ChangingFlow *change, Flow *flow, const json_t *arguments, json_t **ret) {
         UserRecord user;
 
         TRY(options_read(flow, arguments, NO_OPTIONS));
-        TRY(flow_enable_user(flow, argument(arguments, 0), &user));
-        return result(view_user(&user), ret);
+        TRY(change(flow, argument(arguments, 0), &user));
+        return result(view_user(flow, &user), ret);
+}
+
+static Verdict enable_user(Flow *flow, const json_t *arguments, json_t **ret) {
+        return change_by(flow_enable_user, flow, arguments, ret);
+}
+
+static Verdict unlock_user(Flow *flow, const json_t *arguments, json_t **ret) {
+        return change_by(flow_unlock_user, flow, arguments, ret);
+}
+
+static Verdict keys_result(Flow *flow, json_t **ret) {
+        json_auto_t *views = json_array();
+
+        TRY(flow_list_keys(flow, listing_add_key, &(Listing){ flow, views }));
+        return result(TAKE(views), ret);
+}
+
+static Verdict list_keys(Flow *flow, const json_t *arguments, json_t **ret) {
+        TRY(options_read(flow, arguments, NO_OPTIONS));
+        return keys_result(flow, ret);
+}
+
+static Verdict rotate_keys(Flow *flow, const json_t *arguments, json_t **ret) {
+        bool drop_old = false;
+
+        TRY(options_read(flow, arguments, OPTIONS({ "drop_old", .flag = &drop_old })));
+        TRY(flow_rotate_keys(flow, drop_old));
+        return keys_result(flow, ret);
 }
 
 static Verdict list_audit(Flow *flow, const json_t *arguments, json_t **ret) {
@@ -156,11 +208,15 @@ static const Method methods[] = {
         { "RevokeUserSessions", "sa{sv}", "a{sv}", "user\0options\0revocation\0", revoke_user },
         { "RevokeToken", "sa{sv}", "a{sv}", "token\0options\0revocation\0", revoke_token },
         { "AddUser", "sa{sv}", "a{sv}", "name\0options\0user\0", add_user },
+        { "SetUser", "sa{sv}", "a{sv}", "name\0options\0user\0", set_user },
         { "ListUsers", "a{sv}", "aa{sv}", "options\0users\0", list_users },
         { "GetUser", "sa{sv}", "a{sv}", "name\0options\0user\0", get_user },
         { "DisableUser", "sa{sv}", "a{sv}", "name\0options\0revocation\0", disable_user },
         { "EnableUser", "sa{sv}", "a{sv}", "name\0options\0user\0", enable_user },
+        { "UnlockUser", "sa{sv}", "a{sv}", "name\0options\0user\0", unlock_user },
         { "RemoveUser", "sa{sv}", "a{sv}", "name\0options\0revocation\0", remove_user },
+        { "ListKeys", "a{sv}", "aa{sv}", "options\0keys\0", list_keys },
+        { "RotateKeys", "a{sv}", "aa{sv}", "options\0keys\0", rotate_keys },
         { "ListAudit", "a{sv}", "aa{sv}", "options\0entries\0", list_audit },
         {},
 };

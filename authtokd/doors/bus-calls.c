@@ -3,6 +3,7 @@
 #include <errno.h>
 
 #include "authtokd/doors/polkit.h"
+#include "authtokd/flows/limits.h"
 #include "authtokd/log.h"
 #include "common/bus-json.h"
 #include "common/text.h"
@@ -18,13 +19,14 @@
 typedef struct Peer {
         char name[32];
         uid_t uid;
-        usec_t may_inspect_until; /* Uptime. A listing takes a call for each page, but one password. */
+        usec_t granted_until[N_ACTIONS]; /* Uptime. */
 } Peer;
 
 typedef struct Call {
         Request request;
         BusCalls *calls;
         TAILQ_ENTRY(Call) link;
+        const Interface *interface;
         const Method *method;
         sd_bus_message *message;
         json_t *arguments, *result;
@@ -107,6 +109,12 @@ static Load load_beside(const Call *call) {
         return load;
 }
 
+/* A listing takes a call for each page, but one password. An application forwards an address with every call.
+ */
+static bool is_remembered(Action action) {
+        return action == ACTION_INSPECT || action == ACTION_FORWARD_ADDRESS;
+}
+
 static int on_polkit_answer(sd_bus_message *answer, void *userdata, sd_bus_error *error) {
         Call *call = userdata;
         Caller *caller = &call->request.flow.caller;
@@ -115,9 +123,8 @@ static int on_polkit_answer(sd_bus_message *answer, void *userdata, sd_bus_error
         call->question = sd_bus_slot_unref(call->question);
         caller->denied[action] = polkit_denial(answer);
         caller->granted[action] = !caller->denied[action];
-        if (action == ACTION_INSPECT && caller->granted[action] &&
-            streq(peer_slot(call)->name, sender_of(call)))
-                peer_slot(call)->may_inspect_until = clock_uptime() + MINUTE;
+        if (is_remembered(action) && caller->granted[action] && streq(peer_slot(call)->name, sender_of(call)))
+                peer_slot(call)->granted_until[action] = clock_uptime() + MINUTE;
 
         dispatch(call->calls->dispatcher, &call->request);
         return 0;
@@ -125,7 +132,11 @@ static int on_polkit_answer(sd_bus_message *answer, void *userdata, sd_bus_error
 
 static Verdict run(Request *request) {
         Call *call = (Call *) request;
+        const Caller *caller = &request->flow.caller;
 
+        /* The Auth flows each have their own rule. An administrator's script has none. */
+        if (call->interface == &admin_interface && !caller->privileged && !caller->granted[ACTION_INSPECT])
+                TRY(limit_charge(&request->flow, LIMIT_CALLS));
         return call->method->run(&request->flow, call->arguments, &call->result);
 }
 
@@ -151,8 +162,9 @@ static void run_as(Call *call, const Peer *peer) {
                 return;
         }
 
-        caller.granted[ACTION_INSPECT] =
-                peer->may_inspect_until > 0 && clock_uptime() < peer->may_inspect_until;
+        for (size_t action = 0; action < N_ACTIONS; action++)
+                caller.granted[action] =
+                        peer->granted_until[action] > 0 && clock_uptime() < peer->granted_until[action];
         call->request.flow.caller = caller;
         call->request.run = run;
         call->request.finish = finish;
@@ -189,7 +201,8 @@ static void identify(Call *call) {
                 end(call, VERDICT_BUSY);
 }
 
-int bus_calls_start(BusCalls *calls, const Method *method, sd_bus_message *message, sd_bus_error *error) {
+int bus_calls_start(BusCalls *calls, const Interface *interface, const Method *method,
+                    sd_bus_message *message, sd_bus_error *error) {
         json_auto_t *arguments = NULL;
 
         if (isempty(sd_bus_message_get_sender(message)))
@@ -206,6 +219,7 @@ int bus_calls_start(BusCalls *calls, const Method *method, sd_bus_message *messa
         if (!call)
                 return -ENOMEM;
         *call = (Call){ .calls = calls,
+                        .interface = interface,
                         .method = method,
                         .message = sd_bus_message_ref(message),
                         .arguments = TAKE(arguments) };

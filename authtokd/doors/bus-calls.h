@@ -15,7 +15,8 @@ BusCalls *bus_calls_new(Dispatcher *dispatcher);
 void bus_calls_free(BusCalls *calls);
 
 /* Returns as an sd-bus method handler does. */
-int bus_calls_start(BusCalls *calls, const Method *method, sd_bus_message *message, sd_bus_error *error);
+int bus_calls_start(BusCalls *calls, const Interface *interface, const Method *method,
+                    sd_bus_message *message, sd_bus_error *error);
 
 /* A bus that has restarted gives the same unique names to other callers. */
 void bus_calls_forget_peers(BusCalls *calls);

@@ -16,7 +16,7 @@ static const Interface *const interfaces[] = { &auth_interface, &admin_interface
 typedef struct Export {
         BusDoor *door;
         const Interface *interface;
-        sd_bus_vtable vtable[METHODS_MAX + 2];
+        sd_bus_vtable vtable[METHODS_MAX + 3];
 } Export;
 
 struct BusDoor {
@@ -33,7 +33,8 @@ static int on_method(sd_bus_message *message, void *userdata, sd_bus_error *erro
 
         for (const Method *method = export->interface->methods; method->name; method++)
                 if (streq(method->name, sd_bus_message_get_member(message)))
-                        return bus_calls_start(export->door->calls, method, message, error);
+                        return bus_calls_start(export->door->calls, export->interface, method, message,
+                                               error);
         return 0;
 }
 
@@ -49,6 +50,9 @@ static void export_init(Export *export, BusDoor *door, const Interface *interfac
                 *entry = (sd_bus_vtable) SD_BUS_METHOD(m->name, m->in, m->out, on_method, flags);
                 (entry++)->x.method.names = m->arguments;
         }
+        if (interface == &auth_interface)
+                *entry++ = (sd_bus_vtable) SD_BUS_SIGNAL_WITH_NAMES("TokenReused", "s",
+                                                                    SD_BUS_PARAM(session_id), 0);
         *entry = (sd_bus_vtable) SD_BUS_VTABLE_END;
 }
 
@@ -131,6 +135,12 @@ BusDoor *bus_door_new(sd_event *event, Dispatcher *dispatcher) {
 
         bus_door_free(door);
         return NULL;
+}
+
+/* Everybody on the bus can hear it, so it names no user and no address. */
+void bus_door_signal_reuse(BusDoor *door, const char *session_id) {
+        if (door->bus)
+                (void) sd_bus_emit_signal(door->bus, BUS_PATH, BUS_AUTH, "TokenReused", "s", session_id);
 }
 
 void bus_door_free(BusDoor *door) {

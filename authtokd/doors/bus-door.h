@@ -8,5 +8,7 @@ typedef struct BusDoor BusDoor;
 
 BusDoor *bus_door_new(sd_event *event, Dispatcher *dispatcher);
 
+void bus_door_signal_reuse(BusDoor *door, const char *session_id);
+
 /* Call it after the dispatcher has finished its requests. */
 void bus_door_free(BusDoor *door);

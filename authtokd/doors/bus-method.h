@@ -2,7 +2,7 @@
 
 /* A bus method: its arguments as a JSON array in, a flow, and one JSON value out. */
 
-#include "authtokd/flows/flow.h"
+#include "authtokd/flows/grant.h"
 #include "common/json.h"
 
 typedef struct Method {
@@ -48,3 +48,25 @@ typedef struct Option {
 Verdict options_read(Flow *flow, const json_t *arguments, const Option *options);
 #define OPTIONS(...) ((const Option[]){ __VA_ARGS__, {} })
 #define NO_OPTIONS ((const Option[]){ {} })
+
+/* The options that open a session. Call terms_of() once they are read. */
+typedef struct TermsOptions {
+        Terms terms;
+        WordsOption scope, networks;
+} TermsOptions;
+
+// clang-format off
+#define TERMS_OPTIONS(o) \
+        { "kind", .text = &(o).terms.kind }, \
+        { "scope", .words = &(o).scope }, \
+        { "ttl", .number = &(o).terms.ttl_seconds, 1, DURATION_MAX / SECOND }, \
+        { "uses", .number = &(o).terms.uses, 1, INT32_MAX }, \
+        { "from", .words = &(o).networks }, \
+        { "label", .text = &(o).terms.label }
+// clang-format on
+
+static inline const Terms *terms_of(TermsOptions *options) {
+        options->terms.scope = options->scope.words;
+        options->terms.networks = options->networks.words;
+        return &options->terms;
+}

@@ -1,6 +1,7 @@
 #include "authtokd/doors/bus-views.h"
 
-#include "authtokd/flows/grant.h"
+#include "authtokd/flows/access-token.h"
+#include "authtokd/flows/roles.h"
 
 json_t *view_with(json_t *view, const char *key, json_t *value) {
         if (json_object_set_new(view, key, value) == 0)
@@ -21,13 +22,19 @@ static json_t *with_count(json_t *view, const char *key, int64_t count) {
         return count < 0 ? view : view_with(view, key, json_integer(count));
 }
 
-json_t *view_user(const UserRecord *user) {
+json_t *view_user(const Flow *flow, const UserRecord *user) {
         json_t *view =
                 json_pack("{ss ss sb}", "id", user->id, "name", user->name, "disabled", user->disabled);
 
         view = view_with_text(view, "email", user->email);
         view = view_with(view, "roles", json_from_words(user->roles));
+        view = view_with(view, "permissions", roles_permissions(flow->realm->config, user->roles));
+        if (!isempty(user->extra_scope))
+                view = view_with(view, "allow", json_from_words(user->extra_scope));
         view = with_count(view, "uid", user->uid);
+        view = view_with(view, "has_password", json_boolean(!isempty(user->password_hash)));
+        if (user->locked_until > flow->now.steady)
+                view = with_time(view, "locked_until", clock_to_wall(&flow->now, user->locked_until));
         return with_time(view, "created_at", user->created_at);
 }
 
@@ -38,12 +45,30 @@ json_t *view_session(const Flow *flow, const SessionRecord *session, const UserR
         view = view_with(view, "scope", json_from_words(session->scope));
         if (!isempty(session->networks))
                 view = view_with(view, "from", json_from_words(session->networks));
+        view = view_with(view, "signed_in", json_boolean(session->signed_in));
+        view = view_with_text(view, "audience", session->audience);
         view = view_with_text(view, "label", session->label);
         view = view_with_text(view, "origin", session->origin);
         view = with_count(view, "uses_left", session->uses_left);
         view = with_time(view, "created_at", session->created_at);
         view = with_time(view, "last_used_at", session->last_used_at);
         return with_time(view, "expires_at", clock_to_wall(&flow->now, session->expires_at));
+}
+
+json_t *view_grant(const Flow *flow, const Grant *grant) {
+        const SessionRecord *session = &grant->session;
+        bool refreshes = session->kind == TOKEN_REFRESH;
+        usec_t expires_at = refreshes ? grant->access_expires_at : session->expires_at;
+
+        json_t *view =
+                json_pack("{ss ss sI ss ss}", session->kind == TOKEN_LOGIN ? "token" : "access_token",
+                          refreshes ? grant->access.text : grant->token.text, "session_id", session->id,
+                          "expires_in", (json_int_t) ((expires_at - flow->now.steady) / SECOND), "name",
+                          grant->user.name, "scope", session->scope);
+        if (!refreshes)
+                return view;
+        view = view_with_text(view, "refresh_token", grant->token.text);
+        return with_count(view, "refresh_expires_in", (session->expires_at - flow->now.steady) / SECOND);
 }
 
 json_t *view_audit(const AuditRecord *record) {
@@ -65,10 +90,15 @@ json_t *view_claims(const Flow *flow, const Credential *credential, json_t *clai
 
         if (!view) {
                 view = json_pack("{ss ss ss ss ss}", "iss", flow->realm->config->issuer, "sub",
-                                 session->user_id, "aud", flow->realm->host_audience, "sid", session->id,
+                                 session->user_id, "aud", session_audience(flow, session), "sid", session->id,
                                  "scope", session->scope);
                 view = with_time(view, "iat", session->created_at);
                 view = with_time(view, "exp", clock_to_wall(&flow->now, credential->token.expires_at));
+        }
+        /* As they are now, so that a role that was taken away is gone at once. */
+        if (!isempty(session->audience) && !claims_set_profile(flow, view, &credential->user)) {
+                json_decref(view);
+                return NULL;
         }
         view = view_with_text(view, "name", credential->user.name);
         view = view_with_text(view, "kind", token_kind_name(credential->token.kind));
@@ -79,14 +109,35 @@ static Verdict add(Listing *listing, json_t *view) {
         return json_array_append_new(listing->views, view) == 0 ? VERDICT_OK : VERDICT_FAULT;
 }
 
-Verdict listing_add_user(const UserRecord *user, void *listing) {
-        return add(listing, view_user(user));
+Verdict listing_add_user(const UserRecord *user, void *userdata) {
+        Listing *listing = userdata;
+
+        return add(listing, view_user(listing->flow, user));
 }
 
 Verdict listing_add_session(const SessionRecord *session, const UserRecord *user, void *userdata) {
         Listing *listing = userdata;
+        json_t *view = view_session(listing->flow, session, user);
 
-        return add(listing, view_session(listing->flow, session, user));
+        if (!isempty(listing->current))
+                view = view_with(view, "current", json_boolean(streq(session->id, listing->current)));
+        return add(listing, view);
+}
+
+Verdict listing_add_key(const Key *key, void *listing) {
+        json_t *view = json_pack("{ss ss sb}", "kid", key->id, "alg", key->algorithm->name, "signs",
+                                 key->retires_at == 0);
+
+        view = with_time(view, "created_at", key->created_at * SECOND);
+        return add(listing, with_time(view, "retires_at", key->retires_at * SECOND));
+}
+
+Verdict listing_add_jwk(const Key *key, void *listing) {
+        if (!key->algorithm->public_jwk)
+                return VERDICT_OK;
+
+        json_t *view = view_with_text(key->algorithm->public_jwk(key), "kid", key->id);
+        return add(listing, view_with_text(view_with_text(view, "alg", key->algorithm->name), "use", "sig"));
 }
 
 Verdict listing_add_audit(const AuditRecord *record, void *listing) {

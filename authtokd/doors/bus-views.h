@@ -3,11 +3,12 @@
 /* What callers are shown of each record. Times are Unix seconds, and what is empty is left out. Each
  * function returns NULL if memory runs out. */
 
-#include "authtokd/flows/flow.h"
+#include "authtokd/flows/grant.h"
 #include "common/json.h"
 
-json_t *view_user(const UserRecord *user);
+json_t *view_user(const Flow *flow, const UserRecord *user);
 json_t *view_session(const Flow *flow, const SessionRecord *session, const UserRecord *user);
+json_t *view_grant(const Flow *flow, const Grant *grant);
 json_t *view_audit(const AuditRecord *record);
 
 /* Takes the claims of an access token, or NULL for a token that has none of its own. */
@@ -21,8 +22,10 @@ json_t *view_with_text(json_t *view, const char *key, const char *text);
 typedef struct Listing {
         const Flow *flow;
         json_t *views;
+        char current[UUID_SIZE]; /* If set, each session says whether it is this one. */
 } Listing;
 
 UserVisitor listing_add_user;
 SessionVisitor listing_add_session;
 AuditVisitor listing_add_audit;
+KeyVisitor listing_add_key, listing_add_jwk;

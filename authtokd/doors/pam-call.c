@@ -42,6 +42,8 @@ static Verdict run(Request *request) {
         switch (call->message.type) {
         case WIRE_AUTHENTICATE:
                 return flow_authenticate(&request->flow, &attempt, fields[WIRE_CREDENTIAL], &call->admission);
+        case WIRE_PASSWORD:
+                return flow_authenticate_password(&request->flow, &attempt, fields[WIRE_CREDENTIAL]);
         case WIRE_CONFIRM:
                 return flow_confirm(&request->flow, &attempt, fields[WIRE_CREDENTIAL]);
         default:

@@ -8,7 +8,10 @@ static const char *const action_ids[N_ACTIONS] = {
         [ACTION_ISSUE] = "org.authtok.issue",
         [ACTION_MANAGE_USERS] = "org.authtok.manage-users",
         [ACTION_MANAGE_SESSIONS] = "org.authtok.manage-sessions",
+        [ACTION_MANAGE_KEYS] = "org.authtok.manage-keys",
         [ACTION_INSPECT] = "org.authtok.inspect",
+        [ACTION_REGISTER_SELF] = "org.authtok.register-self",
+        [ACTION_FORWARD_ADDRESS] = "org.authtok.forward-address",
 };
 
 int polkit_ask(sd_bus_message *call, Action action, sd_bus_slot **ret_slot,

@@ -4,7 +4,13 @@
 
 #include "authtokd/flows/flow.h"
 
-Verdict access_token_make(Flow *flow, const SessionRecord *session, usec_t expires_at, Token *ret);
+const char *session_audience(const Flow *flow, const SessionRecord *session);
+
+Verdict access_token_make(Flow *flow, const SessionRecord *session, const UserRecord *user, usec_t expires_at,
+                          Token *ret);
+
+/* Sets email, roles and permissions as they are now. */
+bool claims_set_profile(const Flow *flow, json_t *claims, const UserRecord *user);
 
 /* Checks the signature, the types of the claims and the issuer. in_store says that the store has the digest
  * of these very bytes. That proves that we signed them, so the signature need not be computed again. */

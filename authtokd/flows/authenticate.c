@@ -2,6 +2,7 @@
 
 #include "authtokd/flows/binding.h"
 #include "authtokd/flows/credential.h"
+#include "authtokd/flows/password.h"
 #include "authtokd/flows/scope.h"
 #include "common/text.h"
 
@@ -14,6 +15,25 @@ static Verdict check_caller(const Flow *flow, const UserRecord *user) {
         return flow->caller.privileged || flow->caller.uid == user->uid ? VERDICT_OK : VERDICT_FOREIGN_UID;
 }
 
+static Verdict check_account(Flow *flow, const Attempt *attempt, const UserRecord *user) {
+        TRY(binding_check(flow, user));
+        if (attempt->account_expiry_day >= 0 && flow->now.wall / DAY >= attempt->account_expiry_day)
+                return VERDICT_ACCOUNT_EXPIRED;
+        return VERDICT_OK;
+}
+
+static Verdict check_scope(const Flow *flow, const Attempt *attempt, const Credential *credential) {
+        const Config *config = flow->realm->config;
+
+        if (!scope_opens(config, credential->session.scope, attempt->service, &flow->caller))
+                return VERDICT_OUT_OF_SCOPE;
+        /* What an administrator allowed a user, they can take back. */
+        if (credential->session.signed_in &&
+            !sign_in_opens(config, &credential->user, attempt->service, &flow->caller))
+                return VERDICT_OUT_OF_SCOPE;
+        return VERDICT_OK;
+}
+
 static Verdict check_attempt(Flow *flow, const Attempt *attempt, const char *secret, Credential *ret) {
         TRY(credential_find(flow, secret, ret, NULL));
         if (!streq(ret->user.name, attempt->user)) {
@@ -21,15 +41,15 @@ static Verdict check_attempt(Flow *flow, const Attempt *attempt, const char *sec
                 return VERDICT_WRONG_USER;
         }
         TRY(check_caller(flow, &ret->user));
-        TRY(credential_check(flow, ret));
-        if (!scope_opens(flow->realm->config, ret->session.scope, attempt->service, &flow->caller))
-                return VERDICT_OUT_OF_SCOPE;
+        if (!isempty(ret->session.audience))
+                return VERDICT_WRONG_AUDIENCE;
+        if (ret->token.kind == TOKEN_REFRESH)
+                return VERDICT_WRONG_KIND;
+        TRY(credential_check(flow, ret, 0));
+        TRY(check_scope(flow, attempt, ret));
 
         /* Last, so that only the holder of a good token can make us wait for a directory. */
-        TRY(binding_check(flow, &ret->user));
-        if (attempt->account_expiry_day >= 0 && flow->now.wall / DAY >= attempt->account_expiry_day)
-                return VERDICT_ACCOUNT_EXPIRED;
-        return VERDICT_OK;
+        return check_account(flow, attempt, &ret->user);
 }
 
 static Verdict spend_use(Flow *flow, const Attempt *attempt, const char *secret) {
@@ -58,6 +78,40 @@ Verdict flow_authenticate(Flow *flow, const Attempt *attempt, const char *secret
         ret->spent_use = counted;
         TEXT_COPY(credential.session.id, ret->session_id);
         return VERDICT_OK;
+}
+
+static Verdict check_callers_name(Flow *flow, const char *name) {
+        Account own;
+
+        if (flow->caller.privileged)
+                return VERDICT_OK;
+        Verdict verdict = account_by_uid(flow->realm->marks_folder, flow->caller.uid, &own);
+        return verdict == VERDICT_FAULT || (verdict == VERDICT_OK && streq(own.name, name))
+                       ? verdict
+                       : VERDICT_FOREIGN_UID;
+}
+
+Verdict flow_authenticate_password(Flow *flow, const Attempt *attempt, const char *password) {
+        TRANSACTION(transaction);
+        UserRecord candidate, user;
+
+        audit_attempt(flow, "authenticate", attempt);
+        flow_audit_detail(flow, "by password");
+        Verdict found = store_find_user(flow->store, attempt->user, &candidate);
+        if (found == VERDICT_USER_NOT_FOUND)
+                flow_audit_user(flow, NULL);
+        else
+                TRY(found);
+
+        TRY(password_admit(flow, password));
+        TRY(check_callers_name(flow, attempt->user));
+        TRY(password_prove(flow, found == VERDICT_OK ? &candidate : NULL, password, &transaction, &user));
+
+        Verdict verdict = check_account(flow, attempt, &user);
+        if (verdict == VERDICT_OK &&
+            !sign_in_opens(flow->realm->config, &user, attempt->service, &flow->caller))
+                verdict = VERDICT_OUT_OF_SCOPE;
+        return flow_commit(flow, &transaction, verdict);
 }
 
 Verdict flow_confirm(Flow *flow, const Attempt *attempt, const char *session_id) {

@@ -16,6 +16,9 @@ typedef struct Admission {
 
 Verdict flow_authenticate(Flow *flow, const Attempt *attempt, const char *secret, Admission *ret);
 
+/* Takes the user's authtok password, for whatever they could open by signing in. */
+Verdict flow_authenticate_password(Flow *flow, const Attempt *attempt, const char *password);
+
 /* Whether a login that a session admitted may go on. Its token may have expired or been used up since. */
 Verdict flow_confirm(Flow *flow, const Attempt *attempt, const char *session_id);
 

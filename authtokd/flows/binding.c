@@ -60,7 +60,8 @@ Verdict binding_explain(Flow *flow, const UserRecord *user) {
         case VERDICT_NOT_BOUND:
                 return flow_refuse(
                         flow, VERDICT_NOT_AUTHORIZED,
-                        "user \"%s\" is not bound to a Unix account: \"authtok user remove\" frees the name",
+                        "user \"%s\" is not bound to a Unix account, and may be somebody else: "
+                        "\"authtok user set NAME --login\" binds it, and \"authtok user remove\" frees the name",
                         user->name);
         case VERDICT_ACCOUNT_CHANGED:
                 return flow_refuse(

@@ -3,6 +3,7 @@
 #include <stdarg.h>
 #include <stdio.h>
 
+#include "authtokd/flows/networks.h"
 #include "common/text.h"
 
 Caller caller_from_uid(uid_t uid) {
@@ -13,6 +14,7 @@ Caller caller_from_uid(uid_t uid) {
 }
 
 void caller_set_origin_uid(Caller *caller, uid_t uid) {
+        caller->origin_uid = uid;
         snprintf(caller->origin, sizeof caller->origin, "uid:%u", uid);
 }
 
@@ -40,6 +42,18 @@ Verdict flow_authorize(Flow *flow, Action action) {
 
         flow->report.wanted = action;
         return VERDICT_NEEDS_AUTHORIZATION;
+}
+
+Verdict flow_forward_address(Flow *flow, const char *address) {
+        char normal[ORIGIN_SIZE];
+
+        if (!address_normalize(address, normal))
+                return flow_refuse(flow, VERDICT_INVALID_ARGUMENT, "\"%.64s\" is not an IP address", address);
+        TRY(flow_authorize(flow, ACTION_FORWARD_ADDRESS));
+
+        TEXT_COPY(normal, flow->caller.address);
+        TEXT_COPY(normal, flow->caller.origin);
+        return VERDICT_OK;
 }
 
 Verdict flow_check_length(Flow *flow, const char *what, const char *text, size_t max) {

@@ -3,13 +3,15 @@
 /* A flow is a function that holds one set of rules. It is handed the time, the caller and the store, and
  * knows no D-Bus, PAM or SQL.
  *
- * Every flow starts on the event loop, where it may only read. When it needs more (to write, or polkit's
- * word) it returns a VERDICT_NEEDS_ verdict and is run again from the top. So a flow changes nothing
- * before flow_begin(), and reads again after it whatever it is about to change. */
+ * Every flow starts on the event loop, where it may only read. When it needs more (to write, to hash a
+ * password, or polkit's word) it returns a VERDICT_NEEDS_ verdict and is run again from the top. So a flow
+ * changes nothing before flow_begin(), and reads again after it whatever it is about to change. */
 
 #include <sys/types.h>
 
 #include "authtokd/crypto/keyring.h"
+#include "authtokd/flows/challenges.h"
+#include "authtokd/flows/limiter.h"
 #include "authtokd/flows/trail.h"
 #include "authtokd/store/store.h"
 
@@ -18,17 +20,23 @@ typedef enum Action {
         ACTION_ISSUE,
         ACTION_MANAGE_USERS,
         ACTION_MANAGE_SESSIONS,
+        ACTION_MANAGE_KEYS,
         ACTION_INSPECT,
+        ACTION_REGISTER_SELF,
+        ACTION_FORWARD_ADDRESS,
         N_ACTIONS,
 } Action;
 
 typedef struct Caller {
         uid_t uid;
+        uid_t origin_uid;          /* The same, but under su and sudo the real one. */
         bool privileged;           /* Root, or the daemon's own user, who could edit the store anyway. */
         char address[ORIGIN_SIZE]; /* Empty unless it came from somebody who may vouch for it. */
         char origin[ORIGIN_SIZE];  /* The address, else "uid:N". */
         bool granted[N_ACTIONS];
         const char *denied[N_ACTIONS]; /* Why, once polkit has been asked. */
+        const char *stamp;             /* A solved challenge, or NULL. */
+        bool charged;                  /* The limits have let this request in. */
 } Caller;
 
 /* What all flows share. */
@@ -36,13 +44,16 @@ typedef struct Realm {
         const Config *config;
         Keyring *keyring;
         Trail *trail;
+        Limiter *limiter;
+        Challenges *challenges;
         const char *marks_folder;
         char host_audience[32];
 } Realm;
 
 typedef enum Lane {
         LANE_LOOP,
-        LANE_WRITER
+        LANE_WRITER,
+        LANE_HASHER
 } Lane;
 
 /* What a flow leaves besides its verdict. */
@@ -71,6 +82,9 @@ Verdict flow_refuse(Flow *flow, Verdict verdict, const char *format, ...) _print
 
 Verdict flow_authorize(Flow *flow, Action action);
 
+/* Takes a client's address as the origin, from an application that may vouch for it. */
+Verdict flow_forward_address(Flow *flow, const char *address);
+
 /* Refuses, by name, what is longer than max bytes. NULL passes. */
 Verdict flow_check_length(Flow *flow, const char *what, const char *text, size_t max);
 
@@ -79,6 +93,11 @@ void flow_audit(Flow *flow, const char *event, const char *user);
 void flow_audit_user(Flow *flow, const char *user);
 void flow_audit_session(Flow *flow, const SessionRecord *session);
 void flow_audit_detail(Flow *flow, const char *format, ...) _printf_(2, 3);
+
+/* A flow that hashes passwords calls this before flow_begin(). It may then do both. */
+static inline Verdict flow_need_hasher(const Flow *flow) {
+        return flow->lane == LANE_HASHER ? VERDICT_OK : VERDICT_NEEDS_HASHER;
+}
 
 Verdict flow_begin(Flow *flow, Transaction *ret);
 

@@ -23,7 +23,7 @@ Verdict flow_issue(Flow *flow, const char *name, const Terms *terms, Grant *ret)
         TRANSACTION(transaction);
 
         flow_audit(flow, "issue", name);
-        TRY(grant_draft(flow, terms, ret));
+        TRY(grant_draft(flow, terms, TOKEN_LOGIN, ret));
         TRY(flow_authorize(flow, ACTION_ISSUE));
 
         TRY(flow_begin(flow, &transaction));

@@ -3,6 +3,7 @@
 #include <ctype.h>
 
 #include "authtokd/flows/binding.h"
+#include "authtokd/flows/profile.h"
 
 #define PREFIX_MIN 4
 
@@ -14,6 +15,18 @@ Verdict lookup_user(Flow *flow, const char *name, UserRecord *ret) {
                 return flow_refuse(flow, verdict, "no user \"%s\": \"authtok user list\" shows them all",
                                    name);
         return verdict;
+}
+
+Verdict lookup_name_or_email(Flow *flow, const char *name_or_email, UserRecord *ret) {
+        UserRecord wanted;
+
+        TRY(flow_check_length(flow, "name", name_or_email, USER_NAME_MAX));
+        Verdict verdict = profile_set_email(flow, &wanted, name_or_email);
+        flow->report.message[0] = 0;
+
+        if (verdict == VERDICT_OK)
+                verdict = store_find_user_by_email(flow->store, wanted.email_key, ret);
+        return verdict_is_refusal(verdict) ? store_find_user(flow->store, name_or_email, ret) : verdict;
 }
 
 Verdict lookup_own_or_authorized(Flow *flow, const char *name, Action action, UserRecord *ret) {

@@ -8,6 +8,9 @@
 /* Checks no authorization. */
 Verdict lookup_user(Flow *flow, const char *name, UserRecord *ret);
 
+/* As at a sign-in: checks no authorization, and leaves no message. An email comes before a name. */
+Verdict lookup_name_or_email(Flow *flow, const char *name_or_email, UserRecord *ret);
+
 /* An empty name means the caller's own user. */
 Verdict lookup_own_or_authorized(Flow *flow, const char *name, Action action, UserRecord *ret);
 

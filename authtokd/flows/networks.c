@@ -65,6 +65,14 @@ bool address_normalize(const char *text, char ret[ORIGIN_SIZE]) {
         return parse_network(address, &network) && inet_ntop(network.family, network.bytes, ret, ORIGIN_SIZE);
 }
 
+void address_to_customer(const char *address, char ret[ORIGIN_SIZE]) {
+        Network network;
+
+        ret[0] = 0;
+        if (parse_network(address, &network))
+                format_network(network.family == AF_INET6 ? masked(network, 64) : network, ret);
+}
+
 Verdict networks_parse(Flow *flow, const char *input, char ret[NETWORKS_SIZE]) {
         char text[ORIGIN_SIZE];
         Network network;

@@ -63,8 +63,7 @@ Verdict profile_set_email(Flow *flow, UserRecord *user, const char *email) {
         return fold_case(user->email, user->email_key);
 }
 
-Verdict profile_set_roles(Flow *flow, UserRecord *user, const char *roles) {
-        user->roles[0] = 0;
+Verdict profile_add_roles(Flow *flow, UserRecord *user, const char *roles) {
         if (!WORDS_ADD_ALL(user->roles, roles))
                 return flow_refuse(flow, VERDICT_INVALID_ARGUMENT,
                                    "a role is " WORD_RULE "; all of them, %d bytes", ROLES_SIZE - 1);

@@ -9,4 +9,4 @@ Verdict profile_new(Flow *flow, const char *name, UserRecord *ret);
 
 /* An empty email removes it. */
 Verdict profile_set_email(Flow *flow, UserRecord *user, const char *email);
-Verdict profile_set_roles(Flow *flow, UserRecord *user, const char *roles);
+Verdict profile_add_roles(Flow *flow, UserRecord *user, const char *roles);

@@ -9,16 +9,17 @@ Verdict revoke_session(Flow *flow, SessionRecord *session, Revocation *revocatio
         if (session->revoked_at != 0)
                 return VERDICT_OK;
 
-        revocation->n_sessions += session->uses_left != 0 && session->expires_at > flow->now.steady;
+        revocation->n_sessions +=
+                session->evicted_at == 0 && session->uses_left != 0 && session->expires_at > flow->now.steady;
         session->revoked_at = flow->now.wall;
         return store_update_session(flow->store, session);
 }
 
-Verdict revoke_sessions_of(Flow *flow, const UserRecord *user, const char *keep, Revocation *revocation) {
+Verdict revoke_sessions_of(Flow *flow, const UserRecord *user, SessionChoice choice, Revocation *revocation) {
         int64_t before, after;
 
         TRY(store_count_live_sessions(flow->store, user->id, &flow->now, &before));
-        TRY(store_revoke_sessions(flow->store, user->id, keep, &flow->now));
+        TRY(store_revoke_sessions(flow->store, user->id, choice, &flow->now));
         TRY(store_count_live_sessions(flow->store, user->id, &flow->now, &after));
 
         revocation->n_sessions += before - after;
@@ -53,7 +54,7 @@ Verdict flow_revoke_user(Flow *flow, const char *name, const char *keep, Revocat
         TRY(verdict);
 
         flow_audit_user(flow, user.name);
-        TRY(revoke_sessions_of(flow, &user, keep, ret));
+        TRY(revoke_sessions_of(flow, &user, (SessionChoice){ keep }, ret));
         return flow_commit(flow, &transaction, VERDICT_OK);
 }
 
@@ -63,7 +64,7 @@ Verdict flow_revoke_token(Flow *flow, const char *secret, Revocation *ret) {
 
         flow_audit(flow, "revoke", NULL);
         TRY(flow_begin(flow, &transaction));
-        TRY(credential_find(flow, secret, &credential, NULL));
+        TRY(credential_lookup(flow, secret, &credential));
         TRY(revoke_session(flow, &credential.session, ret));
         return flow_commit(flow, &transaction, VERDICT_OK);
 }

@@ -16,4 +16,4 @@ Verdict flow_revoke_token(Flow *flow, const char *secret, Revocation *ret);
 
 /* The steps that other flows take inside their own transactions. Both add to the revocation. */
 Verdict revoke_session(Flow *flow, SessionRecord *session, Revocation *revocation);
-Verdict revoke_sessions_of(Flow *flow, const UserRecord *user, const char *keep, Revocation *revocation);
+Verdict revoke_sessions_of(Flow *flow, const UserRecord *user, SessionChoice choice, Revocation *revocation);

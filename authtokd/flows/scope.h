@@ -9,3 +9,13 @@
 Verdict scope_parse(Flow *flow, const char *input, char ret[SCOPE_SIZE]);
 
 bool scope_opens(const Config *config, const char *scope, const char *service, const Caller *caller);
+
+/* What a user gets by signing in: what they ask for if they may have it, and for NULL the default. */
+Verdict scope_for_sign_in(Flow *flow, const UserRecord *user, const char *input, char ret[SCOPE_SIZE]);
+
+/* The part of a scope that the user could also get by signing in. */
+void scope_within_sign_in(const Config *config, const UserRecord *user, const char *scope,
+                          char ret[SCOPE_SIZE]);
+
+/* Whether the user could, by signing in now, get a scope that opens the service. */
+bool sign_in_opens(const Config *config, const UserRecord *user, const char *service, const Caller *caller);

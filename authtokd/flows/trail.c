@@ -51,14 +51,14 @@ void trail_free(Trail *trail) {
 void trail_enqueue(Trail *trail, const AuditRecord *record, bool session_used) {
         pthread_mutex_lock(&trail->lock);
 
-        size_t room = isempty(record->reason) ? WAITING_MAX : WAITING_MAX / 2;
+        size_t room = isempty(record->reason) && !isempty(record->event) ? WAITING_MAX : WAITING_MAX / 2;
         Entry *entry = trail->n_waiting < room ? malloc(sizeof *entry) : NULL;
         if (entry) {
                 *entry = (Entry){ .record = *record, .session_used = session_used };
                 entry->record.id = isempty(record->event) ? 0 : ++trail->last_id;
                 TAILQ_INSERT_TAIL(&trail->waiting, entry, link);
                 trail->n_waiting++;
-        } else
+        } else if (!isempty(record->event))
                 trail->n_dropped++;
 
         pthread_mutex_unlock(&trail->lock);
@@ -122,5 +122,12 @@ void audit_log(const AuditRecord *record, Verdict verdict) {
                  isempty(record->session_id) ? "" : " session=", record->session_id,
                  isempty(record->service) ? "" : " service=", record->service,
                  isempty(record->user) ? "" : " user=", record->user);
-        log_fields(verdict == VERDICT_OK ? LOG_INFO : LOG_NOTICE, message, fields, ELEMENTSOF(fields));
+        if (verdict == VERDICT_TOKEN_REUSED)
+                snprintf(message + strlen(message), sizeof message - strlen(message), " (%s)",
+                         record->detail);
+
+        int priority = verdict == VERDICT_TOKEN_REUSED ? LOG_ERR
+                       : verdict == VERDICT_OK         ? LOG_INFO
+                                                       : LOG_NOTICE;
+        log_fields(priority, message, fields, ELEMENTSOF(fields));
 }

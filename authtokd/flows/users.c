@@ -2,30 +2,6 @@
 
 #include "authtokd/flows/binding.h"
 #include "authtokd/flows/lookup.h"
-#include "authtokd/flows/profile.h"
-
-static Verdict apply_changes(Flow *flow, UserRecord *user, const UserChanges *changes) {
-        if (changes->email)
-                TRY(profile_set_email(flow, user, changes->email));
-        if (changes->roles)
-                TRY(profile_set_roles(flow, user, changes->roles));
-        return VERDICT_OK;
-}
-
-Verdict flow_add_user(Flow *flow, const char *name, bool bind, const UserChanges *changes, UserRecord *ret) {
-        TRANSACTION(transaction);
-
-        flow_audit(flow, "add-user", name);
-        TRY(profile_new(flow, name, ret));
-        TRY(apply_changes(flow, ret, changes));
-        TRY(flow_authorize(flow, ACTION_MANAGE_USERS));
-
-        TRY(flow_begin(flow, &transaction));
-        if (bind)
-                TRY(binding_make(flow, ret));
-        TRY(store_add_user(flow->store, ret));
-        return flow_commit(flow, &transaction, VERDICT_OK);
-}
 
 Verdict flow_list_users(Flow *flow, Page page, UserVisitor *visit, void *userdata) {
         TRY(flow_authorize(flow, ACTION_INSPECT));
@@ -55,7 +31,7 @@ Verdict flow_disable_user(Flow *flow, const char *name, Revocation *ret) {
         TRY(begin_change(flow, "disable-user", name, &transaction, &user));
         user.disabled = true;
         TRY(store_update_user(flow->store, &user));
-        TRY(revoke_sessions_of(flow, &user, NULL, ret));
+        TRY(revoke_sessions_of(flow, &user, (SessionChoice){}, ret));
         return flow_commit(flow, &transaction, VERDICT_OK);
 }
 
@@ -68,12 +44,21 @@ Verdict flow_enable_user(Flow *flow, const char *name, UserRecord *ret) {
         return flow_commit(flow, &transaction, VERDICT_OK);
 }
 
+Verdict flow_unlock_user(Flow *flow, const char *name, UserRecord *ret) {
+        TRANSACTION(transaction);
+
+        TRY(begin_change(flow, "unlock-user", name, &transaction, ret));
+        ret->failures = ret->locked_until = 0;
+        TRY(store_update_user(flow->store, ret));
+        return flow_commit(flow, &transaction, VERDICT_OK);
+}
+
 Verdict flow_remove_user(Flow *flow, const char *name, Revocation *ret) {
         TRANSACTION(transaction);
         UserRecord user;
 
         TRY(begin_change(flow, "remove-user", name, &transaction, &user));
-        TRY(revoke_sessions_of(flow, &user, NULL, ret));
+        TRY(revoke_sessions_of(flow, &user, (SessionChoice){}, ret));
         TRY(store_remove_user(flow->store, user.id));
         return flow_commit(flow, &transaction, VERDICT_OK);
 }

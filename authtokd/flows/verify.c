@@ -1,21 +1,41 @@
 #include "authtokd/flows/verify.h"
 
+#include "authtokd/flows/access-token.h"
 #include "authtokd/flows/binding.h"
 #include "authtokd/flows/credential.h"
+#include "authtokd/flows/limits.h"
+#include "authtokd/flows/roles.h"
+
+/* A session's time of last use is kept to within this, so that verifying seldom writes. */
+#define LAST_USE_PRECISION MINUTE
+
+static Verdict verify(Flow *flow, const char *secret, const Demands *demands, Credential *ret,
+                      json_t **ret_claims) {
+        const Config *config = flow->realm->config;
+        json_auto_t *claims = NULL;
+
+        TRY(credential_find(flow, secret, ret, &claims));
+        if (demands->audience && !streq(demands->audience, session_audience(flow, &ret->session)))
+                return VERDICT_WRONG_AUDIENCE;
+        TRY(credential_check(flow, ret, config->clock_skew));
+        /* An issued token stands for a Unix account. A sign-in stands for a user, who needs none. */
+        if (!ret->session.signed_in)
+                TRY(binding_check(flow, &ret->user));
+        if (demands->permission && !roles_permit(config, ret->user.roles, demands->permission))
+                return VERDICT_MISSING_PERMISSION;
+
+        *ret_claims = TAKE(claims);
+        return VERDICT_OK;
+}
 
 Verdict flow_verify(Flow *flow, const char *secret, const Demands *demands, Credential *ret,
                     json_t **ret_claims) {
-        json_auto_t *claims = NULL;
-
         flow_audit(flow, "verify", NULL);
-        TRY(credential_find(flow, secret, ret, &claims));
-        if (demands->audience && !streq(demands->audience, flow->realm->host_audience))
-                return VERDICT_WRONG_AUDIENCE;
-        TRY(credential_check(flow, ret));
-        TRY(binding_check(flow, &ret->user));
+        TRY(limit_refusal(flow, LIMIT_CALLS, verify(flow, secret, demands, ret, ret_claims)));
 
         /* An application verifies at every request, which would drown the trail. */
         flow_audit(flow, "", NULL);
-        *ret_claims = TAKE(claims);
+        flow->report.session_used = !isempty(ret->session.audience) &&
+                                    flow->now.wall - ret->session.last_used_at > LAST_USE_PRECISION;
         return VERDICT_OK;
 }

@@ -3,7 +3,7 @@
 #include "authtokd/flows/flow.h"
 
 typedef struct Demands {
-        const char *audience;
+        const char *audience, *permission;
 } Demands;
 
 /* Says whether a token of any kind is good, and spends nothing. The claims are set for an access token. */

@@ -14,7 +14,12 @@
         X(users, UserRecord, disabled) \
         X(users, UserRecord, created_at) \
         X(users, UserRecord, uid) \
-        X(users, UserRecord, deletion_mark)
+        X(users, UserRecord, deletion_mark) \
+        X(users, UserRecord, password_hash) \
+        X(users, UserRecord, failures) \
+        X(users, UserRecord, locked_until) \
+        X(users, UserRecord, extra_scope) \
+        X(users, UserRecord, unvouched)
 
 #define SESSION_COLUMNS(X) \
         X(sessions, SessionRecord, user_id) \
@@ -27,12 +32,19 @@
         X(sessions, SessionRecord, uses_left) \
         X(sessions, SessionRecord, expires_at) \
         X(sessions, SessionRecord, last_used_at) \
-        X(sessions, SessionRecord, revoked_at)
+        X(sessions, SessionRecord, revoked_at) \
+        X(sessions, SessionRecord, signed_in) \
+        X(sessions, SessionRecord, audience) \
+        X(sessions, SessionRecord, deadline) \
+        X(sessions, SessionRecord, evicted_at) \
+        X(sessions, SessionRecord, retriable)
 
 #define TOKEN_COLUMNS(X) \
         X(tokens, TokenRecord, session_id) \
         X(tokens, TokenRecord, kind) \
-        X(tokens, TokenRecord, expires_at)
+        X(tokens, TokenRecord, expires_at) \
+        X(tokens, TokenRecord, retired_at) \
+        X(tokens, TokenRecord, retired_by)
 
 #define AUDIT_COLUMNS(X) \
         X(audit, AuditRecord, time) \

@@ -5,6 +5,7 @@
 
 #include "authtokd/accounts.h"
 #include "authtokd/config.h"
+#include "authtokd/crypto/password-hash.h"
 #include "authtokd/crypto/secrets.h"
 
 #define ROLES_SIZE 512
@@ -27,6 +28,12 @@ typedef struct UserRecord {
         /* The Unix account of the same name, as it was when it was bound. */
         int64_t uid;
         char deletion_mark[DELETION_MARK_SIZE];
+
+        char password_hash[PASSWORD_HASH_SIZE];
+        int64_t failures;             /* Wrong passwords since the last right one, or the last lock. */
+        usec_t locked_until;          /* Steady. */
+        char extra_scope[SCOPE_SIZE]; /* What they may ask for when they sign in, beyond the usual. */
+        bool unvouched;               /* Registered openly: the name says nothing of who they are. */
 } UserRecord;
 
 typedef struct SessionRecord {
@@ -38,8 +45,12 @@ typedef struct SessionRecord {
         char label[LABEL_MAX + 1];
         char origin[ORIGIN_SIZE];
         int64_t uses_left;
-        usec_t expires_at; /* Steady. */
-        usec_t created_at, last_used_at, revoked_at;
+        bool signed_in;               /* Opened with a password, not issued by an administrator. */
+        char audience[AUDIENCE_SIZE]; /* An application's name. Empty: this host's prompts. */
+        usec_t deadline;              /* Steady. No token of the session outlives it. */
+        usec_t expires_at;            /* Steady. That of its newest token. */
+        usec_t created_at, last_used_at, revoked_at, evicted_at;
+        Digest retriable; /* The one spent token that may come again within the grace. */
 } SessionRecord;
 
 typedef struct TokenRecord {
@@ -47,6 +58,9 @@ typedef struct TokenRecord {
         char session_id[UUID_SIZE];
         int64_t kind;      /* A TokenKind. */
         usec_t expires_at; /* Steady. */
+        /* Steady. From then on a refresh token is spent, and an access token is on the blacklist. */
+        usec_t retired_at;
+        char retired_by[ORIGIN_SIZE];
 } TokenRecord;
 
 /* A token with all that decides whether it is good. */

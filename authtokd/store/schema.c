@@ -40,6 +40,33 @@ static const char *const steps[] = {
         "  steady INTEGER NOT NULL, wall INTEGER NOT NULL, uptime INTEGER NOT NULL, boot_id TEXT NOT NULL"
         ");"
         "INSERT INTO clock VALUES (0, 0, 0, '');",
+
+        "ALTER TABLE users ADD password_hash TEXT NOT NULL DEFAULT '';"
+        "ALTER TABLE users ADD failures INTEGER NOT NULL DEFAULT 0;"
+        "ALTER TABLE users ADD locked_until INTEGER NOT NULL DEFAULT 0;"
+        "ALTER TABLE users ADD extra_scope TEXT NOT NULL DEFAULT '';"
+        "ALTER TABLE users ADD unvouched INTEGER NOT NULL DEFAULT 0;"
+
+        "CREATE TABLE old_passwords ("
+        "  id INTEGER PRIMARY KEY, user_id TEXT NOT NULL REFERENCES users ON DELETE CASCADE, hash TEXT NOT NULL"
+        ");"
+        "CREATE INDEX old_passwords_by_user ON old_passwords (user_id);"
+
+        "ALTER TABLE sessions ADD signed_in INTEGER NOT NULL DEFAULT 0;"
+        "ALTER TABLE sessions ADD audience TEXT NOT NULL DEFAULT '';"
+        "ALTER TABLE sessions ADD deadline INTEGER NOT NULL DEFAULT 0;"
+        "ALTER TABLE sessions ADD evicted_at INTEGER NOT NULL DEFAULT 0;"
+        "ALTER TABLE sessions ADD retriable BLOB NOT NULL"
+        "  DEFAULT x'0000000000000000000000000000000000000000000000000000000000000000';"
+        "UPDATE sessions SET deadline = expires_at;"
+
+        "ALTER TABLE tokens ADD retired_at INTEGER NOT NULL DEFAULT 0;"
+        "ALTER TABLE tokens ADD retired_by TEXT NOT NULL DEFAULT '';"
+        "DROP INDEX tokens_by_session;"
+        "CREATE INDEX tokens_by_session ON tokens (session_id, retired_at);"
+        "CREATE INDEX blacklist ON tokens (expires_at) WHERE retired_at != 0;"
+
+        "CREATE INDEX audit_by_time ON audit (time);",
 };
 
 #define VERSION ((int64_t) ELEMENTSOF(steps))

@@ -1,7 +1,7 @@
 #include "authtokd/store/columns.h"
 
 #define WITH_USERS "SELECT " SESSION_FIELDS ", " USER_FIELDS " FROM sessions JOIN users ON users.id = user_id"
-#define IS_LIVE "revoked_at = 0 AND uses_left != 0 AND expires_at > ?2"
+#define IS_LIVE "revoked_at = 0 AND evicted_at = 0 AND uses_left != 0 AND expires_at > ?2"
 
 /* One statement with "?1 IS NULL OR" could not use the index. */
 #define FOR_USER_OR_ALL(user_id, head, tail) \
@@ -18,10 +18,11 @@ Verdict store_add_session(Store *store, const SessionRecord *session) {
 Verdict store_update_session(Store *store, const SessionRecord *session) {
         return sql_run(
                 store,
-                "UPDATE sessions SET uses_left = ?2, expires_at = ?3, last_used_at = ?4, revoked_at = ?5"
-                " WHERE id = ?1",
+                "UPDATE sessions SET uses_left = ?2, expires_at = ?3, last_used_at = ?4, revoked_at = ?5,"
+                " evicted_at = ?6, retriable = ?7 WHERE id = ?1",
                 VALUES(TEXT(session->id), INTEGER(session->uses_left), INTEGER(session->expires_at),
-                       INTEGER(session->last_used_at), INTEGER(session->revoked_at)));
+                       INTEGER(session->last_used_at), INTEGER(session->revoked_at),
+                       INTEGER(session->evicted_at), DIGEST(&session->retriable)));
 }
 
 Verdict store_touch_session(Store *store, const char *id, usec_t last_used_at) {
@@ -72,9 +73,21 @@ Verdict store_match_sessions(Store *store, const char *user_id, const char *pref
         return query.verdict;
 }
 
-Verdict store_revoke_sessions(Store *store, const char *user_id, const char *keep, const Instant *now) {
-        return sql_run(
-                store,
-                "UPDATE sessions SET revoked_at = ?3 WHERE user_id = ?1 AND revoked_at = 0 AND NOT instr(?2, id)",
-                VALUES(TEXT(user_id), TEXT(strempty(keep)), INTEGER(now->wall)));
+Verdict store_revoke_sessions(Store *store, const char *user_id, SessionChoice choice, const Instant *now) {
+        return sql_run(store,
+                       "UPDATE sessions SET revoked_at = ?2"
+                       " WHERE user_id = ?1 AND revoked_at = 0 AND NOT instr(?3, id) AND signed_in >= ?4",
+                       VALUES(TEXT(user_id), INTEGER(now->wall), TEXT(strempty(choice.keep)),
+                              INTEGER(choice.only_sign_ins)));
+}
+
+Verdict store_find_surplus_sign_in(Store *store, const char *user_id, const Instant *now, int64_t n_kept,
+                                   SessionRecord *ret) {
+        QUERY(query, store,
+              "SELECT " SESSION_FIELDS " FROM sessions WHERE user_id = ?1 AND signed_in AND " IS_LIVE
+              " ORDER BY id DESC LIMIT 1 OFFSET ?3",
+              VALUES(TEXT(user_id), INTEGER(now->steady), INTEGER(n_kept)));
+
+        TRY(sql_first_row(&query, VERDICT_SESSION_NOT_FOUND));
+        return sql_read(&query, session_columns, ret);
 }

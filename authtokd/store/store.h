@@ -48,7 +48,17 @@ Verdict store_add_user(Store *store,
 Verdict store_update_user(Store *store, const UserRecord *user);
 Verdict store_remove_user(Store *store, const char *id); /* With their sessions. */
 Verdict store_find_user(Store *store, const char *name, UserRecord *ret);
+Verdict store_find_user_by_email(Store *store, const char *email_key, UserRecord *ret);
 Verdict store_list_users(Store *store, Page page, UserVisitor *visit, void *userdata); /* By name. */
+
+typedef struct OldPasswords {
+        size_t count;
+        char hashes[PASSWORD_HISTORY_MAX][PASSWORD_HASH_SIZE];
+} OldPasswords;
+
+/* Adds the hash, unless it is empty, and then forgets all but the latest. */
+Verdict store_remember_password(Store *store, const char *user_id, const char *hash, int64_t n_kept);
+Verdict store_old_passwords(Store *store, const char *user_id, int64_t limit, OldPasswords *ret);
 
 typedef Verdict SessionVisitor(const SessionRecord *session, const UserRecord *user, void *userdata);
 
@@ -57,8 +67,8 @@ Verdict store_update_session(Store *store, const SessionRecord *session);
 Verdict store_touch_session(Store *store, const char *id, usec_t last_used_at);
 Verdict store_find_session(Store *store, const char *id, SessionRecord *ret, UserRecord *ret_user);
 
-/* A NULL user_id means everybody in these three. A live session is one that is not revoked, expired or
- * used up. */
+/* A NULL user_id means everybody in these three. A live session is one that is not revoked, evicted, expired
+ * or used up. */
 Verdict store_list_live_sessions(Store *store, const char *user_id, const Instant *now, Page page,
                                  SessionVisitor *visit, void *userdata);
 Verdict store_count_live_sessions(Store *store, const char *user_id, const Instant *now, int64_t *ret);
@@ -66,12 +76,37 @@ Verdict store_count_live_sessions(Store *store, const char *user_id, const Insta
 Verdict store_match_sessions(Store *store, const char *user_id, const char *prefix, int64_t *ret_count,
                              char ret_id[UUID_SIZE]);
 
-/* Revokes all of a user's sessions but those in the set of IDs. */
-Verdict store_revoke_sessions(Store *store, const char *user_id, const char *keep, const Instant *now);
+typedef struct SessionChoice {
+        const char *keep; /* A set of IDs, or NULL. */
+        bool only_sign_ins;
+} SessionChoice;
+
+Verdict store_revoke_sessions(Store *store, const char *user_id, SessionChoice choice, const Instant *now);
+
+/* Finds a live sign-in of the user's that is older than their n_kept newest. */
+Verdict store_find_surplus_sign_in(Store *store, const char *user_id, const Instant *now, int64_t n_kept,
+                                   SessionRecord *ret);
 
 Verdict store_add_token(Store *store, const TokenRecord *token);
 Verdict store_find_credential(Store *store, const Digest *digest,
                               Credential *ret); /* Or VERDICT_UNKNOWN_TOKEN. */
+
+/* Spends the session's refresh token and blacklists its access token. */
+Verdict store_retire_tokens(Store *store, const char *session_id, const Instant *now, const char *origin);
+
+/* When the last access token that can still be used expires, in steady time; 0 if there is none. */
+Verdict store_last_access_expiry(Store *store, usec_t *ret);
+
+/* Each of these deletes one small batch of what ended before the cutoff, and says whether to go on. */
+typedef struct Sweep {
+        Instant cutoff;
+        char cursor[UUID_SIZE];
+        bool more;
+} Sweep;
+
+Verdict store_sweep_blacklist(Store *store, Sweep *sweep);
+Verdict store_sweep_sessions(Store *store, Sweep *sweep);
+Verdict store_sweep_audit(Store *store, Sweep *sweep);
 
 typedef struct AuditFilter {
         const char *user; /* NULL: everybody. */

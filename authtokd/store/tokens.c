@@ -21,3 +21,18 @@ Verdict store_find_credential(Store *store, const Digest *digest, Credential *re
         TRY(sql_read(&query, session_columns, &ret->session));
         return sql_read(&query, user_columns, &ret->user);
 }
+
+Verdict store_retire_tokens(Store *store, const char *session_id, const Instant *now, const char *origin) {
+        return sql_run(
+                store,
+                "UPDATE tokens SET retired_at = ?2, retired_by = ?3 WHERE session_id = ?1 AND retired_at = 0",
+                VALUES(TEXT(session_id), INTEGER(now->steady), TEXT(origin)));
+}
+
+Verdict store_last_access_expiry(Store *store, usec_t *ret) {
+        return sql_number(
+                store,
+                "SELECT max(tokens.expires_at) FROM tokens JOIN sessions ON sessions.id = session_id"
+                " WHERE tokens.kind = ? AND revoked_at = 0",
+                VALUES(INTEGER(TOKEN_ACCESS)), ret);
+}

@@ -24,6 +24,14 @@ Verdict store_find_user(Store *store, const char *name, UserRecord *ret) {
         return sql_read(&query, user_columns, ret);
 }
 
+Verdict store_find_user_by_email(Store *store, const char *email_key, UserRecord *ret) {
+        QUERY(query, store, "SELECT " USER_FIELDS " FROM users WHERE email_key = ? AND email_key != ''",
+              VALUES(TEXT(email_key)));
+
+        TRY(sql_first_row(&query, VERDICT_USER_NOT_FOUND));
+        return sql_read(&query, user_columns, ret);
+}
+
 Verdict store_list_users(Store *store, Page page, UserVisitor *visit, void *userdata) {
         QUERY(query, store, "SELECT " USER_FIELDS " FROM users WHERE name > ? ORDER BY name LIMIT ?",
               VALUES(TEXT(strempty(page.after)), INTEGER(page.limit)));

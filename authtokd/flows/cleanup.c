@@ -1,0 +1,26 @@
+#include "authtokd/flows/cleanup.h"
+
+static Verdict sweep_batch(Flow *flow, Verdict (*delete_batch)(Store *, Sweep *), usec_t keep, Sweep *sweep) {
+        TRANSACTION(transaction);
+
+        TRY(flow_begin(flow, &transaction));
+        sweep->cutoff = (Instant){ .wall = flow->now.wall - keep, .steady = flow->now.steady - keep };
+        TRY(delete_batch(flow->store, sweep));
+        /* Once for each sweep, since a batch that deletes nothing needs no sync. */
+        if (!sweep->more)
+                TRY(store_save_instant(flow->store, &flow->now));
+        return store_commit(&transaction);
+}
+
+Verdict flow_sweep_blacklist(Flow *flow, Sweep *sweep) {
+        return sweep_batch(flow, store_sweep_blacklist, flow->realm->config->clock_skew, sweep);
+}
+
+/* A dead session is kept for a while, so that the trail can say why its token is refused. */
+Verdict flow_sweep_sessions(Flow *flow, Sweep *sweep) {
+        return sweep_batch(flow, store_sweep_sessions, flow->realm->config->keep_sessions, sweep);
+}
+
+Verdict flow_sweep_audit(Flow *flow, Sweep *sweep) {
+        return sweep_batch(flow, store_sweep_audit, flow->realm->config->keep_audit, sweep);
+}

@@ -1,0 +1,123 @@
+#include "authtokd/flows/edit-user.h"
+
+#include "authtokd/flows/binding.h"
+#include "authtokd/flows/lookup.h"
+#include "authtokd/flows/password.h"
+#include "authtokd/flows/profile.h"
+#include "authtokd/flows/scope.h"
+#include "common/text.h"
+
+static Verdict change_roles(Flow *flow, UserRecord *user, const UserChanges *changes) {
+        char kept[ROLES_SIZE] = "";
+
+        if (changes->roles)
+                user->roles[0] = 0;
+        TRY(profile_add_roles(flow, user, strempty(changes->roles)));
+        TRY(profile_add_roles(flow, user, strempty(changes->add_roles)));
+
+        FOREACH_WORD(role, strempty(changes->remove_roles))
+                if (!words_contain(user->roles, role.text))
+                        return flow_refuse(flow, VERDICT_INVALID_ARGUMENT, "the user has no role \"%s\"",
+                                           role.text);
+        FOREACH_WORD(role, user->roles)
+                if (!words_contain(strempty(changes->remove_roles), role.text))
+                        WORDS_ADD(kept, role.text);
+        TEXT_COPY(kept, user->roles);
+        return VERDICT_OK;
+}
+
+static Verdict change_profile(Flow *flow, UserRecord *user, const UserChanges *changes) {
+        if (changes->email)
+                TRY(profile_set_email(flow, user, changes->email));
+        if (changes->extra_scope) {
+                user->extra_scope[0] = 0;
+                if (word_next(&(Word){ .rest = changes->extra_scope }))
+                        TRY(scope_parse(flow, changes->extra_scope, user->extra_scope));
+        }
+        return change_roles(flow, user, changes);
+}
+
+Verdict flow_add_user(Flow *flow, const char *name, const UserChanges *changes, UserRecord *ret) {
+        TRANSACTION(transaction);
+
+        flow_audit(flow, "add-user", name);
+        TRY(profile_new(flow, name, ret));
+        TRY(change_profile(flow, ret, changes));
+        TRY(flow_authorize(flow, ACTION_MANAGE_USERS));
+        if (changes->password)
+                TRY(password_prepare(flow, ret, changes->password, NULL, ret->password_hash));
+
+        TRY(flow_begin(flow, &transaction));
+        if (!changes->login || *changes->login)
+                TRY(binding_make(flow, ret));
+        TRY(store_add_user(flow->store, ret));
+        return flow_commit(flow, &transaction, VERDICT_OK);
+}
+
+/* Whoever had the name until now may not be the account's owner, and must keep no way in. */
+static Verdict forget_previous_holder(Flow *flow, UserRecord *user) {
+        UserRecord fresh;
+
+        TRY(profile_new(flow, user->name, &fresh));
+        TEXT_COPY(user->id, fresh.id);
+        fresh.created_at = user->created_at;
+        fresh.disabled = user->disabled;
+        *user = fresh;
+        return store_remember_password(flow->store, user->id, "", 0);
+}
+
+static Verdict change_binding(Flow *flow, UserRecord *user, bool login, Revocation *revocation) {
+        Verdict now = binding_check(flow, user);
+
+        if (now == VERDICT_FAULT)
+                return now;
+        if (now == (login ? VERDICT_OK : VERDICT_NOT_BOUND))
+                return VERDICT_OK;
+
+        TRY(revoke_sessions_of(flow, user, (SessionChoice){}, revocation));
+        if (!login) {
+                /* By the time it is bound again, the name may be another person's. */
+                user->unvouched = true;
+                user->uid = NOT_BOUND;
+                return VERDICT_OK;
+        }
+        if (user->unvouched || now == VERDICT_ACCOUNT_CHANGED)
+                TRY(forget_previous_holder(flow, user));
+        return binding_make(flow, user);
+}
+
+static void audit_changes(Flow *flow, const UserChanges *changes, const UserRecord *user) {
+        flow_audit_detail(flow, "%s%s%sroles: %s; extra scope: %s", changes->password ? "new password; " : "",
+                          changes->email ? "new email; " : "",
+                          !changes->login   ? ""
+                          : *changes->login ? "bound; "
+                                            : "unbound; ",
+                          isempty(user->roles) ? "none" : user->roles,
+                          isempty(user->extra_scope) ? "none" : user->extra_scope);
+}
+
+Verdict flow_set_user(Flow *flow, const char *name, const UserChanges *changes, UserRecord *ret,
+                      Revocation *ret_revocation) {
+        char hash[PASSWORD_HASH_SIZE] = "";
+        TRANSACTION(transaction);
+
+        flow_audit(flow, "set-user", name);
+        TRY(flow_authorize(flow, ACTION_MANAGE_USERS));
+        TRY(lookup_user(flow, name, ret));
+        if (!isempty(changes->password))
+                TRY(password_prepare(flow, ret, changes->password, NULL, hash));
+
+        TRY(flow_begin(flow, &transaction));
+        TRY(lookup_user(flow, name, ret));
+        if (changes->login)
+                TRY(change_binding(flow, ret, *changes->login, ret_revocation));
+        TRY(change_profile(flow, ret, changes));
+        if (changes->password) {
+                TRY(password_replace(flow, ret, hash));
+                TRY(revoke_sessions_of(flow, ret, (SessionChoice){ .only_sign_ins = true }, ret_revocation));
+        }
+        TRY(store_update_user(flow->store, ret));
+
+        audit_changes(flow, changes, ret);
+        return flow_commit(flow, &transaction, VERDICT_OK);
+}

@@ -1,0 +1,73 @@
+#include "authtokd/flows/login.h"
+
+#include "authtokd/flows/lookup.h"
+#include "authtokd/flows/password.h"
+#include "authtokd/flows/scope.h"
+#include "common/text.h"
+
+static Verdict evict(Flow *flow, SessionRecord *session, const UserRecord *user) {
+        AuditRecord record = { .event = "evict" };
+
+        session->evicted_at = flow->now.wall;
+        TRY(store_update_session(flow->store, session));
+
+        TEXT_COPY(user->name, record.user);
+        TEXT_COPY(session->id, record.session_id);
+        audit_complete(&record, flow->now.wall, flow->caller.origin, VERDICT_OK);
+        TRY(trail_store(flow->realm->trail, flow->store, &record));
+        audit_log(&record, VERDICT_OK);
+        return VERDICT_OK;
+}
+
+static Verdict make_room(Flow *flow, const UserRecord *user) {
+        int64_t n_kept = flow->realm->config->max_sessions - 1;
+        SessionRecord surplus;
+        Verdict verdict;
+
+        while ((verdict = store_find_surplus_sign_in(flow->store, user->id, &flow->now, n_kept, &surplus)) ==
+               VERDICT_OK)
+                TRY(evict(flow, &surplus, user));
+        return verdict == VERDICT_SESSION_NOT_FOUND ? VERDICT_OK : verdict;
+}
+
+Verdict sign_in_open(Flow *flow, Grant *grant) {
+        const Config *config = flow->realm->config;
+        SessionRecord *session = &grant->session;
+
+        session->signed_in = true;
+        if (config->sign_in_deadline > 0)
+                session->deadline = grant_expiry(flow, session, config->sign_in_deadline);
+        /* A token that never rotates must not be a way to ask for more time than one that does. */
+        if (session->kind != TOKEN_REFRESH)
+                session->deadline = grant_expiry(flow, session,
+                                                 session->kind == TOKEN_ACCESS ? config->access_lifetime
+                                                                               : config->refresh_lifetime);
+
+        TRY(make_room(flow, &grant->user));
+        TRY(grant_open(flow, grant));
+        return session->kind == TOKEN_REFRESH ? grant_add_access(flow, grant) : VERDICT_OK;
+}
+
+Verdict flow_login(Flow *flow, const char *name_or_email, const char *password, const Terms *terms,
+                   Grant *ret) {
+        TRANSACTION(transaction);
+        UserRecord candidate;
+
+        /* A name that is not found stays out of the trail: it may be a password in the wrong field. */
+        flow_audit(flow, "login", NULL);
+        TRY(grant_draft(flow, terms, TOKEN_REFRESH, ret));
+        Verdict found = lookup_name_or_email(flow, name_or_email, &candidate);
+        if (found == VERDICT_OK)
+                flow_audit_user(flow, candidate.name);
+        else if (found != VERDICT_USER_NOT_FOUND)
+                return found;
+
+        TRY(password_admit(flow, password));
+        TRY(password_prove(flow, found == VERDICT_OK ? &candidate : NULL, password, &transaction,
+                           &ret->user));
+
+        Verdict allowed = scope_for_sign_in(flow, &ret->user, terms->scope, ret->session.scope);
+        if (allowed == VERDICT_OK)
+                TRY(sign_in_open(flow, ret));
+        return flow_commit(flow, &transaction, allowed);
+}

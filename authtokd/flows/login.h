@@ -1,0 +1,11 @@
+#pragma once
+
+#include "authtokd/flows/grant.h"
+
+/* Trades a password for a new session. */
+Verdict flow_login(Flow *flow, const char *name_or_email, const char *password, const Terms *terms,
+                   Grant *ret);
+
+/* Opens the drafted session as a sign-in: within the deadline for those, and in place of the user's oldest if
+ * they have too many. */
+Verdict sign_in_open(Flow *flow, Grant *grant);

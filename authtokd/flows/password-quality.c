@@ -1,0 +1,43 @@
+#include "authtokd/flows/password-quality.h"
+
+#include <pthread.h>
+#include <pwquality.h>
+
+#include "authtokd/log.h"
+
+DEFINE_CLEANUP(pwquality_settings_t *, pwquality_free_settings)
+
+/* cracklib keeps its state in static buffers. */
+static pthread_mutex_t cracklib_lock = PTHREAD_MUTEX_INITIALIZER;
+
+static Verdict check(Flow *flow, const char *password, const char *name) {
+        _cleanup_(pwquality_free_settingsp) pwquality_settings_t *settings = pwquality_default_settings();
+        char reason[PWQ_MAX_ERROR_MESSAGE_LEN];
+        void *detail = NULL;
+        int min_length = 0;
+
+        if (!settings)
+                return VERDICT_FAULT;
+
+        int r = pwquality_read_config(settings, NULL, &detail);
+        if (r < 0 && r != PWQ_ERROR_CFGFILE_OPEN)
+                log_warning("pwquality.conf: %s", pwquality_strerror(reason, sizeof reason, r, detail));
+
+        pwquality_get_int_value(settings, PWQ_SETTING_MIN_LENGTH, &min_length);
+        if (min_length < flow->realm->config->password_min_length)
+                pwquality_set_int_value(settings, PWQ_SETTING_MIN_LENGTH,
+                                        (int) flow->realm->config->password_min_length);
+
+        r = pwquality_check(settings, password, NULL, name, &detail);
+        if (r < 0)
+                return flow_refuse(flow, VERDICT_PASSWORD_REJECTED, "%s",
+                                   pwquality_strerror(reason, sizeof reason, r, detail));
+        return VERDICT_OK;
+}
+
+Verdict password_check_quality(Flow *flow, const char *password, const char *name) {
+        pthread_mutex_lock(&cracklib_lock);
+        Verdict verdict = check(flow, password, name);
+        pthread_mutex_unlock(&cracklib_lock);
+        return verdict;
+}

@@ -1,0 +1,94 @@
+#include "authtokd/flows/register.h"
+
+#include "authtokd/flows/binding.h"
+#include "authtokd/flows/limits.h"
+#include "authtokd/flows/password.h"
+#include "authtokd/flows/profile.h"
+#include "common/text.h"
+
+typedef enum Mode {
+        MODE_ADMIN,
+        MODE_SELF,
+        MODE_OPEN
+} Mode;
+
+/* Whatever the other modes do not cover takes an administrator. */
+static Verdict choose_mode(Flow *flow, const Registration *registration, Mode *ret, Account *ret_own) {
+        const char *modes = flow->realm->config->registration;
+
+        *ret = MODE_ADMIN;
+        if (words_contain(modes, "open") && !registration->login) {
+                *ret = MODE_OPEN;
+                return VERDICT_OK;
+        }
+        if (words_contain(modes, "self") && flow->caller.uid != 0 &&
+            account_by_uid(flow->realm->marks_folder, flow->caller.uid, ret_own) == VERDICT_OK &&
+            (!registration->name || streq(registration->name, ret_own->name))) {
+                *ret = MODE_SELF;
+                return flow_authorize(flow, ACTION_REGISTER_SELF);
+        }
+        return flow_authorize(flow, ACTION_MANAGE_USERS);
+}
+
+static Verdict draft_user(Flow *flow, const Registration *registration, const char *name, UserRecord *ret) {
+        UserRecord addressed;
+
+        TRY(profile_set_email(flow, &addressed, registration->email));
+        if (isempty(addressed.email))
+                return flow_refuse(flow, VERDICT_INVALID_ARGUMENT, "the email is empty");
+        TRY(profile_new(flow, name ?: addressed.email, ret));
+        return profile_set_email(flow, ret, addressed.email);
+}
+
+/* A taken email is what the caller can act on, even where the name, made from it, is taken too. */
+static Verdict add_user(Flow *flow, const UserRecord *user) {
+        Verdict verdict = store_add_user(flow->store, user);
+        UserRecord holder;
+
+        if (verdict == VERDICT_NAME_TAKEN &&
+            store_find_user_by_email(flow->store, user->email_key, &holder) == VERDICT_OK)
+                return VERDICT_EMAIL_TAKEN;
+        return verdict;
+}
+
+/* Whoever was issued a token has a user already, and by registering sets its first password. */
+static Verdict add_or_complete_own_user(Flow *flow, UserRecord *user) {
+        UserRecord existing;
+
+        Verdict verdict = binding_find_caller(flow, &existing);
+        if (verdict == VERDICT_USER_NOT_FOUND)
+                return add_user(flow, user);
+        TRY(verdict);
+        if (existing.disabled || !isempty(existing.password_hash))
+                return VERDICT_NAME_TAKEN;
+
+        TEXT_COPY(user->password_hash, existing.password_hash);
+        TRY(profile_set_email(flow, &existing, user->email));
+        *user = existing;
+        return store_update_user(flow->store, user);
+}
+
+Verdict flow_register(Flow *flow, const Registration *registration, UserRecord *ret) {
+        TRANSACTION(transaction);
+        Account own;
+        Mode mode;
+
+        flow_audit(flow, "register", registration->name);
+        TRY(limit_charge(flow, LIMIT_CALLS));
+        TRY(choose_mode(flow, registration, &mode, &own));
+        TRY(draft_user(flow, registration, mode == MODE_SELF ? own.name : registration->name, ret));
+        flow_audit_user(flow, ret->name);
+
+        /* Else a stranger could take the name that somebody's email would give them. */
+        if (mode == MODE_OPEN && strchr(ret->name, '@') && !streq(ret->name, ret->email))
+                return flow_refuse(flow, VERDICT_INVALID_ARGUMENT, "a name with @ in it must be your email");
+        ret->unvouched = mode == MODE_OPEN;
+
+        TRY(password_prepare(flow, ret, registration->password, NULL, ret->password_hash));
+        if (mode == MODE_SELF || registration->login)
+                TRY(binding_make(flow, ret));
+
+        TRY(flow_begin(flow, &transaction));
+        TRY(mode == MODE_SELF ? add_or_complete_own_user(flow, ret) : add_user(flow, ret));
+        return flow_commit(flow, &transaction, VERDICT_OK);
+}

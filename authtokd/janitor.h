@@ -1,0 +1,13 @@
+#pragma once
+
+/* Runs the clean-up flows: soon after every start, so also where the daemon is seldom up, and then at their
+ * intervals. */
+
+#include "authtokd/dispatcher.h"
+
+typedef struct Janitor Janitor;
+
+Janitor *janitor_new(sd_event *event, Dispatcher *dispatcher, const Realm *realm);
+
+/* Call it after the dispatcher has finished its requests. */
+void janitor_free(Janitor *janitor);

@@ -1,0 +1,51 @@
+#include "authtokd/store/sql.h"
+#include "common/text.h"
+
+#define BATCH 128
+
+static Verdict delete_batch(Store *store, const char *sql, usec_t cutoff, Sweep *sweep) {
+        TRY(sql_run(store, sql, VALUES(INTEGER(cutoff), INTEGER(BATCH))));
+        sweep->more = sqlite3_changes(store->db) == BATCH;
+        return VERDICT_OK;
+}
+
+Verdict store_sweep_blacklist(Store *store, Sweep *sweep) {
+        return delete_batch(store,
+                            "DELETE FROM tokens WHERE digest IN"
+                            " (SELECT digest FROM tokens WHERE retired_at != 0 AND expires_at < ? LIMIT ?)",
+                            sweep->cutoff.steady, sweep);
+}
+
+/* The newest entry stays, so that no ID is given twice. */
+Verdict store_sweep_audit(Store *store, Sweep *sweep) {
+        return delete_batch(store,
+                            "DELETE FROM audit WHERE id IN (SELECT id FROM audit INDEXED BY audit_by_time"
+                            " WHERE time < ? AND id < (SELECT max(id) FROM audit) LIMIT ?)",
+                            sweep->cutoff.wall, sweep);
+}
+
+static Verdict find_end_of_batch(Store *store, const char *cursor, char ret[UUID_SIZE]) {
+        static const Column id_column[] = { { SQL_TEXT, 0, UUID_SIZE }, { .type = SQL_END } };
+        QUERY(query, store,
+              "SELECT coalesce(max(id), '') FROM (SELECT id FROM sessions WHERE id > ? ORDER BY id LIMIT ?)",
+              VALUES(TEXT(cursor), INTEGER(BATCH)));
+
+        TRY(sql_first_row(&query, VERDICT_FAULT));
+        return sql_read(&query, id_column, ret);
+}
+
+/* It walks the table once a day. An index on the expiry would have to be written at every refresh. */
+Verdict store_sweep_sessions(Store *store, Sweep *sweep) {
+        char end[UUID_SIZE];
+
+        TRY(find_end_of_batch(store, sweep->cursor, end));
+        TRY(sql_run(store,
+                    "DELETE FROM sessions WHERE id > ?1 AND id <= ?2 AND (expires_at < ?3"
+                    " OR revoked_at BETWEEN 1 AND ?4 OR evicted_at BETWEEN 1 AND ?4"
+                    " OR (uses_left = 0 AND last_used_at < ?4))",
+                    VALUES(TEXT(sweep->cursor), TEXT(end), INTEGER(sweep->cutoff.steady),
+                           INTEGER(sweep->cutoff.wall))));
+        sweep->more = !isempty(end);
+        TEXT_COPY(end, sweep->cursor);
+        return VERDICT_OK;
+}
