@@ -6,6 +6,8 @@
 #include "common/bus-json.h"
 #include "common/bus-names.h"
 #include "common/duration.h"
+#include "common/hashcash.h"
+#include "common/text.h"
 
 /* A call can take as long as a person does at polkit's prompt, so a ping finds out first whether the
  * daemon is there. */
@@ -20,6 +22,8 @@ static Status report(const sd_bus_error *error, int r) {
         if (!startswith(strempty(error->name), BUS_ERROR("")))
                 return fail(STATUS_UNAVAILABLE,
                             "authtokd does not answer (%s): see \"systemctl status authtokd\"", message);
+        if (sd_bus_error_has_name(error, BUS_ERROR("RateLimited")))
+                return fail(STATUS_REFUSED, "%.*s", (int) strcspn(message, "[") - 1, message);
         if (sd_bus_error_has_name(error, BUS_ERROR("Unavailable")))
                 return fail(STATUS_UNAVAILABLE, "%s", message);
         return fail(sd_bus_error_has_name(error, BUS_ERROR("InvalidArgument")) ? STATUS_USAGE
@@ -44,30 +48,80 @@ static Status connect_once(void) {
         return r < 0 ? report(&error, r) : STATUS_DONE;
 }
 
-Status client_call(const char *interface, const char *method, const char *signature, json_t *arguments,
-                   json_t **ret) {
-        _cleanup_(sd_bus_message_unrefp) sd_bus_message *call = NULL, *reply = NULL;
-        _cleanup_(sd_bus_error_free) sd_bus_error error = SD_BUS_ERROR_NULL;
-        json_auto_t *owned = arguments, *results = NULL;
+typedef struct Call {
+        const char *interface, *method, *signature;
+        const json_t *arguments;
+} Call;
+
+static int send_call(const Call *call, sd_bus_error *error, json_t **ret) {
+        _cleanup_(sd_bus_message_unrefp) sd_bus_message *message = NULL, *reply = NULL;
+        json_auto_t *results = NULL;
         int r;
 
-        TRY(connect_once());
-        if (streq(interface, BUS_ADMIN))
-                polkit_agent_start();
-
-        if ((r = sd_bus_message_new_method_call(bus, &call, BUS_NAME, BUS_PATH, interface, method)) < 0 ||
-            (r = sd_bus_message_sensitive(call)) < 0 || (r = bus_json_append(call, signature, owned)) < 0)
-                return fail(STATUS_REFUSED, "cannot build the request: %s", strerror(-r));
-
-        r = sd_bus_call(bus, call, CALL_TIMEOUT, &error, &reply);
-        if (r < 0)
-                return report(&error, r);
-        if ((r = sd_bus_message_sensitive(reply)) < 0 || (r = bus_json_read(reply, SIZE_MAX, &results)) < 0)
-                return fail(STATUS_UNAVAILABLE, "cannot read authtokd's reply: %s", strerror(-r));
+        if ((r = sd_bus_message_new_method_call(bus, &message, BUS_NAME, BUS_PATH, call->interface,
+                                                call->method)) < 0 ||
+            (r = sd_bus_message_sensitive(message)) < 0 ||
+            (r = bus_json_append(message, call->signature, call->arguments)) < 0 ||
+            (r = sd_bus_call(bus, message, CALL_TIMEOUT, error, &reply)) < 0 ||
+            (r = sd_bus_message_sensitive(reply)) < 0 || (r = bus_json_read(reply, SIZE_MAX, &results)) < 0)
+                return r;
 
         if (ret)
                 *ret = json_incref(json_array_get(results, 0));
-        return STATUS_DONE;
+        return 0;
+}
+
+/* Solves the challenge at the end of a RateLimited message, and sends the stamp with the call or ahead of it.
+ */
+static bool pay(const Call *call, const char *message) {
+        json_t *last = json_array_get(call->arguments, json_array_size(call->arguments) - 1);
+        const char *bits = strstr(message, " bits="), *start = strstr(message, " challenge=");
+        char challenge[STAMP_SIZE], stamp[STAMP_SIZE];
+
+        if (!bits || !start || !TEXT_COPY(start + strlen(" challenge="), challenge))
+                return false;
+        challenge[strcspn(challenge, " ]")] = 0;
+
+        notice("Too many attempts from here: solving a challenge to try once more.");
+        if (!hashcash_solve(challenge, (unsigned) strtoul(bits + strlen(" bits="), NULL, 10), stamp))
+                return false;
+        if (streq(call->interface, BUS_AUTH) && json_is_object(last))
+                return json_object_set_new(last, "stamp", json_string(stamp)) == 0;
+
+        json_auto_t *arguments = json_pack("[s]", stamp);
+        return send_call(&(Call){ BUS_AUTH, "PayChallenge", "s", arguments }, NULL, NULL) == 0;
+}
+
+static Status call_and_report(const Call *call, bool token_may_fail, json_t **ret) {
+        _cleanup_(sd_bus_error_free) sd_bus_error error = SD_BUS_ERROR_NULL;
+
+        TRY(connect_once());
+        if (streq(call->interface, BUS_ADMIN) || streq(call->method, "Register"))
+                polkit_agent_start();
+
+        int r = send_call(call, &error, ret);
+        if (sd_bus_error_has_name(&error, BUS_ERROR("RateLimited")) && pay(call, strempty(error.message))) {
+                sd_bus_error_free(&error);
+                r = send_call(call, &error, ret);
+        }
+        if (token_may_fail &&
+            sd_bus_error_has_names(&error, BUS_ERROR("TokenExpired"), BUS_ERROR("InvalidToken")))
+                return STATUS_DONE;
+        return r < 0 ? report(&error, r) : STATUS_DONE;
+}
+
+Status client_call(const char *interface, const char *method, const char *signature, json_t *arguments,
+                   json_t **ret) {
+        json_auto_t *owned = arguments;
+
+        return call_and_report(&(Call){ interface, method, signature, owned }, false, ret);
+}
+
+Status client_try_token(const char *method, const char *signature, json_t *arguments, json_t **ret) {
+        json_auto_t *owned = arguments;
+
+        *ret = NULL;
+        return call_and_report(&(Call){ BUS_AUTH, method, signature, owned }, true, ret);
 }
 
 Status client_admin(const char *method, const char *subject, json_t *options, json_t **ret) {

@@ -8,6 +8,10 @@
 Status client_call(const char *interface, const char *method, const char *signature, json_t *arguments,
                    json_t **ret);
 
+/* As client_call() for the Auth interface, but if the daemon says that the token is expired or not valid,
+ * this prints nothing and gives a NULL result. */
+Status client_try_token(const char *method, const char *signature, json_t *arguments, json_t **ret);
+
 /* For the usual method of the Admin interface, which takes one string and options. */
 Status client_admin(const char *method, const char *subject, json_t *options, json_t **ret);
 

@@ -69,6 +69,9 @@ static Status parse_value(const Flag *flag, const char *text, json_t **ret) {
         case FLAG_FALSE:
                 *ret = json_boolean(flag->type == FLAG_TRUE);
                 break;
+        case FLAG_EMPTY:
+                *ret = json_string("");
+                break;
         case FLAG_COUNT:
                 if (!text_to_number(text, 1, INT32_MAX, &number))
                         return fail(STATUS_USAGE, "--%s: \"%s\" is not a whole number from 1 to %d",
@@ -95,8 +98,8 @@ static Status apply_flag(const Flag *flag, const char *text, json_t *options) {
         json_t *value = NULL, *earlier = json_object_get(options, flag->key);
         int r;
 
-        if (earlier && flag->value_name && flag->type != FLAG_LIST)
-                return fail(STATUS_USAGE, "--%s is given twice", flag->name);
+        if (earlier && flag->type != FLAG_LIST)
+                return fail(STATUS_USAGE, "--%s is given twice, or with its opposite", flag->name);
         TRY(parse_value(flag, text, &value));
 
         if (flag->type == FLAG_LIST && earlier)

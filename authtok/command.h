@@ -23,6 +23,7 @@ typedef enum Status {
 typedef enum FlagType {
         FLAG_TRUE,
         FLAG_FALSE,
+        FLAG_EMPTY, /* Takes no value, and gives an empty text. */
         FLAG_TEXT,
         FLAG_LIST,     /* May be repeated. */
         FLAG_COUNT,    /* 1 or more. */

@@ -23,9 +23,10 @@ static Status read_until(int fd, int end, const char *what, size_t max, Secret *
                 if (ret->text[length] == 0)
                         return fail(STATUS_REFUSED,
                                     "the %s holds NUL bytes, as UTF-16 does: save it as UTF-8", what);
-                if (length++ == max)
+                if (length++ >= max && (length > max + 1 || ret->text[max] != '\r'))
                         return fail(STATUS_REFUSED, "the %s is longer than %zu bytes", what, max);
         }
+        length -= length > 0 && ret->text[length - 1] == '\r';
         ret->text[length] = 0;
 
         if (n < 0)
@@ -68,4 +69,30 @@ Status input_token(Secret *ret) {
         if (isatty(STDIN_FILENO))
                 return read_unseen("Token: ", "token", TOKEN_MAX, ret);
         return read_until(STDIN_FILENO, 256, "token", TOKEN_MAX, ret);
+}
+
+static Status read_line(const char *what, size_t max, Secret *ret) {
+        return read_until(STDIN_FILENO, '\n', what, max, ret);
+}
+
+Status input_password(const char *prompt, Secret *ret) {
+        if (isatty(STDIN_FILENO))
+                return read_unseen(prompt, "password", PASSWORD_MAX, ret);
+        return read_line("password", PASSWORD_MAX, ret);
+}
+
+Status input_new_password(Secret *ret) {
+        SECRET(again);
+
+        TRY(input_password("New authtok password: ", ret));
+        if (!isatty(STDIN_FILENO))
+                return STATUS_DONE;
+        TRY(input_password("The same again: ", &again));
+        return streq(ret->text, again.text) ? STATUS_DONE : fail(STATUS_REFUSED, "the two passwords differ");
+}
+
+Status input_line(const char *prompt, const char *what, Secret *ret) {
+        if (isatty(STDIN_FILENO))
+                fputs(prompt, stderr);
+        return read_line(what, PASSWORD_MAX, ret);
 }

@@ -6,7 +6,7 @@
 #include "common/bounds.h"
 
 typedef struct Secret {
-        char text[TOKEN_MAX + 1];
+        char text[TOKEN_MAX + 2];
 } Secret;
 
 void secret_wipe(Secret *secret);
@@ -14,3 +14,12 @@ void secret_wipe(Secret *secret);
 
 /* Asks if standard input is a terminal, and otherwise reads all of it. */
 Status input_token(Secret *ret);
+
+/* These ask if standard input is a terminal, and otherwise read one line of it. A new password is asked for
+ * twice. */
+// clang-format off
+#define PASSWORD_STDIN_FLAG { "password-stdin", NULL, FLAG_TRUE, "stdin", "Read the password from standard input" }
+// clang-format on
+Status input_password(const char *prompt, Secret *ret);
+Status input_new_password(Secret *ret);
+Status input_line(const char *prompt, const char *what, Secret *ret);

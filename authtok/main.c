@@ -6,9 +6,12 @@
 #include "build-config.h"
 
 static const Command *const commands[] = {
-        &command_issue,       &command_verify,      &command_sessions,  &command_revoke,
-        &command_user_add,    &command_user_list,   &command_user_show, &command_user_disable,
-        &command_user_enable, &command_user_remove, &command_audit,
+        &command_issue,        &command_verify,      &command_sessions,    &command_revoke,
+        &command_user_add,     &command_user_list,   &command_user_show,   &command_user_set,
+        &command_user_disable, &command_user_enable, &command_user_unlock, &command_user_remove,
+        &command_register,     &command_login,       &command_token,       &command_refresh,
+        &command_whoami,       &command_passwd,      &command_logout,      &command_keys_list,
+        &command_keys_rotate,  &command_keys_jwks,   &command_audit,
 };
 
 static bool is_help(const char *word) {

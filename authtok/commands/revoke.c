@@ -2,6 +2,8 @@
 #include "authtok/commands.h"
 #include "authtok/commands/revocation.h"
 #include "authtok/input.h"
+#include "authtok/sign-in.h"
+#include "common/words.h"
 
 static Status revoke_token(Invocation *invocation, json_t **ret) {
         SECRET(token);
@@ -10,14 +12,19 @@ static Status revoke_token(Invocation *invocation, json_t **ret) {
         return client_admin("RevokeToken", token.text, invocation->options, ret);
 }
 
+/* A person can be using two: the one that opened this login, which the PAM module names, and their sign-in.
+ */
 static Status keep_current(Invocation *invocation) {
-        /* The PAM module sets this in a login that a token opened. */
-        const char *current = getenv("AUTHTOK_SESSION");
+        char keep[256] = "";
+        SIGN_IN(sign_in);
 
-        if (isempty(current))
-                notice("No token opened this login, so there is no session to keep.");
-        else if (json_object_set_new(invocation->options, "keep", json_string(current)) < 0)
+        TRY(sign_in_load(&sign_in));
+        if (!WORDS_ADD_ALL(keep, strempty(getenv("AUTHTOK_SESSION"))) ||
+            !WORDS_ADD_ALL(keep, json_text(sign_in.grant, "session_id")) ||
+            json_object_set_new(invocation->options, "keep", json_string(keep)) < 0)
                 return fail(STATUS_USAGE, "AUTHTOK_SESSION is not a session ID");
+        if (isempty(keep))
+                notice("No token opened this login and you are not signed in, so there is no session to keep.");
         return STATUS_DONE;
 }
 

@@ -15,7 +15,8 @@ static Status run(Invocation *invocation) {
                             FIELDS({ "ID", "session_id" }, { "USER", "user" }, { "KIND", "kind" },
                                    { "SCOPE", "scope" }, { "EXPIRES", "expires_at", FORMAT_RELATIVE_TIME },
                                    { "LAST USED", "last_used_at", FORMAT_RELATIVE_TIME, "never" },
-                                   { "USES LEFT", "uses_left" }, { "FROM", "from" }, { "LABEL", "label" }),
+                                   { "USES LEFT", "uses_left" }, { "FROM", "from" },
+                                   { "AUDIENCE", "audience" }, { "LABEL", "label" }),
                             user || all_users ? "No sessions."
                                               : "You have no sessions. --all-users shows everybody's.");
 }

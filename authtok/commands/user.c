@@ -3,7 +3,25 @@
 #include "authtok/client.h"
 #include "authtok/commands.h"
 #include "authtok/commands/revocation.h"
-#include "authtok/output.h"
+#include "authtok/commands/user-fields.h"
+#include "authtok/input.h"
+
+const Field user_fields[] = {
+        { "Name", "name" },
+        { "ID", "id" },
+        { "Email", "email" },
+        { "Roles", "roles" },
+        { "Permissions", "permissions" },
+        { "Also allowed", "allow" },
+        { "Unix uid", "uid" },
+        { "Binding", "binding" },
+        { "Password", "has_password" },
+        { "Lockout ends", "locked_until", FORMAT_RELATIVE_TIME },
+        { "Disabled", "disabled" },
+        { "Created", "created_at", FORMAT_RELATIVE_TIME },
+        { "Sessions", "sessions" },
+        {},
+};
 
 static void print_done(const Invocation *invocation, const char *done) {
         json_auto_t *name = json_string(invocation->arguments[0]);
@@ -17,6 +35,8 @@ static Status change(Invocation *invocation, const char *method, const char *don
 
         TRY(client_admin(method, invocation->arguments[0], invocation->options, &user));
         print_done(invocation, done);
+        if (json_number(user, "revoked") > 0)
+                return revocation_report(invocation, user);
         return invocation->json ? output_json(user) : STATUS_DONE;
 }
 
@@ -28,8 +48,33 @@ static Status shut_out(Invocation *invocation, const char *method, const char *d
         return revocation_report(invocation, revocation);
 }
 
+static Status read_password_if_asked(Invocation *invocation) {
+        SECRET(password);
+
+        if (!invocation_take_flag(invocation, "stdin"))
+                return STATUS_DONE;
+        if (json_object_get(invocation->options, "password"))
+                return fail(STATUS_USAGE, "give either --password-stdin or --no-password");
+        TRY(input_new_password(&password));
+        if (json_object_set_new(invocation->options, "password", json_string(password.text)) < 0)
+                return fail(STATUS_REFUSED, "out of memory");
+        return STATUS_DONE;
+}
+
 static Status run_add(Invocation *invocation) {
+        TRY(read_password_if_asked(invocation));
         return change(invocation, "AddUser", "Added");
+}
+
+static Status run_set(Invocation *invocation) {
+        if (json_object_size(invocation->options) == 0)
+                return fail(STATUS_USAGE, "nothing to set: see \"authtok user set --help\"");
+        TRY(read_password_if_asked(invocation));
+        return change(invocation, "SetUser", "Changed");
+}
+
+static Status run_unlock(Invocation *invocation) {
+        return change(invocation, "UnlockUser", "Unlocked");
 }
 
 static Status run_enable(Invocation *invocation) {
@@ -60,11 +105,7 @@ static Status run_show(Invocation *invocation) {
         json_auto_t *user = NULL;
 
         TRY(client_admin("GetUser", invocation->arguments[0], invocation->options, &user));
-        return output_details(
-                invocation, user,
-                FIELDS({ "Name", "name" }, { "ID", "id" }, { "Email", "email" }, { "Roles", "roles" },
-                       { "Unix uid", "uid" }, { "Binding", "binding" }, { "Disabled", "disabled" },
-                       { "Created", "created_at", FORMAT_RELATIVE_TIME }, { "Sessions", "sessions" }));
+        return output_details(invocation, user, user_fields);
 }
 
 const Command command_user_add = {
@@ -76,8 +117,29 @@ const Command command_user_add = {
         run_add,
         FLAGS({ "email", "ADDRESS", FLAG_TEXT, "email", "The user's email address" },
               { "role", "ROLE", FLAG_LIST, "roles", "Give a role; may be repeated" },
+              { "allow", "SCOPE", FLAG_LIST, "allow", "Let them also ask for this scope when they sign in" },
+              PASSWORD_STDIN_FLAG,
               { "no-login", NULL, FLAG_FALSE, "login", "Bind no Unix account: for applications only" }),
 };
+const Command command_user_set = {
+        "user set",
+        "NAME",
+        "Change a user",
+        1,
+        1,
+        run_set,
+        FLAGS({ "email", "ADDRESS", FLAG_TEXT, "email", "Set the email address; \"\" removes it" },
+              { "role", "ROLE", FLAG_LIST, "roles", "Set the roles to those given; \"\" removes all" },
+              { "add-role", "ROLE", FLAG_LIST, "add_roles", "Give a role" },
+              { "remove-role", "ROLE", FLAG_LIST, "remove_roles", "Take a role away" },
+              { "allow", "SCOPE", FLAG_LIST, "allow", "Set what they may also ask for when they sign in" },
+              PASSWORD_STDIN_FLAG, { "no-password", NULL, FLAG_EMPTY, "password", "Remove the password" },
+              { "login", NULL, FLAG_TRUE, "login",
+                "Bind the Unix account; clears a user who registered openly" },
+              { "no-login", NULL, FLAG_FALSE, "login", "Unbind it" }),
+};
+const Command command_user_unlock = { "user unlock", "NAME", "End a lockout after wrong passwords", 1, 1,
+                                      run_unlock };
 const Command command_user_list = { "user list", "", "List the users", 0, 0, run_list };
 const Command command_user_show = { "user show", "NAME", "Show one user", 1, 1, run_show };
 const Command command_user_disable = {

@@ -11,10 +11,11 @@ static Status run(Invocation *invocation) {
         TRY(input_token(&token));
         TRY(client_call(BUS_AUTH, "Verify", "sa{sv}", json_pack("[sO]", token.text, invocation->options),
                         &claims));
-        return output_details(invocation, claims,
-                              FIELDS({ "User", "name" }, { "Kind", "kind" }, { "Scope", "scope" },
-                                     { "Audience", "aud" }, { "Expires", "exp", FORMAT_RELATIVE_TIME },
-                                     { "Uses left", "uses_left" }, { "Session", "sid" }));
+        return output_details(
+                invocation, claims,
+                FIELDS({ "User", "name" }, { "Kind", "kind" }, { "Scope", "scope" }, { "Audience", "aud" },
+                       { "Expires", "exp", FORMAT_RELATIVE_TIME }, { "Email", "email" }, { "Roles", "roles" },
+                       { "Permissions", "permissions" }, { "Uses left", "uses_left" }, { "Session", "sid" }));
 }
 
 const Command command_verify = {
@@ -24,5 +25,6 @@ const Command command_verify = {
         0,
         0,
         run,
-        FLAGS({ "audience", "NAME", FLAG_TEXT, "audience", "Demand that it was made for this audience" }),
+        FLAGS({ "audience", "NAME", FLAG_TEXT, "audience", "Demand that it was made for this audience" },
+              { "permission", "NAME", FLAG_TEXT, "permission", "Demand that its user has this permission" }),
 };

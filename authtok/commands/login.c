@@ -1,0 +1,120 @@
+/* Getting a user, and signing in. */
+
+#include <pwd.h>
+#include <stdio.h>
+
+#include "authtok/client.h"
+#include "authtok/commands.h"
+#include "authtok/input.h"
+#include "authtok/output.h"
+#include "authtok/sign-in.h"
+#include "common/bus-names.h"
+#include "common/duration.h"
+#include "common/words.h"
+
+static Status run_register(Invocation *invocation) {
+        json_auto_t *flag = json_incref(json_object_get(invocation->options, "email")), *user = NULL;
+        const char *email = json_string_value(flag) ?: invocation_argument(invocation, 0);
+        SECRET(password);
+        SECRET(typed);
+
+        invocation_take_flag(invocation, "stdin");
+        if (invocation_take_flag(invocation, "email") && invocation->n_arguments > 0)
+                return fail(STATUS_USAGE, "the email is given twice");
+        if (!email && !isatty(STDIN_FILENO))
+                return fail(STATUS_USAGE, "\"register\" needs EMAIL: see \"authtok register --help\"");
+        if (!email)
+                TRY(input_line("Email: ", "email", &typed));
+        TRY(input_new_password(&password));
+
+        TRY(client_call(BUS_AUTH, "Register", "ssa{sv}",
+                        json_pack("[ssO]", email ?: typed.text, password.text, invocation->options), &user));
+        if (invocation->json)
+                return output_json(user);
+        printf("Registered %s. Sign in with \"authtok login\".\n",
+               output_format(json_object_get(user, "name"), FORMAT_PLAIN).text);
+        return STATUS_DONE;
+}
+
+static Status print_token(const Invocation *invocation, const json_t *grant) {
+        if (invocation->json)
+                return output_json(grant);
+        puts(json_text(grant, json_object_get(grant, "token") ? "token" : "access_token"));
+        notice("This token opens %s, and expires in %s.", json_text(grant, "scope"),
+               duration_words(json_number(grant, "expires_in") * SECOND).text);
+        return STATUS_DONE;
+}
+
+static void warn_of_saved_privilege(const SignIn *sign_in) {
+        FOREACH_WORD(word, "sudo sudo-i su su-l polkit polkit-1")
+                if (words_contain(json_text(sign_in->grant, "scope"), word.text))
+                        notice("Warning: this sign-in opens %s, and any login as your uid can read it in %s. "
+                               "\"authtok logout\" ends it.",
+                               word.text, sign_in->vault.path);
+}
+
+static Status save(const Invocation *invocation, SignIn *sign_in, json_t *grant) {
+        TRY(sign_in_save(sign_in, grant));
+        warn_of_saved_privilege(sign_in);
+
+        json_auto_t *summary = sign_in_summary(sign_in);
+        if (invocation->json)
+                return output_json(summary);
+        printf("Signed in as %s.\n", output_format(json_object_get(summary, "name"), FORMAT_PLAIN).text);
+        return STATUS_DONE;
+}
+
+static Status run_login(Invocation *invocation) {
+        const char *name = invocation_argument(invocation, 0), *kind = json_text(invocation->options, "kind");
+        const struct passwd *own = name ? NULL : getpwuid(getuid());
+        bool saved = isempty(kind) || streq(kind, "refresh");
+        json_auto_t *grant = NULL;
+        SIGN_IN(sign_in);
+        SECRET(password);
+
+        invocation_take_flag(invocation, "stdin");
+        if (!name && !own)
+                return fail(STATUS_USAGE, "your uid has no name: give NAME");
+        if (!json_object_get(invocation->options, "label"))
+                json_object_set_new(invocation->options, "label", json_string("authtok login"));
+        TRY(input_password("authtok password: ", &password));
+
+        if (saved)
+                TRY(sign_in_lock(&sign_in));
+        TRY(client_call(BUS_AUTH, "Login", "ssa{sv}",
+                        json_pack("[ssO]", own ? own->pw_name : name, password.text, invocation->options),
+                        &grant));
+        return saved ? save(invocation, &sign_in, grant) : print_token(invocation, grant);
+}
+
+const Command command_register = {
+        "register",
+        "[EMAIL]",
+        "Get a user with a password, where the configuration allows it",
+        0,
+        1,
+        run_register,
+        FLAGS({ "email", "ADDRESS", FLAG_TEXT, "email", "The same as EMAIL" },
+              { "name", "NAME", FLAG_TEXT, "name", "The user's name, if not the email or your account's" },
+              { "login", NULL, FLAG_TRUE, "login", "Bind the Unix account of that name" },
+              PASSWORD_STDIN_FLAG),
+};
+
+const Command command_login = {
+        "login",
+        "[NAME]",
+        "Sign in with a password, by name or email",
+        0,
+        1,
+        run_login,
+        FLAGS(PASSWORD_STDIN_FLAG,
+              { "for", "SCOPE", FLAG_LIST, "scope",
+                "What it opens; su, sudo and polkit only if you were allowed" },
+              { "kind", "KIND", FLAG_TEXT, "kind",
+                "refresh (saved; the default), or login or access (printed)" },
+              { "ttl", "DURATION", FLAG_DURATION, "ttl", "When it ends at the latest" },
+              { "uses", "N", FLAG_COUNT, "uses", "How many prompts it may answer" },
+              { "audience", "NAME", FLAG_TEXT, "audience",
+                "Make it for this application, and for no prompt" },
+              { "label", "TEXT", FLAG_TEXT, "label", "A note to show in listings" }),
+};

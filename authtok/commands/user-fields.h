@@ -1,0 +1,6 @@
+#pragma once
+
+#include "authtok/output.h"
+
+/* How one user is shown. */
+extern const Field user_fields[];
