@@ -6,6 +6,7 @@
 #include <stdio.h>
 #include <sys/prctl.h>
 #include <sys/wait.h>
+#include <systemd/sd-login.h>
 
 #include "common/macros.h"
 
@@ -13,6 +14,13 @@
 #define REGISTRATION_TIMEOUT_MS 5000
 
 static pid_t agent;
+
+/* As a fallback, the agent gives way to a desktop's. But polkit then asks it only from within a session. */
+static bool has_session(void) {
+        _cleanup_(freep) char *session = NULL;
+
+        return sd_pid_get_session(0, &session) >= 0 || sd_uid_get_display(getuid(), &session) >= 0;
+}
 
 /* The agent must not hold our standard output open, nor read our input. It talks through /dev/tty. */
 static _Noreturn void become_agent(int terminal, int notify) {
@@ -22,7 +30,7 @@ static _Noreturn void become_agent(int terminal, int notify) {
         if (prctl(PR_SET_PDEATHSIG, SIGTERM) == 0 && dup2(terminal, STDIN_FILENO) >= 0 &&
             dup2(terminal, STDOUT_FILENO) >= 0 && dup2(terminal, STDERR_FILENO) >= 0 &&
             fcntl(notify, F_SETFD, 0) == 0)
-                execl(AGENT, AGENT, "--fallback", "--notify-fd", descriptor, NULL);
+                execl(AGENT, AGENT, "--notify-fd", descriptor, has_session() ? "--fallback" : NULL, NULL);
         _exit(EXIT_FAILURE);
 }
 

@@ -36,7 +36,7 @@ enum {
         WIRE_REMOTE_HOST,
         WIRE_TTY,
         WIRE_REAL_UID,
-        WIRE_ACCOUNT_EXPIRY, /* As in shadow(5): days since 1970. */
+        WIRE_ACCOUNT_EXPIRY, /* As in shadow(5): days since 1970. Negative for never. */
 };
 
 /* The fields of WIRE_ACCEPTED. */

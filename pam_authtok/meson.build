@@ -1,6 +1,6 @@
 pam_module = shared_library(
         'pam_authtok',
-        files('exchange.c', 'module.c', 'options.c', 'request.c'),
+        files('exchange.c', 'expiry.c', 'module.c', 'options.c', 'request.c'),
         common_pam_sources,
         name_prefix: '',
         include_directories: root,

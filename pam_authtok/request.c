@@ -3,16 +3,16 @@
 #include <errno.h>
 #include <netinet/in.h>
 #include <security/pam_ext.h>
-#include <shadow.h>
 #include <stdio.h>
 #include <syslog.h>
 
 #include "common/macros.h"
 #include "pam_authtok/exchange.h"
+#include "pam_authtok/expiry.h"
 
-#define TOKEN_TIMEOUT_MS 1500
-/* It may be the Unix password, which a frozen daemon must not hold up for a whole second. */
-#define PASSWORD_TIMEOUT_MS 900
+/* With the daemon frozen, a token is to be refused within 2 s and a password delayed by under 1 s. sshd pads
+ * a failure to as much as twice the time that it took. */
+#define TIMEOUT_MS 850
 
 /* The fields that have to be formatted. */
 typedef struct Facts {
@@ -36,21 +36,6 @@ static const char *remote_host(pam_handle_t *pamh, Facts *facts) {
         return facts->address;
 }
 
-/* The daemon may not read shadow. Told the day, it spends no use on a login that is bound to fail, and
- * refuses it also where the host never calls pam_acct_mgmt(). */
-static const char *account_expiry(pam_handle_t *pamh, Facts *facts) {
-        struct spwd entry, *found = NULL;
-        char buffer[2048];
-
-        if (geteuid() == 0)
-                (void) getspnam_r(item(pamh, PAM_USER), &entry, buffer, sizeof buffer, &found);
-        if (found && found->sp_expire >= 0)
-                snprintf(facts->account_expiry, sizeof facts->account_expiry, "%ld", found->sp_expire);
-
-        explicit_bzero(buffer, sizeof buffer);
-        return facts->account_expiry;
-}
-
 static bool encode(pam_handle_t *pamh, WireType type, const char *credential, WirePacket *ret) {
         WireMessage request = { .type = (uint8_t) type };
         Facts facts = {};
@@ -62,8 +47,10 @@ static bool encode(pam_handle_t *pamh, WireType type, const char *credential, Wi
         request.fields[WIRE_REMOTE_HOST] = remote_host(pamh, &facts);
         request.fields[WIRE_TTY] = item(pamh, PAM_TTY);
         request.fields[WIRE_REAL_UID] = facts.real_uid;
+        request.fields[WIRE_ACCOUNT_EXPIRY] = facts.account_expiry;
         if (type == WIRE_AUTHENTICATE || type == WIRE_PASSWORD)
-                request.fields[WIRE_ACCOUNT_EXPIRY] = account_expiry(pamh, &facts);
+                snprintf(facts.account_expiry, sizeof facts.account_expiry, "%ld",
+                         account_expiry_day(item(pamh, PAM_USER)));
 
         return wire_encode(&request, ret);
 }
@@ -73,8 +60,7 @@ int request_send(pam_handle_t *pamh, const Options *options, WireType type, cons
         if (!encode(pamh, type, credential, &ret->packet))
                 return PAM_AUTH_ERR;
 
-        int r = exchange(options, type == WIRE_PASSWORD ? PASSWORD_TIMEOUT_MS : TOKEN_TIMEOUT_MS,
-                         &ret->packet);
+        int r = exchange(options, TIMEOUT_MS, &ret->packet);
         if (r == 0 && !wire_decode(&ret->packet, &ret->message))
                 r = -EBADMSG;
         if (r < 0) {

@@ -11,8 +11,12 @@ static void audit_attempt(Flow *flow, const char *event, const Attempt *attempt)
         TEXT_ESCAPE(attempt->service, flow->report.audit.service);
 }
 
-static Verdict check_caller(const Flow *flow, const UserRecord *user) {
-        return flow->caller.privileged || flow->caller.uid == user->uid ? VERDICT_OK : VERDICT_FOREIGN_UID;
+static Verdict check_caller(Flow *flow, const UserRecord *user) {
+        if (flow->caller.privileged || flow->caller.uid == user->uid)
+                return VERDICT_OK;
+        /* The caller may well have the name, and a new uid. */
+        return binding_check(flow, user) == VERDICT_ACCOUNT_CHANGED ? VERDICT_ACCOUNT_CHANGED
+                                                                    : VERDICT_FOREIGN_UID;
 }
 
 static Verdict check_account(Flow *flow, const Attempt *attempt, const UserRecord *user) {

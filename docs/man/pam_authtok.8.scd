@@ -21,7 +21,7 @@ was accepted. They ignore a login that no token opened.
 A login that a token opened has the session's ID in *AUTHTOK_SESSION*.
 
 If the daemon is stopped, tokens are refused at once, and if it is frozen, after
-1.5 seconds. Passwords and SSH keys never wait for it.
+0.85 seconds. Passwords and SSH keys never wait for it.
 
 # OPTIONS
 
@@ -95,8 +95,8 @@ sshd needs *UsePAM yes*, and either *PasswordAuthentication* or
 *KbdInteractiveAuthentication*. For root it also needs *PermitRootLogin yes*.
 
 An account with no Unix password, or a locked one, takes a token. An account
-that has expired in *shadow*(5) does not, except at a screen locker, which
-cannot read that file. An account with an empty password is now asked for it.
+that has expired in *shadow*(5) does not; at a screen locker, which cannot read
+that file, the module asks *unix_chkpwd*(8). An account with an empty password is now asked for it.
 
 # SEE ALSO
 

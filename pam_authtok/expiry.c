@@ -1,0 +1,45 @@
+#include "pam_authtok/expiry.h"
+
+#include <errno.h>
+#include <fcntl.h>
+#include <security/pam_appl.h>
+#include <shadow.h>
+#include <spawn.h>
+#include <sys/wait.h>
+
+#include "common/macros.h"
+
+#define HELPER "/sbin/unix_chkpwd"
+
+/* A locker cannot read shadow either, so it asks as pam_unix does. The helper answers about the caller alone.
+ */
+static bool helper_says_expired(const char *user) {
+        const char *arguments[] = { HELPER, user, "chkexpiry", NULL };
+        posix_spawn_file_actions_t actions;
+        int status = 0;
+        pid_t helper;
+
+        if (posix_spawn_file_actions_init(&actions) != 0)
+                return false;
+        if (posix_spawn_file_actions_addopen(&actions, STDIN_FILENO, "/dev/null", O_RDWR, 0) == 0 &&
+            posix_spawn_file_actions_adddup2(&actions, STDIN_FILENO, STDOUT_FILENO) == 0 &&
+            posix_spawn_file_actions_adddup2(&actions, STDIN_FILENO, STDERR_FILENO) == 0 &&
+            posix_spawn(&helper, HELPER, &actions, NULL, (char **) arguments, (char *[]){ NULL }) == 0)
+                while (waitpid(helper, &status, 0) < 0 && errno == EINTR)
+                        continue;
+
+        posix_spawn_file_actions_destroy(&actions);
+        return WIFEXITED(status) && WEXITSTATUS(status) == PAM_ACCT_EXPIRED;
+}
+
+long account_expiry_day(const char *user) {
+        struct spwd entry, *found = NULL;
+        char buffer[2048];
+
+        if (geteuid() != 0)
+                return helper_says_expired(user) ? 0 : -1;
+
+        (void) getspnam_r(user, &entry, buffer, sizeof buffer, &found);
+        explicit_bzero(buffer, sizeof buffer);
+        return found ? found->sp_expire : -1;
+}
