@@ -2,7 +2,7 @@ authtok(1)
 
 # NAME
 
-authtok - issue, list and revoke login tokens
+authtok - issue and revoke login tokens, and sign in
 
 # SYNOPSIS
 
@@ -51,21 +51,21 @@ and others for an administrator's.
 		token is a signed JWT of up to 500 bytes, too long for xsecurelock and
 		for sudo before 1.9.
 
-*verify* [*--audience* _name_]
+*verify* [*--audience* _name_] [*--permission* _name_]
 	Check the token on standard input, and show its claims. This spends nothing.
 
 # SESSIONS
 
 *sessions* [*--user* _user_ | *--all-users*]
 	List live sessions, by default your own. JSON: an array of _session_id_,
-	_user_, _kind_, _scope_, _from_, _label_, _origin_, _uses_left_,
-	_created_at_, _last_used_at_ and _expires_at_.
+	_user_, _kind_, _scope_, _from_, _audience_, _signed_in_, _label_, _origin_,
+	_uses_left_, _created_at_, _last_used_at_ and _expires_at_.
 
 *revoke* _id_ | *--user* _user_ | *--all* [*--keep-current*] | *--token-stdin*
 	End one session, all of a user's, all of your own, or that of the token on
 	standard input. An _id_ may be cut to 4 or more characters, if that is
-	unique. The current session is the one in *AUTHTOK_SESSION*. JSON:
-	_revoked_, the number that were live.
+	unique. *--keep-current* keeps your saved sign-in, and the session that opened
+	this login. JSON: _revoked_, the number that were live.
 
 *audit* [*--user* _user_] [*--limit* _n_]
 	Show decisions, oldest first: the latest 50, or with *--json* all.
@@ -75,12 +75,33 @@ and others for an administrator's.
 
 # USERS
 
-*user add* _name_ [*--email* _address_] [*--role* _role_]... [*--no-login*]
+*user add* _name_ [*--email* _address_] [*--role* _role_]... [*--allow* _scope_] [*--password-stdin*] [*--no-login*]
 	Add a user, bound to the Unix account of that name unless *--no-login*.
 
+*user set* _name_ _option_...
+	*--email* _address_, *--role* _role_..., *--allow* _scope_
+		Replace the email, the roles, or what the user may ask for at sign-in
+		beyond the usual. An empty value removes it.
+
+	*--add-role* _role_, *--remove-role* _role_
+		Change one role.
+
+	*--password-stdin*, *--no-password*
+		Either ends the user's sign-ins. Issued tokens stay.
+
+	*--login*, *--no-login*
+		Bind or unbind the Unix account, which ends all sessions. The name may
+		have been somebody else's if it was registered openly, was unbound, or
+		its account was deleted. Binding such a user first clears the password,
+		email, roles and allowed scope.
+
 *user list*, *user show* _name_
-	JSON: _id_, _name_, _email_, _roles_, _uid_, _disabled_ and _created_at_.
-	*show* adds _sessions_, and _binding_: *ok*, or why tokens would be refused.
+	JSON: _id_, _name_, _email_, _roles_, _permissions_, _allow_, _uid_,
+	_has_password_, _locked_until_, _disabled_ and _created_at_. *show* adds
+	_sessions_, and _binding_: *ok*, or why tokens would be refused.
+
+*user unlock* _name_
+	End a lockout after wrong passwords.
 
 *user disable* _name_, *user enable* _name_
 	Disabling also revokes every session, so enabling brings no token back.
@@ -89,6 +110,41 @@ and others for an administrator's.
 *user remove* _name_
 	Delete the user and their sessions. The Unix account stays. Do this before
 	issuing tokens for an account that was deleted and made again.
+
+# SIGNING IN
+
+An authtok password is not the Unix password. Without a terminal, passwords are
+read from standard input, a line each; *--password-stdin* says so explicitly.
+Past a rate limit, these commands solve the daemon's challenge and try once
+more.
+
+*register* [_email_] [*--name* _name_] [*--login*]
+	Get a user with a password, as far as *registration* in *authtokd.conf*(5)
+	allows.
+
+*login* [_name_] [*--for* _scope_] [*--kind* _kind_] [*--ttl* _duration_] [*--uses* _n_] [*--audience* _name_] [*--label* _text_]
+	Sign in by name or email, by default as your own account, and save the
+	sign-in in place of any other. With *--kind login* or *access*, print one
+	token and save nothing: that is how to get one for a locker or a console.
+
+*token*
+	Print a valid access token, refreshing if need be. It is safe to run many at
+	once.
+
+*refresh*, *whoami*, *logout*
+	Rotate the saved tokens now; show the user; end the sign-in.
+
+*passwd*
+	Change the password, which ends all your other sessions.
+
+# KEYS
+
+*keys list*, *keys jwks*
+	Show the signing keys, or their public halves as a JSON Web Key Set.
+
+*keys rotate* [*--drop-old*]
+	Sign with new keys. The old ones verify until their tokens have expired.
+	With *--drop-old* those access tokens end now; sessions can still refresh.
 
 # SCOPES
 
@@ -110,6 +166,12 @@ and others for an administrator's.
 Any other word is the name of one PAM service. *authtokd.conf*(5) can change the
 groups. A token only authenticates: sudoers still decides.
 
+# FILES
+
+_$XDG_STATE_HOME/authtok/_, by default _~/.local/state/authtok/_
+	Saved credentials, in files of mode 0600. Any login as your uid can read
+	them.
+
 # EXIT STATUS
 
 *0* done; *1* refused, or a fault was found; *2* usage; *3* the daemon is
@@ -126,4 +188,4 @@ authtok issue bob --for console --uses 1
 
 # SEE ALSO
 
-*authtokd*(8), *authtokd.conf*(5), *pam_authtok*(8)
+*authtokd*(8), *authtokd.conf*(5), *org.authtok.Authtok1*(5), *pam_authtok*(8)

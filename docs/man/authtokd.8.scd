@@ -45,6 +45,12 @@ A token's holder learns only whether it has expired. The trail has the reason:
 :  Its time is up.
 |  session-revoked
 :  It was revoked.
+|  session-evicted
+:  Its user signed in too many times since.
+|  token-replaced
+:  A refresh has replaced it.
+|  token-reused
+:  A spent refresh token came back, so the session was revoked. This is logged as an error, with both origins.
 |  used-up
 :  It has no uses left.
 |  wrong-user
@@ -67,19 +73,27 @@ A token's holder learns only whether it has expired. The trail has the reason:
 :  A caller that is not root asked about another uid.
 |  unknown-token
 :  It was never issued here, or has been forgotten.
-|  malformed-token, unknown-key, bad-signature, wrong-issuer, wrong-audience
+|  malformed-token, unknown-key, bad-signature, wrong-issuer, wrong-audience, wrong-kind
 :  It is not a token of this machine, or not for this use.
+|  unknown-user, no-password, wrong-password, locked
+:  A password was refused. An unknown name is not recorded: it may be a password.
+|  rate-limited, busy
+:  The origin is past a limit, or a queue is full.
 
 # POLKIT ACTIONS
 
 *org.authtok.issue*, *org.authtok.manage-users*, *org.authtok.manage-sessions*
-(revoking other users') and *org.authtok.inspect* (other users, their sessions,
+(revoking other users'), *org.authtok.manage-keys* and *org.authtok.inspect* (other users, their sessions,
 and the audit trail). Each takes an administrator's authentication, or from a
-member of *authtok-admin* their own, every time.
+member of *authtok-admin* their own, every time; only a listing's further pages
+do not ask again.
+
+*org.authtok.register-self* takes the caller's own password.
+*org.authtok.forward-address* is refused unless a rule of yours allows it.
 
 # LIMITS
 
-A token has at most 8192 bytes, a name 255, an email address 254, and a label
+A token has at most 8192 bytes, a password 1024, a name 255, an email address 254, and a label
 256. A uid other than root may have 16 connections to the PAM socket and 64 bus
 calls under way. A connection that is silent for 1 second is closed.
 
@@ -103,4 +117,4 @@ _/run/authtok/pam.sock_
 
 # SEE ALSO
 
-*authtok*(1), *authtokd.conf*(5), *pam_authtok*(8)
+*authtok*(1), *authtokd.conf*(5), *org.authtok.Authtok1*(5), *pam_authtok*(8)

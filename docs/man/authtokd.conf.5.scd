@@ -26,8 +26,17 @@ Each key is shown with its default.
 *access_lifetime* = 15min
 	How long a token lasts without *--ttl*.
 
+*refresh_lifetime* = 7d
+	How long a refresh token lasts, counted from the last rotation.
+
+*refresh_grace* = 10s
+	How long one retry with a spent refresh token is forgiven. With 0, none is.
+
+*clock_skew* = 5s
+	How long past its expiry an access token is taken over the bus; at most 30s.
+
 *default_scope* = ssh, console, desktop
-	What a token opens without *--for*.
+	What an issued token opens without *--for*.
 
 *issuer* = authtok
 	The *iss* claim. Changing it ends all access tokens.
@@ -44,6 +53,104 @@ These are checked when a token is issued, and again when it is used.
 
 *first_uid* = 1000
 	The first uid of a person.
+
+# [sign_in]
+
+*registration* = admin
+	Who may register, besides an administrator. *self*: anybody, for their own
+	Unix account, after polkit has asked for its password. *open*: anybody, for
+	a user that has no Unix account. With *self, open*, a caller chooses the
+	first by the option _login_.
+
+*scope* = ssh, console, desktop
+	What every user may ask for when they sign in. They get it by default, but
+	for su, sudo and polkit. *authtok user set --allow* adds to it for one user.
+
+*max_sessions* = 5
+	How many sign-ins a user may have. One more ends the oldest. Issued tokens do
+	not count, and are never ended by this.
+
+*deadline* = 0
+	How long a sign-in lasts, however often it is refreshed. With 0, for ever.
+
+# [passwords]
+
+New passwords must also satisfy *pwquality.conf*(5).
+
+*min_length* = 8
+	The fewest characters, if pwquality.conf asks for fewer.
+
+*history* = 5
+	How many of a user's passwords, the current one included, cannot be used again.
+
+*lockout_failures* = 5++
+*lockout_time* = 15min
+	So many wrong passwords in a row lock the password for so long. Tokens still
+	work. With 0 failures there is no lockout.
+
+*hash_memory_mib* = 64++
+*hash_passes* = 3
+	The cost of Argon2id. A weaker hash is replaced at the next good login.
+
+*hash_threads* = 2++
+*hash_queue* = 64
+	How many passwords are hashed at once, and how many may wait, half of them
+	from one origin. More are refused at once.
+
+# [keys]
+
+*algorithm* = EdDSA
+	*EdDSA*, *RS256* or *HS256*, for access tokens. Those for prompts are never
+	RS256, which would not fit; they are EdDSA then. After a change, the old key
+	stays until its tokens have expired.
+
+*hs256_secret_file* =
+	A file that the user *authtok* can read, with a secret of 32 to 2048 bytes. A
+	line ending at its end is not part of the secret. To change the secret,
+	replace the file and run *authtok keys rotate*.
+
+# [limits]
+
+These count for each origin; see *org.authtok.Authtok1*(5). A count of 0 is no
+limit.
+
+*failures* = 10, *failures_window* = 15min
+	Wrong passwords.
+
+*refresh_failures* = 60, *refresh_failures_window* = 15min
+	Refused refreshes.
+
+*calls* = 200, *calls_window* = 1min
+	Other calls.
+
+*challenge_bits* = 20, *challenge_lifetime* = 2min
+	The hashcash challenge that buys a try past a limit. Each bit doubles the
+	work. With 0 bits there is none.
+
+# [cleanup]
+
+Each clean-up also runs just after the daemon starts.
+
+*blacklist_interval* = 30min
+	How often replaced tokens that have expired are forgotten.
+
+*interval* = 1d
+	How often the next two are applied.
+
+*keep_sessions* = 1d
+	How long a dead session is kept. After that its token is refused as unknown.
+
+*keep_audit* = 90d
+	How long an audit entry is kept.
+
+# [roles]
+
+Each key is a role, and its value the permissions that it gives. Further lines
+for a role add to it. A role that is not listed here gives none.
+
+```
+editor = notes.read notes.write
+```
 
 # [scopes]
 

@@ -6,14 +6,14 @@ pam_authtok - accept authtok tokens at the password prompt
 
 # SYNOPSIS
 
-*pam_authtok.so* [*debug*] [*use_first_pass*] [*try_first_pass*] [*socket=*_path_] [*daemon_user=*_name_]
+*pam_authtok.so* [*debug*] [*use_first_pass*] [*try_first_pass*] [*password*] [*socket=*_path_] [*daemon_user=*_name_]
 
 # DESCRIPTION
 
 *auth* asks for the password, unless an earlier module has. An answer shaped
 like a token goes to *authtokd*(8), and if it is accepted, later modules do not
-see it. Any other answer, a mistyped token too, never leaves the process, and is
-left for the next module, so there is one prompt.
+see it. Any other answer, a mistyped token too, is left for the next module, so
+there is one prompt. It never leaves the process, except under *password*.
 
 *account* and *session* refuse a login whose session was revoked after its token
 was accepted. They ignore a login that no token opened.
@@ -33,6 +33,12 @@ If the daemon is stopped, tokens are refused at once, and if it is frozen, after
 
 *try_first_pass*
 	Ask only if no earlier module has. This is the default.
+
+*password*
+	Also send what is not a token to the daemon, as the user's authtok password.
+	It opens what signing in could, under the same lockout and limits, and makes
+	no session. A Unix password sent this way counts as a wrong one, so use the
+	option on a second line, below pam_unix, with *use_first_pass*.
 
 *socket=*_path_
 	The daemon's socket, in place of _/run/authtok/pam.sock_.

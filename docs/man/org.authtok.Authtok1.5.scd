@@ -1,0 +1,321 @@
+org.authtok.Authtok1(5)
+
+# NAME
+
+org.authtok.Authtok1 - the D-Bus interface of authtokd
+
+# DESCRIPTION
+
+The name *org.authtok.Authtok1* on the system bus has one object,
+_/org/authtok/Authtok1_, with the interfaces *org.authtok.Authtok1.Auth* and
+*org.authtok.Authtok1.Admin*.
+
+Options and results are *a{sv}*. An unknown option is an error. Results may gain
+members, and leave out those that are empty. Integers of any type are accepted,
+and returned as *x*. Times are Unix seconds, and durations are seconds. A list
+may be given as *as*, or as one string with commas or spaces.
+
+The examples use these. *busctl* shows its arguments to every user of the
+machine, so give it no real secret.
+
+```
+auth() { busctl call org.authtok.Authtok1 /org/authtok/Authtok1 org.authtok.Authtok1.Auth "$@"; }
+admin() { busctl call org.authtok.Authtok1 /org/authtok/Authtok1 org.authtok.Authtok1.Admin "$@"; }
+```
+
+# RESULTS
+
+user
+	_id_, _name_, _email_, _roles_, _permissions_, _allow_, _uid_ (if bound),
+	_has_password_, _locked_until_, _disabled_, _created_at_.
+
+grant
+	_access_token_, _refresh_token_, _expires_in_ (of the access token),
+	_refresh_expires_in_, _session_id_, _name_, _scope_ (one string). For the
+	kind *access* there is no refresh token. For *login* there is only _token_.
+
+session
+	_session_id_, _user_, _kind_, _scope_, _from_, _audience_, _signed_in_ (false
+	if it was issued), _label_, _origin_, _uses_left_, _created_at_,
+	_last_used_at_, _expires_at_.
+
+revocation
+	_revoked_: how many live sessions ended.
+
+# AUTH
+
+Anybody may call these. *Register*, *Login*, *Refresh* and *Verify* also take
+the options _address_ and _stamp_; see *LIMITS*.
+
+## Register(s email, s password, a{sv}) → user
+
+Options: _name_ (s), by default the email; _login_ (b), to bind the Unix account
+of that name. What the caller needs depends on *registration* in
+*authtokd.conf*(5). Under *open*, a name with @ in it must be the email.
+
+```
+auth Register 'ssa{sv}' alice@example.org "$password" 0
+```
+
+## Login(s name_or_email, s password, a{sv}) → grant
+
+Opens a session, in place of the user's oldest sign-in if they have too many.
+An unknown, locked or disabled user gives the same error as a wrong password,
+after the same work. Options:
+
+_audience_ (s)
+	The application's name. Its access tokens also carry _email_, _roles_ and
+	_permissions_, and no token of the session works at a prompt. *An application
+	should always set it, and demand it in Verify.*
+
+_kind_ (s)
+	*refresh* (the default); *access*, for one access token; or *login*, for a
+	typable token that lasts 1 hour, or with _ttl_ up to 7 days.
+
+_scope_ (list), _ttl_ (seconds), _uses_ (integer), _from_ (list), _label_ (s)
+	As *--for*, *--ttl*, *--uses*, *--from* and *--label* of *authtok issue*. The
+	scope must be one that the user may ask for. _ttl_ is the deadline, which no
+	refresh moves.
+
+```
+auth Login 'ssa{sv}' alice@example.org "$password" 1 audience s notes
+```
+
+## Refresh(s refresh_token, a{sv}) → grant
+
+Spends the token, and ends the access token that came with it. Presenting a
+spent token revokes its session, so a client must never refresh twice at once.
+One retry within 10 seconds is forgiven if the successor is still unspent; the
+retry's reply replaces that successor. A spent token is recognised until it
+would have expired. Refreshing spends none of a session's uses.
+
+```
+auth Refresh 'sa{sv}' "$refresh_token" 0
+```
+
+## Verify(s token, a{sv}) → claims
+
+Takes a token of any kind, and spends nothing. Options: _audience_ (s) and
+_permission_ (s), which it demands. Returns _iss_, _sub_, _aud_, _sid_, _jti_,
+_iat_, _exp_, _scope_, _name_, _kind_ and _uses_left_; for an application's token
+also _email_, _roles_ and _permissions_, as they are now. An access token is
+allowed 5 seconds past its expiry, but none past its session's deadline.
+
+```
+auth Verify 'sa{sv}' "$access_token" 1 audience s notes
+```
+
+## Me(s access_token) → user
+
+```
+auth Me s "$access_token"
+```
+
+## ListSessions(s access_token) → aa{sv}
+
+The user's live sessions, each with _current_ (b).
+
+```
+auth ListSessions s "$access_token"
+```
+
+## RevokeSessions(s access_token, b keep_current)
+
+```
+auth RevokeSessions sb "$access_token" true
+```
+
+## ChangePassword(s access_token, s current, s new) → grant
+
+Ends every session of the user's, issued ones too, and opens a new one. That
+keeps the old one's audience, addresses, uses and deadline, and as much of its
+scope as *Login* would give.
+
+```
+auth ChangePassword sss "$access_token" "$password" "$new_password"
+```
+
+## RevokeSession(s access_token, s id)
+
+Takes a whole ID. Another user's is *SessionNotFound*.
+
+```
+auth RevokeSession ss "$access_token" "$session_id"
+```
+
+## Logout(s token)
+
+Ends the session of any of its tokens. An unknown token is no error.
+
+```
+auth Logout s "$refresh_token"
+```
+
+## GetJwks(a{sv}) → s
+
+The public keys, as a JSON Web Key Set. A service that checks tokens with these
+alone does not learn of revocations.
+
+```
+auth GetJwks 'a{sv}' 0
+```
+
+## PayChallenge(s stamp)
+
+Buys the caller's uid one call past a limit, for a method that has no options.
+
+```
+auth PayChallenge s "$stamp"
+```
+
+## Signal TokenReused(s session_id)
+
+A spent refresh token came back, and its session is revoked.
+
+```
+busctl monitor --match "interface=org.authtok.Authtok1.Auth,member=TokenReused"
+```
+
+# ADMIN
+
+Each method names its polkit action, without *org.authtok.* in front. Set the
+message flag that allows interactive authorization. A List method returns at
+most _limit_ entries, up to 500; a page that is shorter is the last.
+
+## Issue(s user, a{sv}) → session
+
+*issue*. Options: _kind_, _scope_, _ttl_, _uses_, _from_, _label_. The result
+adds _token_, and _services_: the words of the scope that name no group.
+
+```
+admin Issue 'sa{sv}' bob 2 scope s ssh ttl x 7200
+```
+
+## ListSessions(a{sv}) → aa{sv}
+
+The caller's own; or with *inspect*, those of _user_ (s) or _all_users_ (b).
+Pages: _after_ (a session's ID), _limit_.
+
+```
+admin ListSessions 'a{sv}' 1 all_users b true
+```
+
+## RevokeSession, RevokeUserSessions, RevokeToken (s, a{sv}) → revocation
+
+By an ID or its start, by a user's name (empty for the caller), or by a token.
+Another user's take *manage-sessions*, unless the caller has the token.
+*RevokeUserSessions* has the option _keep_ (a list of IDs).
+
+```
+admin RevokeSession 'sa{sv}' "$session_id" 0
+admin RevokeUserSessions 'sa{sv}' bob 0
+admin RevokeToken 'sa{sv}' "$token" 0
+```
+
+## AddUser, SetUser (s name, a{sv}) → user
+
+*manage-users*. Options: _email_ (s), _password_ (s), _roles_, _add_roles_,
+_remove_roles_ and _allow_ (lists), _login_ (b; *AddUser* binds unless it is
+false). An empty value removes a thing. *SetUser* adds the members of a
+revocation. See *user set* in *authtok*(1).
+
+```
+admin AddUser 'sa{sv}' carol 1 login b false
+admin SetUser 'sa{sv}' carol 1 roles as 1 editor
+```
+
+## ListUsers(a{sv}) → aa{sv}, GetUser(s name, a{sv}) → user
+
+*inspect*, but for the caller's own user. Pages: _after_ (a name), _limit_.
+*GetUser* adds _sessions_ and _binding_.
+
+```
+admin ListUsers 'a{sv}' 0
+admin GetUser 'sa{sv}' carol 0
+```
+
+## DisableUser, EnableUser, UnlockUser, RemoveUser (s name, a{sv})
+
+*manage-users*. The first and last return a revocation, the others the user.
+
+```
+admin DisableUser 'sa{sv}' carol 0
+admin EnableUser 'sa{sv}' carol 0
+admin UnlockUser 'sa{sv}' carol 0
+admin RemoveUser 'sa{sv}' carol 0
+```
+
+## ListKeys, RotateKeys (a{sv}) → aa{sv}
+
+Anybody may list; rotating takes *manage-keys*, and has the option _drop_old_
+(b). Both return _kid_, _alg_, _signs_, _created_at_ and _retires_at_.
+
+```
+admin ListKeys 'a{sv}' 0
+admin RotateKeys 'a{sv}' 0
+```
+
+## ListAudit(a{sv}) → aa{sv}
+
+*inspect*. Newest first, with the members that *authtok*(1) lists. Options:
+_user_ (s); pages: _before_ (an entry's ID), _limit_.
+
+```
+admin ListAudit 'a{sv}' 1 limit x 10
+```
+
+# LIMITS
+
+Each origin has sliding windows: 10 wrong passwords in 15 minutes; 60 refused
+refreshes in 15 minutes; and 200 a minute for other calls, refused verifies
+among them. Good sign-ins, refreshes and verifies are free, and so are expired
+tokens. Past a limit, a good token still passes *Refresh*, *Verify* and *Logout*.
+Root's calls to Admin are not counted.
+
+The origin is the caller's uid. An application that serves many people passes
+each one's IP address in the option _address_ (s), which then is the origin. An
+IPv6 /64 counts as one. That takes a polkit rule:
+
+```
+polkit.addRule(function (action, subject) {
+    if (action.id == "org.authtok.forward-address" && subject.user == "notes")
+        return polkit.Result.YES;
+});
+```
+
+The message of *RateLimited* ends in *[retry_after=*_seconds_ *bits=*_n_
+*challenge=*_text_*]*. A stamp is the challenge, a colon and any text, in under
+128 bytes, whose SHA-256 starts with _n_ zero bits. Given in the option _stamp_
+(s), it buys one try. It works once, for that origin, for 2 minutes.
+
+# ERRORS
+
+Each starts with *org.authtok.Error.*
+
+[[ *Error*
+:[ *Meaning*
+|  InvalidArgument
+:  An argument or option is malformed or too long. The message names it.
+|  InvalidCredentials
+:  The name or password is wrong, or the user is locked or disabled.
+|  InvalidToken
+:  The token is not valid, and will not become so. Sign in again.
+|  TokenExpired
+:  Refresh; or if it was the refresh token, sign in again.
+|  EmailTaken, NameTaken
+:  Another user has it.
+|  PasswordRejected
+:  The new password is weak, or was used before. The message says which.
+|  UserNotFound, SessionNotFound
+:  There is none, or it is not the caller's.
+|  NotAuthorized
+:  polkit said no, or the user lacks the scope or permission.
+|  RateLimited
+:  See *LIMITS*.
+|  Unavailable
+:  The store failed, or too many requests wait. Try again.
+
+# SEE ALSO
+
+*authtok*(1), *authtokd*(8), *authtokd.conf*(5), and the example in
+_/usr/share/doc/authtok/examples/sign_in.py_
