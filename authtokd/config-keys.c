@@ -124,6 +124,10 @@ static const Setting settings[] = {
           FIELD(windows[LIMIT_REFRESH_FAILURES].span), SECOND, DAY },
         { "limits", "calls", "200", parse_number, FIELD(windows[LIMIT_CALLS].count), 0, 10000 },
         { "limits", "calls_window", "1min", parse_duration, FIELD(windows[LIMIT_CALLS].span), SECOND, DAY },
+        { "limits", "recorded_refusals", "300", parse_number, FIELD(windows[LIMIT_RECORDED_REFUSALS].count),
+          0, 10000 },
+        { "limits", "recorded_refusals_window", "15min", parse_duration,
+          FIELD(windows[LIMIT_RECORDED_REFUSALS].span), SECOND, DAY },
         { "limits", "challenge_bits", "20", parse_number, FIELD(challenge_bits), 0, HASHCASH_BITS_MAX },
         { "limits", "challenge_lifetime", "2min", parse_duration, FIELD(challenge_lifetime), SECOND, HOUR },
 

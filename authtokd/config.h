@@ -26,6 +26,8 @@ typedef enum Limit {
         LIMIT_FAILURES,
         LIMIT_REFRESH_FAILURES,
         LIMIT_CALLS,
+        LIMIT_RECORDED_REFUSALS,
+        LIMIT_FLOOD_NOTICES,
         N_LIMITS
 } Limit;
 

@@ -104,9 +104,11 @@ static bool start_serving(Daemon *daemon, const Paths *paths) {
                 return false;
 
         daemon->dispatcher = dispatcher_new(daemon->event, &daemon->realm, daemon->store, paths->state);
-        if (!daemon->dispatcher ||
-            dispatch_and_wait(daemon->dispatcher, &(Request){ .run = update_keys }) != VERDICT_OK)
+        if (!daemon->dispatcher)
                 return false;
+        /* On a full disk, say. Login tokens need no key, and the janitor tries again. */
+        if (dispatch_and_wait(daemon->dispatcher, &(Request){ .run = update_keys }) != VERDICT_OK)
+                log_error("Cannot update the signing keys. Going on with those that there are.");
         daemon->pam_door = pam_door_new(daemon->event, daemon->dispatcher, paths->socket);
         daemon->bus_door = bus_door_new(daemon->event, daemon->dispatcher);
         daemon->janitor = janitor_new(daemon->event, daemon->dispatcher, &daemon->realm);

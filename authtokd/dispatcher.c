@@ -2,6 +2,7 @@
 
 #include <pthread.h>
 
+#include "authtokd/flows/limits.h"
 #include "authtokd/pool.h"
 
 /* The doors admit fewer requests than this, and cap each caller's share. */
@@ -64,9 +65,12 @@ static void schedule_flush(Dispatcher *dispatcher) {
 static void conclude(Dispatcher *dispatcher, Request *request) {
         Verdict verdict = request->verdict;
         Report report = request->flow.report;
-        bool audited = !isempty(report.audit.event);
 
         audit_complete(&report.audit, request->flow.now.wall, request->flow.caller.origin, verdict);
+        if (!isempty(report.audit.event) && !report.audit_stored && verdict != VERDICT_OK &&
+            verdict != VERDICT_NEEDS_AUTHORIZATION)
+                limit_record(&request->flow, &report.audit);
+        bool audited = !isempty(report.audit.event);
 
         /* The reply comes first: the caller need not wait for the journal. */
         request->finish(request, verdict);

@@ -68,6 +68,10 @@ typedef struct VerdictInfo {
 
 const VerdictInfo *verdict_info(Verdict verdict);
 
+static inline bool verdict_is_need(Verdict verdict) {
+        return verdict >= VERDICT_NEEDS_WRITER && verdict <= VERDICT_NEEDS_AUTHORIZATION;
+}
+
 /* Whether the rules said no, as opposed to the daemon being unable to apply them. */
 static inline bool verdict_is_refusal(Verdict verdict) {
         return verdict >= VERDICT_INVALID_ARGUMENT;

@@ -12,11 +12,12 @@ typedef struct Reader {
         sd_bus_message *message;
         size_t values_left;
         unsigned depth;
+        bool cut;
 } Reader;
 
 static int read_value(Reader *reader, json_t **ret);
 
-static int read_basic(sd_bus_message *message, char type, json_t **ret) {
+static int read_basic(Reader *reader, char type, json_t **ret) {
         union {
                 const char *s;
                 uint8_t y;
@@ -28,13 +29,15 @@ static int read_basic(sd_bus_message *message, char type, json_t **ret) {
                 uint64_t t;
         } value;
 
-        int r = strchr("sbynqiuxt", type) ? sd_bus_message_read_basic(message, type, &value) : -EINVAL;
+        int r = strchr("sbynqiuxt", type) ? sd_bus_message_read_basic(reader->message, type, &value)
+                                          : -EINVAL;
         if (r < 0)
                 return r;
 
         switch (type) {
         case 's':
                 *ret = json_stringn_nocheck(value.s, strnlen(value.s, STRING_MAX));
+                reader->cut |= json_string_length(*ret) == STRING_MAX;
                 break;
         case 'b':
                 *ret = json_boolean(value.i);
@@ -130,7 +133,7 @@ static int read_value(Reader *reader, json_t **ret) {
         if (r <= 0)
                 return r < 0 ? r : -EINVAL;
         if (type != 'a' && type != 'v')
-                return read_basic(reader->message, type, ret);
+                return read_basic(reader, type, ret);
 
         bool is_object = streq(contents, "{sv}");
         r = sd_bus_message_enter_container(reader->message, type, contents);
@@ -148,7 +151,10 @@ static int read_value(Reader *reader, json_t **ret) {
 }
 
 int bus_json_read(sd_bus_message *message, size_t max_values, json_t **ret_arguments) {
-        return read_array(&(Reader){ .message = message, .values_left = max_values }, ret_arguments);
+        Reader reader = { .message = message, .values_left = max_values };
+        int r = read_array(&reader, ret_arguments);
+
+        return r < 0 ? r : reader.cut;
 }
 
 static int append_value(sd_bus_message *message, const char *type, const json_t *value);

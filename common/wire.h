@@ -26,6 +26,7 @@ typedef enum WireType {
         WIRE_ACCEPTED = 128,
         WIRE_REFUSED = 129,
         WIRE_UNAVAILABLE = 130,
+        WIRE_WORKING = 131, /* Comes ahead of the reply to WIRE_PASSWORD: the daemon is not frozen. */
 } WireType;
 
 /* The fields of a request. */

@@ -13,6 +13,9 @@
 
 #include "common/macros.h"
 
+/* A password may have to wait behind a full queue of hashes. */
+#define WORKING_MS 10000
+
 static int64_t now_ms(void) {
         struct timespec now;
 
@@ -89,5 +92,9 @@ int exchange(const Options *options, int timeout_ms, WirePacket *packet) {
         if (send(fd, packet->bytes, packet->size, MSG_NOSIGNAL | MSG_DONTWAIT) < 0)
                 return -errno;
 
-        return receive_by(fd, packet, deadline);
+        WireMessage reply;
+        r = receive_by(fd, packet, deadline);
+        if (r == 0 && wire_decode(packet, &reply) && reply.type == WIRE_WORKING)
+                return receive_by(fd, packet, now_ms() + WORKING_MS);
+        return r;
 }

@@ -63,11 +63,26 @@ Verdict password_hash_verify(const char *password, const char *hash) {
         return run(&(Job){ password, .hash_to_verify = hash });
 }
 
-/* libsodium's own test would also replace a hash that is stronger. */
-bool password_hash_is_weaker(const char *hash, HashCost cost) {
+/* Nothing, for a hash of another kind. */
+static HashCost cost_of(const char *hash) {
         char *rest;
 
-        if (!startswith(hash, PREFIX) || strtoll(hash + strlen(PREFIX), &rest, 10) < cost.memory_mib * 1024)
-                return true;
-        return !startswith(rest, ",t=") || strtoll(rest + strlen(",t="), NULL, 10) < cost.passes;
+        if (!startswith(hash, PREFIX))
+                return (HashCost){};
+        int64_t memory_kib = strtoll(hash + strlen(PREFIX), &rest, 10);
+        return (HashCost){ memory_kib / 1024,
+                           startswith(rest, ",t=") ? strtoll(rest + strlen(",t="), NULL, 10) : 0 };
+}
+
+/* libsodium's own test would also replace a hash that is stronger. */
+bool password_hash_is_weaker(const char *hash, HashCost cost) {
+        return cost_of(hash).memory_mib < cost.memory_mib || cost_of(hash).passes < cost.passes;
+}
+
+Verdict password_hash_pad(const char *hash, HashCost cost) {
+        HashCost spent = cost_of(hash);
+        char unused[PASSWORD_HASH_SIZE];
+
+        cost.memory_mib -= spent.memory_mib * spent.passes / cost.passes;
+        return cost.memory_mib > 0 ? password_hash_make("", cost, unused) : VERDICT_OK;
 }

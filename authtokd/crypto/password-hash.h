@@ -18,3 +18,6 @@ Verdict password_hash_make(const char *password, HashCost cost, char ret[PASSWOR
 Verdict password_hash_verify(const char *password, const char *hash);
 
 bool password_hash_is_weaker(const char *hash, HashCost cost);
+
+/* Does the work by which verifying this hash falls short of the cost. An empty hash falls short by all. */
+Verdict password_hash_pad(const char *hash, HashCost cost);

@@ -77,10 +77,10 @@ static Verdict logout(Flow *flow, const json_t *arguments, json_t **ret) {
 }
 
 static Verdict me(Flow *flow, const json_t *arguments, json_t **ret) {
-        Credential credential;
+        UserRecord user;
 
-        TRY(flow_identify_bearer(flow, argument(arguments, 0), &credential));
-        return result(view_user(flow, &credential.user), ret);
+        TRY(flow_get_own_user(flow, argument(arguments, 0), &user));
+        return result(view_user(flow, &user), ret);
 }
 
 static Verdict change_password(Flow *flow, const json_t *arguments, json_t **ret) {

@@ -11,7 +11,6 @@
 #define VALUES_MAX 128
 #define CALLS_PER_CALLER 64
 #define CALLS_UNPRIVILEGED 512
-#define CALLS_MAX 1024
 /* The bus lets the daemon wait for only so many answers at once. */
 #define QUESTIONS_PER_UID 8
 
@@ -30,7 +29,8 @@ typedef struct Call {
         const Method *method;
         sd_bus_message *message;
         json_t *arguments, *result;
-        bool identified;
+        bool oversize, identified;
+        bool shares_question;
         uid_t uid;
         sd_bus_slot *question; /* To the bus or to polkit. */
 } Call;
@@ -115,19 +115,50 @@ static bool is_remembered(Action action) {
         return action == ACTION_INSPECT || action == ACTION_FORWARD_ADDRESS;
 }
 
-static int on_polkit_answer(sd_bus_message *answer, void *userdata, sd_bus_error *error) {
-        Call *call = userdata;
+static Action wanted_by(const Call *call) {
+        return call->request.flow.report.wanted;
+}
+
+/* A busy application has many calls under way when what was remembered runs out. One asks for them all. */
+static bool can_share_question(const Call *call, const Call *other) {
+        return wanted_by(call) == ACTION_FORWARD_ADDRESS && streq(sender_of(call), sender_of(other)) &&
+               wanted_by(other) == ACTION_FORWARD_ADDRESS;
+}
+
+static void go_on(Call *call, const char *denial) {
         Caller *caller = &call->request.flow.caller;
-        Action action = call->request.flow.report.wanted;
+
+        call->shares_question = false;
+        caller->denied[wanted_by(call)] = denial;
+        caller->granted[wanted_by(call)] = !denial;
+        dispatch(call->calls->dispatcher, &call->request);
+}
+
+static int on_polkit_answer(sd_bus_message *answer, void *userdata, sd_bus_error *error) {
+        const char *denial = polkit_denial(answer);
+        Call *call = userdata;
 
         call->question = sd_bus_slot_unref(call->question);
-        caller->denied[action] = polkit_denial(answer);
-        caller->granted[action] = !caller->denied[action];
-        if (is_remembered(action) && caller->granted[action] && streq(peer_slot(call)->name, sender_of(call)))
-                peer_slot(call)->granted_until[action] = clock_uptime() + MINUTE;
+        if (is_remembered(wanted_by(call)) && !denial && streq(peer_slot(call)->name, sender_of(call)))
+                peer_slot(call)->granted_until[wanted_by(call)] = clock_uptime() + MINUTE;
 
-        dispatch(call->calls->dispatcher, &call->request);
+        for (Call *other = TAILQ_FIRST(&call->calls->list), *next; other; other = next) {
+                next = TAILQ_NEXT(other, link);
+                if (other->shares_question && can_share_question(call, other))
+                        go_on(other, denial);
+        }
+        go_on(call, denial);
         return 0;
+}
+
+static bool ask_polkit(Call *call) {
+        const Call *other;
+
+        TAILQ_FOREACH(other, &call->calls->list, link)
+                if (other->identified && other->question && can_share_question(call, other))
+                        return call->shares_question = true;
+        return load_beside(call).own_questions < QUESTIONS_PER_UID &&
+               polkit_ask(call->message, wanted_by(call), &call->question, on_polkit_answer, call) >= 0;
 }
 
 static Verdict run(Request *request) {
@@ -137,7 +168,15 @@ static Verdict run(Request *request) {
         /* The Auth flows each have their own rule. An administrator's script has none. */
         if (call->interface == &admin_interface && !caller->privileged && !caller->granted[ACTION_INSPECT])
                 TRY(limit_charge(&request->flow, LIMIT_CALLS));
-        return call->method->run(&request->flow, call->arguments, &call->result);
+
+        /* The flow may say best what is too long, but a call that waits holds all of its message. */
+        Verdict verdict = call->method->run(&request->flow, call->arguments, &call->result);
+        if (call->oversize && verdict_is_need(verdict))
+                return flow_refuse(
+                        &request->flow, VERDICT_INVALID_ARGUMENT,
+                        "an argument is too long: a token has at most %d bytes, a password %d, a name %d",
+                        TOKEN_MAX, PASSWORD_MAX, USER_NAME_MAX);
+        return verdict;
 }
 
 static void finish(Request *request, Verdict verdict) {
@@ -145,9 +184,7 @@ static void finish(Request *request, Verdict verdict) {
 
         if (verdict != VERDICT_NEEDS_AUTHORIZATION)
                 end(call, verdict);
-        else if (load_beside(call).own_questions >= QUESTIONS_PER_UID ||
-                 polkit_ask(call->message, request->flow.report.wanted, &call->question, on_polkit_answer,
-                            call) < 0)
+        else if (!ask_polkit(call))
                 end(call, VERDICT_BUSY);
 }
 
@@ -191,9 +228,10 @@ static int on_uid(sd_bus_message *answer, void *userdata, sd_bus_error *error) {
 static void identify(Call *call) {
         Load load = load_beside(call);
 
-        if (load.all <= CALLS_MAX && streq(peer_slot(call)->name, sender_of(call)))
+        /* A connection's first call always gets this far, however many wait: it may be root's. */
+        if (streq(peer_slot(call)->name, sender_of(call)))
                 run_as(call, peer_slot(call));
-        else if (load.all > CALLS_MAX || load.own > CALLS_PER_CALLER ||
+        else if (load.own > (load.all > CALLS_UNPRIVILEGED ? 1 : CALLS_PER_CALLER) ||
                  sd_bus_call_method_async(sd_bus_message_get_bus(call->message), &call->question,
                                           "org.freedesktop.DBus", "/org/freedesktop/DBus",
                                           "org.freedesktop.DBus", "GetConnectionUnixUser", on_uid, call, "s",
@@ -222,7 +260,8 @@ int bus_calls_start(BusCalls *calls, const Interface *interface, const Method *m
                         .interface = interface,
                         .method = method,
                         .message = sd_bus_message_ref(message),
-                        .arguments = TAKE(arguments) };
+                        .arguments = TAKE(arguments),
+                        .oversize = r > 0 };
         TAILQ_INSERT_TAIL(&calls->list, call, link);
         identify(call);
         return 1;

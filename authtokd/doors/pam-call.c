@@ -61,13 +61,19 @@ static void finish_refund(Request *request, Verdict verdict) {
         call->ended(call);
 }
 
+static bool send_message(int fd, const WireMessage *message) {
+        _cleanup_(wire_packet_wipe) WirePacket packet;
+
+        return wire_encode(message, &packet) &&
+               send(fd, packet.bytes, packet.size, MSG_NOSIGNAL | MSG_DONTWAIT) >= 0;
+}
+
 static bool send_reply(PamCall *call, Verdict verdict) {
         WireMessage reply = { .type = verdict_is_refusal(verdict) ? WIRE_REFUSED : WIRE_UNAVAILABLE };
 
         if (verdict == VERDICT_OK)
                 reply = (WireMessage){ WIRE_ACCEPTED, { [WIRE_SESSION_ID] = call->admission.session_id } };
-        return wire_encode(&reply, &call->packet) &&
-               send(call->fd, call->packet.bytes, call->packet.size, MSG_NOSIGNAL | MSG_DONTWAIT) >= 0;
+        return send_message(call->fd, &reply);
 }
 
 static void finish(Request *request, Verdict verdict) {
@@ -87,6 +93,9 @@ void pam_call_start(PamCall *call) {
                 finish(&call->request, VERDICT_INVALID_ARGUMENT);
                 return;
         }
+        if (call->message.type == WIRE_PASSWORD)
+                (void) send_message(call->fd, &(WireMessage){ WIRE_WORKING });
+
         call->request.flow.caller = identify(call);
         call->request.run = run;
         call->request.finish = finish;

@@ -2,6 +2,7 @@
 
 #include "authtokd/flows/binding.h"
 #include "authtokd/flows/credential.h"
+#include "authtokd/flows/limits.h"
 #include "authtokd/flows/password.h"
 #include "authtokd/flows/scope.h"
 #include "common/text.h"
@@ -39,6 +40,9 @@ static Verdict check_scope(const Flow *flow, const Attempt *attempt, const Crede
 }
 
 static Verdict check_attempt(Flow *flow, const Attempt *attempt, const char *secret, Credential *ret) {
+        /* Why a token is unknown takes a signature check to find out, and is of use only to the trail. */
+        if (limit_is_flooding(flow))
+                TRY(credential_lookup(flow, secret, ret));
         TRY(credential_find(flow, secret, ret, NULL));
         if (!streq(ret->user.name, attempt->user)) {
                 flow_audit_detail(flow, "the token is for \"%s\"", ret->user.name);
@@ -52,7 +56,7 @@ static Verdict check_attempt(Flow *flow, const Attempt *attempt, const char *sec
         TRY(credential_check(flow, ret, 0));
         TRY(check_scope(flow, attempt, ret));
 
-        /* Last, so that only the holder of a good token can make us wait for a directory. */
+        /* Last, since it may have to wait for a directory. */
         return check_account(flow, attempt, &ret->user);
 }
 

@@ -1,5 +1,6 @@
 #include "authtokd/flows/bearer.h"
 
+#include "authtokd/flows/binding.h"
 #include "authtokd/flows/credential.h"
 #include "authtokd/flows/limits.h"
 #include "common/text.h"
@@ -12,9 +13,20 @@ static Verdict identify(Flow *flow, const char *event, const char *access_token,
         return credential_of_bearer(flow, access_token, ret);
 }
 
-Verdict flow_identify_bearer(Flow *flow, const char *access_token, Credential *ret) {
+static Verdict identify_reader(Flow *flow, const char *access_token, Credential *ret) {
         TRY(identify(flow, "identify", access_token, ret));
         flow_audit(flow, "", NULL);
+        return VERDICT_OK;
+}
+
+Verdict flow_get_own_user(Flow *flow, const char *access_token, UserRecord *ret) {
+        Credential credential;
+
+        TRY(identify_reader(flow, access_token, &credential));
+        *ret = credential.user;
+        /* The uid of a deleted account may be somebody else's by now. */
+        if (binding_check(flow, ret) != VERDICT_OK)
+                ret->uid = NOT_BOUND;
         return VERDICT_OK;
 }
 
@@ -40,7 +52,7 @@ Verdict flow_list_own_sessions(Flow *flow, const char *access_token, char ret_cu
                                SessionVisitor *visit, void *userdata) {
         Credential credential;
 
-        TRY(flow_identify_bearer(flow, access_token, &credential));
+        TRY(identify_reader(flow, access_token, &credential));
         TRY(flow_catch_up(flow));
         text_copy(credential.session.id, ret_current, UUID_SIZE);
         return store_list_live_sessions(flow->store, credential.user.id, &flow->now,

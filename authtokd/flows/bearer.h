@@ -4,8 +4,7 @@
 
 #include "authtokd/flows/revoke.h"
 
-/* The first step of each flow below, and all there is to Me. */
-Verdict flow_identify_bearer(Flow *flow, const char *access_token, Credential *ret);
+Verdict flow_get_own_user(Flow *flow, const char *access_token, UserRecord *ret);
 
 /* Takes any token of the session, dead or alive, and says nothing of one that it does not know. */
 Verdict flow_logout(Flow *flow, const char *secret, Revocation *ret);

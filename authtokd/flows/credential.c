@@ -1,6 +1,7 @@
 #include "authtokd/flows/credential.h"
 
 #include "authtokd/flows/access-token.h"
+#include "authtokd/flows/binding.h"
 #include "authtokd/flows/networks.h"
 
 static Verdict look_up(Flow *flow, const char *secret, Token *ret_token, Credential *ret) {
@@ -86,9 +87,14 @@ Verdict credential_check(Flow *flow, const Credential *credential, usec_t skew) 
         return VERDICT_OK;
 }
 
+Verdict credential_check_binding(Flow *flow, const Credential *credential) {
+        return credential->session.signed_in ? VERDICT_OK : binding_check(flow, &credential->user);
+}
+
 Verdict credential_of_bearer(Flow *flow, const char *secret, Credential *ret) {
         TRY(credential_find(flow, secret, ret, NULL));
         if (ret->token.kind != TOKEN_ACCESS)
                 return VERDICT_WRONG_KIND;
-        return credential_check(flow, ret, flow->realm->config->clock_skew);
+        TRY(credential_check(flow, ret, flow->realm->config->clock_skew));
+        return credential_check_binding(flow, ret);
 }

@@ -16,6 +16,9 @@ Verdict credential_find(Flow *flow, const char *secret, Credential *ret, json_t 
  * access token, but never beyond its session's deadline. */
 Verdict credential_check(Flow *flow, const Credential *credential, usec_t skew);
 
+/* On the bus. An issued token stands for a Unix account; a sign-in stands for a user, who needs none. */
+Verdict credential_check_binding(Flow *flow, const Credential *credential);
+
 /* Finds and checks an access token that is given as proof of who is calling. */
 Verdict credential_of_bearer(Flow *flow, const char *secret, Credential *ret);
 

@@ -54,16 +54,16 @@ Verdict flow_add_user(Flow *flow, const char *name, const UserChanges *changes, 
         return flow_commit(flow, &transaction, VERDICT_OK);
 }
 
-/* Whoever had the name until now may not be the account's owner, and must keep no way in. */
+/* Whoever had the name until now may not be the account's owner, and must keep no way in. Nor may
+ * applications, which know a user by ID, take the two for one. */
 static Verdict forget_previous_holder(Flow *flow, UserRecord *user) {
         UserRecord fresh;
 
         TRY(profile_new(flow, user->name, &fresh));
-        TEXT_COPY(user->id, fresh.id);
-        fresh.created_at = user->created_at;
         fresh.disabled = user->disabled;
+        TRY(store_remove_user(flow->store, user->id));
         *user = fresh;
-        return store_remember_password(flow->store, user->id, "", 0);
+        return store_add_user(flow->store, user);
 }
 
 static Verdict change_binding(Flow *flow, UserRecord *user, bool login, Revocation *revocation) {

@@ -110,14 +110,16 @@ Verdict flow_flush(Flow *flow) {
         TRANSACTION(transaction);
 
         TRY(flow_begin(flow, &transaction));
-        if (trail_is_empty(flow->realm->trail))
-                return VERDICT_OK;
-
         TRY(trail_store_waiting(flow->realm->trail, flow->store));
         TRY(store_save_instant(flow->store, &flow->now));
         return store_commit(&transaction);
 }
 
 Verdict flow_catch_up(Flow *flow) {
-        return flow_flush(flow) == VERDICT_NEEDS_WRITER ? VERDICT_NEEDS_WRITER : VERDICT_OK;
+        /* The writer may have taken the entries, and not yet have committed them. */
+        if (flow->lane == LANE_LOOP)
+                return VERDICT_NEEDS_WRITER;
+        if (!trail_is_empty(flow->realm->trail))
+                (void) flow_flush(flow);
+        return VERDICT_OK;
 }

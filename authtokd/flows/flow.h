@@ -104,7 +104,7 @@ Verdict flow_begin(Flow *flow, Transaction *ret);
 /* Commits the changes together with the audit record. Returns the outcome, unless the commit fails. */
 Verdict flow_commit(Flow *flow, Transaction *transaction, Verdict outcome);
 
-/* Stores what is waiting in the trail. */
+/* Stores what is waiting in the trail, and the time. */
 Verdict flow_flush(Flow *flow);
 
 /* For a listing: as flow_flush(), but a store that cannot be written can still be read. */

@@ -46,6 +46,26 @@ Verdict flow_update_keys(Flow *flow) {
         return update(flow, &policy);
 }
 
+static Verdict note_old_secret(const Key *key, void *found) {
+        *(bool *) found |= key->algorithm == &algorithm_hs256 && key->retires_at != 0;
+        return VERDICT_OK;
+}
+
+/* Rotating to the same secret would replace nothing. But a new one is also taken up unasked, at a start or a
+ * clean-up, and the one before it is then still to be dropped. */
+static Verdict check_secret_is_new(Flow *flow, const KeyPolicy *policy) {
+        bool has_old = false;
+
+        if (policy->algorithm != &algorithm_hs256 ||
+            !keyring_signs_with(flow->realm->keyring, policy->secret))
+                return VERDICT_OK;
+        TRY(flow_list_keys(flow, note_old_secret, &has_old));
+        if (has_old && policy->drop_old)
+                return VERDICT_OK;
+        return flow_refuse(flow, VERDICT_INVALID_ARGUMENT, "put the new secret in %s first",
+                           flow->realm->config->hs256_secret_file);
+}
+
 Verdict flow_rotate_keys(Flow *flow, bool drop_old) {
         _cleanup_(hmac_secret_wipe) HmacSecret secret;
         TRANSACTION(transaction);
@@ -55,12 +75,9 @@ Verdict flow_rotate_keys(Flow *flow, bool drop_old) {
         TRY(flow_authorize(flow, ACTION_MANAGE_KEYS));
         TRY(flow_begin(flow, &transaction));
         TRY(read_policy(flow, &secret, &policy));
-        if (policy.algorithm == &algorithm_hs256 && keyring_signs_with(flow->realm->keyring, &secret))
-                return flow_refuse(flow, VERDICT_INVALID_ARGUMENT, "put the new secret in %s first",
-                                   flow->realm->config->hs256_secret_file);
-
         policy.rotate = true;
         policy.drop_old = drop_old;
+        TRY(check_secret_is_new(flow, &policy));
         TRY(update(flow, &policy));
         flow_audit_detail(flow, drop_old ? "the old keys are dropped"
                                          : "the old keys stay until their tokens expire");

@@ -4,6 +4,7 @@
 #include <stdio.h>
 
 #include "authtokd/flows/networks.h"
+#include "common/text.h"
 
 static Charge charge_for(const Flow *flow, Limit limit) {
         Charge charge = {
@@ -90,4 +91,22 @@ Verdict flow_pay_challenge(Flow *flow, const char *stamp) {
         limiter_give_credit(flow->realm->limiter, &charge.key, charge.now,
                             flow->realm->config->challenge_lifetime);
         return VERDICT_OK;
+}
+
+bool limit_is_flooding(const Flow *flow) {
+        Charge charge = charge_for(flow, LIMIT_RECORDED_REFUSALS);
+
+        return !flow->caller.privileged && limiter_peek(flow->realm->limiter, &charge) > 0;
+}
+
+void limit_record(const Flow *flow, AuditRecord *record) {
+        Charge refusal = charge_for(flow, LIMIT_RECORDED_REFUSALS),
+               notice = charge_for(flow, LIMIT_FLOOD_NOTICES);
+
+        if (flow->caller.privileged || limiter_charge(flow->realm->limiter, &refusal) == 0)
+                return;
+
+        notice.window = (Window){ 1, MINUTE };
+        TEXT_COPY(limiter_charge(flow->realm->limiter, &notice) == 0 ? "flood" : "", record->event);
+        TEXT_COPY("this origin is refused too often for each refusal to be recorded", record->detail);
 }

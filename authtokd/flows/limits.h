@@ -19,3 +19,10 @@ Verdict limit_refusal(Flow *flow, Limit limit, Verdict verdict);
 
 /* Redeems a stamp ahead of a call that has no options to carry it. */
 Verdict flow_pay_challenge(Flow *flow, const char *stamp);
+
+/* Whether this caller's refusals come too fast to be recorded. */
+bool limit_is_flooding(const Flow *flow);
+
+/* Counts a refusal that is about to be recorded. In a flood it empties the record, or now and then makes it a
+ * notice of the flood. */
+void limit_record(const Flow *flow, AuditRecord *record);

@@ -21,12 +21,16 @@ Verdict lookup_name_or_email(Flow *flow, const char *name_or_email, UserRecord *
         UserRecord wanted;
 
         TRY(flow_check_length(flow, "name", name_or_email, USER_NAME_MAX));
-        Verdict verdict = profile_set_email(flow, &wanted, name_or_email);
-        flow->report.message[0] = 0;
+        Verdict verdict = store_find_user(flow->store, name_or_email, ret);
+        if (verdict != VERDICT_USER_NOT_FOUND)
+                return verdict;
 
-        if (verdict == VERDICT_OK)
-                verdict = store_find_user_by_email(flow->store, wanted.email_key, ret);
-        return verdict_is_refusal(verdict) ? store_find_user(flow->store, name_or_email, ret) : verdict;
+        verdict = profile_set_email(flow, &wanted, name_or_email);
+        flow->report.message[0] = 0;
+        if (verdict_is_refusal(verdict))
+                return VERDICT_USER_NOT_FOUND;
+        TRY(verdict);
+        return store_find_user_by_email(flow->store, wanted.email_key, ret);
 }
 
 Verdict lookup_own_or_authorized(Flow *flow, const char *name, Action action, UserRecord *ret) {

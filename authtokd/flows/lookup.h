@@ -8,7 +8,8 @@
 /* Checks no authorization. */
 Verdict lookup_user(Flow *flow, const char *name, UserRecord *ret);
 
-/* As at a sign-in: checks no authorization, and leaves no message. An email comes before a name. */
+/* As at a sign-in: checks no authorization, and leaves no message. A name comes before an email, which its
+ * user may have chosen. */
 Verdict lookup_name_or_email(Flow *flow, const char *name_or_email, UserRecord *ret);
 
 /* An empty name means the caller's own user. */

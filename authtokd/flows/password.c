@@ -26,23 +26,15 @@ Verdict password_admit(Flow *flow, const char *password) {
         return flow_need_hasher(flow);
 }
 
+/* The same work for everybody: else an old, cheap hash would tell that the user exists. */
 static Verdict try_password(Flow *flow, const UserRecord *user, const char *password, Trial *ret) {
-        char unused[PASSWORD_HASH_SIZE];
+        const char *hash = user ? user->password_hash : "";
+        Verdict verdict = isempty(hash) ? VERDICT_WRONG_PASSWORD : password_hash_verify(password, hash);
 
-        *ret = (Trial){};
-        if (!user || isempty(user->password_hash))
-                return password_hash_make(password, todays_cost(flow), unused);
-
-        Verdict verdict = password_hash_verify(password, user->password_hash);
         if (verdict == VERDICT_FAULT)
                 return verdict;
-        ret->matches = verdict == VERDICT_OK;
-
-        /* Whether it matches or not. Else the time would tell a right guess at a locked password from a wrong
-         * one, and an old, cheap hash would tell that the user exists. */
-        if (password_hash_is_weaker(user->password_hash, todays_cost(flow)))
-                return password_hash_make(password, todays_cost(flow), ret->new_hash);
-        return VERDICT_OK;
+        *ret = (Trial){ .matches = verdict == VERDICT_OK };
+        return password_hash_pad(hash, todays_cost(flow));
 }
 
 static Verdict count_failure(Flow *flow, UserRecord *user) {
@@ -90,6 +82,14 @@ static Verdict try_and_judge(Flow *flow, const UserRecord *candidate, const char
         Trial trial;
 
         TRY(try_password(flow, candidate, password, &trial));
+        TRY(flow_begin(flow, transaction));
+        TRY(judge(flow, candidate, &trial, ret));
+        if (!password_hash_is_weaker(ret->password_hash, todays_cost(flow)))
+                return VERDICT_OK;
+
+        /* Only now, or the time would tell a right guess at a locked password from a wrong one. */
+        store_rollback(transaction);
+        TRY(password_hash_make(password, todays_cost(flow), trial.new_hash));
         TRY(flow_begin(flow, transaction));
         return judge(flow, candidate, &trial, ret);
 }

@@ -54,6 +54,7 @@ static Verdict refresh(Flow *flow, const char *secret, Grant *ret) {
         TRY(flow_begin(flow, &transaction));
         TRY(find(flow, secret, &credential));
         TRY(refresh_check(flow, &transaction, &credential));
+        TRY(credential_check_binding(flow, &credential));
 
         ret->session = credential.session;
         ret->user = credential.user;

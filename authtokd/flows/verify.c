@@ -1,7 +1,6 @@
 #include "authtokd/flows/verify.h"
 
 #include "authtokd/flows/access-token.h"
-#include "authtokd/flows/binding.h"
 #include "authtokd/flows/credential.h"
 #include "authtokd/flows/limits.h"
 #include "authtokd/flows/roles.h"
@@ -17,10 +16,11 @@ static Verdict verify(Flow *flow, const char *secret, const Demands *demands, Cr
         TRY(credential_find(flow, secret, ret, &claims));
         if (demands->audience && !streq(demands->audience, session_audience(flow, &ret->session)))
                 return VERDICT_WRONG_AUDIENCE;
+        /* Whoever makes a demand is granting access, which is not what a refresh token is for. */
+        if ((demands->audience || demands->permission) && ret->token.kind == TOKEN_REFRESH)
+                return VERDICT_WRONG_KIND;
         TRY(credential_check(flow, ret, config->clock_skew));
-        /* An issued token stands for a Unix account. A sign-in stands for a user, who needs none. */
-        if (!ret->session.signed_in)
-                TRY(binding_check(flow, &ret->user));
+        TRY(credential_check_binding(flow, ret));
         if (demands->permission && !roles_permit(config, ret->user.roles, demands->permission))
                 return VERDICT_MISSING_PERMISSION;
 

@@ -92,8 +92,8 @@ and others for an administrator's.
 	*--login*, *--no-login*
 		Bind or unbind the Unix account, which ends all sessions. The name may
 		have been somebody else's if it was registered openly, was unbound, or
-		its account was deleted. Binding such a user first clears the password,
-		email, roles and allowed scope.
+		its account was deleted. Binding such a user gives it a new ID, and
+		clears the password, email, roles and allowed scope.
 
 *user list*, *user show* _name_
 	JSON: _id_, _name_, _email_, _roles_, _permissions_, _allow_, _uid_,
@@ -120,7 +120,8 @@ more.
 
 *register* [_email_] [*--name* _name_] [*--login*]
 	Get a user with a password, as far as *registration* in *authtokd.conf*(5)
-	allows.
+	allows. Under *self*, anybody but root registers their own account unless
+	*--name* names another.
 
 *login* [_name_] [*--for* _scope_] [*--kind* _kind_] [*--ttl* _duration_] [*--uses* _n_] [*--audience* _name_] [*--label* _text_]
 	Sign in by name or email, by default as your own account, and save the

@@ -33,7 +33,8 @@ it is. Tokens are then refused; passwords and SSH keys work.
 Every decision is in *authtok audit* and in the journal, with the fields
 *AUTHTOK_EVENT*, *AUTHTOK_REASON*, *AUTHTOK_USER*, *AUTHTOK_SESSION*,
 *AUTHTOK_SERVICE*, *AUTHTOK_ORIGIN* and *AUTHTOK_DETAIL*. Listings and
-successful verifies are not recorded. The origin is the remote address if root
+successful verifies are not recorded, nor are a local user's refusals past
+*recorded_refusals*. The origin is the remote address if root
 vouches for one, and otherwise *uid:*_n_; under su and sudo, that is the real
 uid.
 
@@ -85,8 +86,8 @@ A token's holder learns only whether it has expired. The trail has the reason:
 *org.authtok.issue*, *org.authtok.manage-users*, *org.authtok.manage-sessions*
 (revoking other users'), *org.authtok.manage-keys* and *org.authtok.inspect* (other users, their sessions,
 and the audit trail). Each takes an administrator's authentication, or from a
-member of *authtok-admin* their own, every time; only a listing's further pages
-do not ask again.
+member of *authtok-admin* their own, every time. Only *inspect* is remembered, for
+one minute and one connection, so that a listing's further pages do not ask again.
 
 *org.authtok.register-self* takes the caller's own password.
 *org.authtok.forward-address* is refused unless a rule of yours allows it.

@@ -90,7 +90,9 @@ New passwords must also satisfy *pwquality.conf*(5).
 
 *hash_memory_mib* = 64++
 *hash_passes* = 3
-	The cost of Argon2id. A weaker hash is replaced at the next good login.
+	The cost of Argon2id. A weaker hash is replaced at the next good login. A
+	stronger one stays, so once the cost is lowered, the time that a refusal
+	takes can tell that such a user exists.
 
 *hash_threads* = 2++
 *hash_queue* = 64
@@ -122,6 +124,11 @@ limit.
 
 *calls* = 200, *calls_window* = 1min
 	Other calls.
+
+*recorded_refusals* = 300, *recorded_refusals_window* = 15min
+	Refusals that reach the audit trail and the journal. Past this, one entry a
+	minute, with the event *flood*, stands for the rest. Wrong passwords, reuse,
+	and all that a root caller such as sshd asks are always recorded.
 
 *challenge_bits* = 20, *challenge_lifetime* = 2min
 	The hashcash challenge that buys a try past a limit. Each bit doubles the

@@ -96,7 +96,7 @@ auth Refresh 'sa{sv}' "$refresh_token" 0
 ## Verify(s token, a{sv}) → claims
 
 Takes a token of any kind, and spends nothing. Options: _audience_ (s) and
-_permission_ (s), which it demands. Returns _iss_, _sub_, _aud_, _sid_, _jti_,
+_permission_ (s), which it demands; with either, it takes no refresh token. Returns _iss_, _sub_, _aud_, _sid_, _jti_,
 _iat_, _exp_, _scope_, _name_, _kind_ and _uses_left_; for an application's token
 also _email_, _roles_ and _permissions_, as they are now. An access token is
 allowed 5 seconds past its expiry, but none past its session's deadline.
@@ -270,7 +270,9 @@ Each origin has sliding windows: 10 wrong passwords in 15 minutes; 60 refused
 refreshes in 15 minutes; and 200 a minute for other calls, refused verifies
 among them. Good sign-ins, refreshes and verifies are free, and so are expired
 tokens. Past a limit, a good token still passes *Refresh*, *Verify* and *Logout*.
-Root's calls to Admin are not counted.
+Root's calls to Admin are not counted. A method that has no options always counts
+against the caller's uid, so a busy application takes the profile from *Verify*,
+not from *Me*.
 
 The origin is the caller's uid. An application that serves many people passes
 each one's IP address in the option _address_ (s), which then is the origin. An

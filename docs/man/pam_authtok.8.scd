@@ -21,7 +21,8 @@ was accepted. They ignore a login that no token opened.
 A login that a token opened has the session's ID in *AUTHTOK_SESSION*.
 
 If the daemon is stopped, tokens are refused at once, and if it is frozen, after
-0.85 seconds. Passwords and SSH keys never wait for it.
+0.85 seconds. SSH keys never wait for it, nor do passwords, except under
+*password*.
 
 # OPTIONS
 
@@ -38,7 +39,8 @@ If the daemon is stopped, tokens are refused at once, and if it is frozen, after
 	Also send what is not a token to the daemon, as the user's authtok password.
 	It opens what signing in could, under the same lockout and limits, and makes
 	no session. A Unix password sent this way counts as a wrong one, so use the
-	option on a second line, below pam_unix, with *use_first_pass*.
+	option on a second line, below pam_unix, with *use_first_pass*. A daemon that
+	is busy hashing is given up to 10 seconds.
 
 *socket=*_path_
 	The daemon's socket, in place of _/run/authtok/pam.sock_.
@@ -102,7 +104,8 @@ sshd needs *UsePAM yes*, and either *PasswordAuthentication* or
 
 An account with no Unix password, or a locked one, takes a token. An account
 that has expired in *shadow*(5) does not; at a screen locker, which cannot read
-that file, the module asks *unix_chkpwd*(8). An account with an empty password is now asked for it.
+that file, the module asks *unix_chkpwd*(8).
+An account with an empty password gets a prompt too.
 
 # SEE ALSO
 
