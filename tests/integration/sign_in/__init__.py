@@ -1,0 +1,1 @@
+"""The sign-in service, as applications and people meet it."""

@@ -1,0 +1,58 @@
+"""Only so many passwords wait to be hashed, and tokens wait for none of them."""
+
+import contextlib
+import sqlite3
+
+import pytest
+
+from harness.accounts import ALICE, BOB
+from harness.programs import needs_root
+
+from .app import PASSWORD
+
+QUEUE = 4
+
+
+@pytest.fixture(autouse=True)
+def short_queue(service):
+    service.configure(passwords={"hash_threads": 1, "hash_queue": QUEUE})
+
+
+@contextlib.contextmanager
+def hasher_held_up(service):
+    """A login needs the store's write lock before it lets go of its thread, so the queue cannot drain."""
+    with contextlib.closing(sqlite3.connect(service.daemon.store, isolation_level=None)) as connection:
+        connection.execute("BEGIN IMMEDIATE")
+        yield
+
+
+def flood(app, count, **options):
+    for _ in range(count):
+        app.send("Login", "alice", PASSWORD, **options)
+
+
+def outcomes(app, count):
+    return [app.receive()[0] for _ in range(count)]
+
+
+def test_past_the_queue_callers_are_refused_while_the_rest_still_wait(service):
+    app, surplus = service.app(), 6
+    with hasher_held_up(service):
+        for number in range(1 + QUEUE + surplus):
+            flood(app, 1, address=f"192.0.2.{number}")
+        assert outcomes(app, surplus) == ["Unavailable"] * surplus
+    # One more was refused if the thread had not yet taken the first.
+    assert outcomes(app, 1 + QUEUE).count("ok") >= QUEUE
+    app.login()
+
+
+@needs_root
+def test_one_origin_fills_half_of_the_queue_and_delays_no_verify(service, app):
+    token, greedy, modest = app.login()["access_token"], service.app(BOB), service.app(ALICE)
+    with hasher_held_up(service):
+        flood(greedy, 10)
+        assert outcomes(greedy, 7) == ["Unavailable"] * 7
+        flood(modest, 1)
+        app.verify(token)
+    assert outcomes(modest, 1) == ["ok"]
+    assert outcomes(greedy, 3).count("ok") >= QUEUE // 2
