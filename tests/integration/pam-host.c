@@ -5,6 +5,7 @@
 
 #include <dirent.h>
 #include <jansson.h>
+#include <pwd.h>
 #include <security/pam_appl.h>
 #include <security/pam_ext.h>
 #include <signal.h>
@@ -106,6 +107,9 @@ int main(int argc, char **argv) {
         _cleanup_(freep) char *line = NULL;
         pam_handle_t *pamh;
         size_t size = 0;
+
+        /* nss_wrapper keeps its file open from the first look-up on, which is not the module's doing. */
+        (void) getpwnam("root");
 
         prompts = json_array();
         log_lines = json_array();

@@ -1,5 +1,4 @@
-/* A neighbour in the stack that logs what it finds in PAM_AUTHTOK. With "ask", it prompts as pam_unix does.
- */
+/* A neighbour in the stack that logs what is in PAM_AUTHTOK. With "ask", it prompts as pam_unix does. */
 
 #include <security/pam_ext.h>
 #include <security/pam_modules.h>
@@ -15,5 +14,9 @@ int pam_sm_authenticate(pam_handle_t *pamh, int flags, int argc, const char **ar
         else
                 pam_get_item(pamh, PAM_AUTHTOK, (const void **) &answer);
         pam_syslog(pamh, LOG_INFO, "probe: %s", answer ?: "(nothing)");
+        return PAM_IGNORE;
+}
+
+int pam_sm_setcred(pam_handle_t *pamh, int flags, int argc, const char **argv) {
         return PAM_IGNORE;
 }
