@@ -13,14 +13,23 @@ fixture = static_library(
 
 foreach name : [
         'access-token',
+        'cleanup',
         'clock',
         'config',
         'duration',
+        'hashcash',
+        'jws-vectors',
+        'key-rotation',
         'lifetime',
+        'lockout',
+        'migration',
         'networks',
+        'refresh',
         'scope',
+        'skew',
         'text',
         'token',
+        'windows',
         'wire',
         'words',
 ]
