@@ -13,7 +13,8 @@ from harness.programs import SOURCE
 
 
 def members(xml):
-    return {(interface.get("name"), member.tag, member.get("name")): [arg.attrib for arg in member.iter("arg")]
+    return {(interface.get("name"), member.tag, member.get("name")):
+            [arg.attrib for arg in member.iter("arg")]
             for interface in ElementTree.fromstring(xml).iter("interface") for member in interface
             if interface.get("name").startswith(NAME)}
 
@@ -54,8 +55,8 @@ def test_a_token_limited_to_addresses_is_refused_where_none_is_known(daemon):
 @pytest.mark.parametrize("option, wrong, right", [
     ("ttl", "1h", ("u", 60)), ("ttl", True, ("y", 60)), ("ttl", 0, 1), ("ttl", -1, ("i", 1)),
     ("ttl", ("d", 60.0), ("q", 60)), ("ttl", ("t", 2**64 - 1), ("t", 60)), ("uses", 2**31, 2**31 - 1),
-    ("label", 7, "7"), ("scope", 7, "ssh"), ("scope", ("ai", [7]), ["ssh"]), ("scope", ["ssh"] * 200, ["ssh"]),
-    ("kind", ["login"], "login"), ("from", [], ["::1"]),
+    ("label", 7, "7"), ("scope", 7, "ssh"), ("scope", ("ai", [7]), ["ssh"]),
+    ("scope", ["ssh"] * 200, ["ssh"]), ("kind", ["login"], "login"), ("from", [], ["::1"]),
 ], ids=lambda value: repr(value)[:20])
 def test_an_option_of_the_wrong_type_or_size_is_refused(daemon, option, wrong, right):
     with refused("InvalidArgument"):

@@ -18,8 +18,8 @@ def test_issue_prints_the_token_alone_and_the_summary_beside_it(cli, daemon):
 
 
 def test_issue_passes_on_every_flag(cli, daemon):
-    session = cli.json("issue", "alice", "--for", "ssh,su", "--for", "sudo", "--ttl", "1h 30min", "--uses", "3",
-                       "--from", "192.0.2.7", "--from", "2001:db8::/32", "--label", "on call",
+    session = cli.json("issue", "alice", "--for", "ssh,su", "--for", "sudo", "--ttl", "1h 30min",
+                       "--uses", "3", "--from", "192.0.2.7", "--from", "2001:db8::/32", "--label", "on call",
                        "--kind", "access")
     assert session["scope"] == ["ssh", "su", "sudo"]
     assert session["from"] == ["192.0.2.7/32", "2001:db8::/32"]

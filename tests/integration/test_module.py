@@ -111,8 +111,9 @@ def test_the_address_from_sshd_counts_over_a_host_name(daemon, pam):
 
 
 @pytest.mark.parametrize("reply", [
-    None, b"", b"yes", YES[:-1], YES + b"x", YES + bytes(20000), b"AT\2" + YES[3:], wire.packet(wire.ACCEPTED),
-    wire.packet(wire.ACCEPTED, "x" * 500), wire.packet(200, "a-session"), wire.packet(wire.UNAVAILABLE),
+    None, b"", b"yes", YES[:-1], YES + b"x", YES + bytes(20000), b"AT\2" + YES[3:],
+    wire.packet(wire.ACCEPTED), wire.packet(wire.ACCEPTED, "x" * 500), wire.packet(200, "a-session"),
+    wire.packet(wire.UNAVAILABLE),
 ], ids=lambda reply: repr(reply)[:24])
 def test_only_a_well_formed_yes_admits(pam, reply):
     with wire.fake_daemon(pam.socket, reply):

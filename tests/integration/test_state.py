@@ -30,7 +30,8 @@ def make_junk(daemon):
 
 
 @pytest.mark.parametrize("spoil, message", [
-    (make_newer, "version 9999, newer"), (make_foreign, "not an authtok store"), (make_junk, "not a database"),
+    (make_newer, "version 9999, newer"), (make_foreign, "not an authtok store"),
+    (make_junk, "not a database"),
 ])
 def test_a_store_that_is_not_its_own_is_refused_untouched(daemon, spoil, message):
     token = daemon.issue()["token"]

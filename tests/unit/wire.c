@@ -2,6 +2,7 @@
 
 #include "common/wire.h"
 
+/* In parentheses a string could not initialize an array. NOLINTNEXTLINE(bugprone-macro-parentheses) */
 #define PACKET(literal) ((WirePacket){ .size = sizeof(literal) - 1, .bytes = literal })
 
 static void a_message_has_the_documented_bytes(void **state) {
