@@ -67,8 +67,8 @@ def daemon(unstarted_daemon):
 
 
 @pytest.fixture
-def cli(programs, bus):
-    return Cli(programs, bus)
+def cli(folder, programs, bus):
+    return Cli(folder, programs, bus)
 
 
 @pytest.fixture

@@ -135,3 +135,10 @@ def test_revoke_all_means_ones_own_and_can_keep_the_current(cli, daemon, account
     assert daemon.session_ids() == {current, alices}
     cli("revoke", "--all", env={"AUTHTOK_SESSION": current})
     assert daemon.session_ids() == {alices}
+
+
+def test_revoking_ones_own_needs_no_home_folder(cli, daemon, accounts):
+    daemon.restart("[accounts]\nallow_root = yes\nallow_system = yes\n")
+    current, _ = [daemon.issue(accounts.own_name)["session_id"] for _ in range(2)]
+    cli("revoke", "--all", "--keep-current", env={"AUTHTOK_SESSION": current, "HOME": "/dev/null/home"})
+    assert daemon.session_ids() == {current}

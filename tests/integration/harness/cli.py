@@ -7,9 +7,10 @@ from .programs import PATIENCE, assert_no_sanitizer_report, environment
 
 
 class Cli:
-    def __init__(self, programs, bus):
+    def __init__(self, folder, programs, bus):
         self.program = programs.cli
-        self.environment = environment(DBUS_SYSTEM_BUS_ADDRESS=bus.address)
+        # Without HOME it would find the real credentials of whoever runs the tests.
+        self.environment = environment(DBUS_SYSTEM_BUS_ADDRESS=bus.address, HOME=str(folder))
 
     def __call__(self, *arguments, status=0, stdin="", uid=None, env=None):
         """Runs it, and checks its exit status."""
