@@ -49,8 +49,8 @@ const char *invocation_argument(const Invocation *invocation, int index) {
 }
 
 static void print_help(const Command *command) {
-        printf("Usage: authtok %s%s%s [OPTION]...\n%s.\n\n", command->name,
-               isempty(command->arguments) ? "" : " ", command->arguments, command->summary);
+        printf("Usage: authtok %s%s%s%s\n%s.\n\n", command->name, isempty(command->arguments) ? "" : " ",
+               command->arguments, command->wraps ? "" : " [OPTION]...", command->summary);
 
         for (const Flag *flag = command->flags; flag && flag->name; flag++) {
                 char left[64];
@@ -118,7 +118,7 @@ static Status refuse_option(const Command *command, int option, const char *give
                 return fail(STATUS_USAGE, "%s needs a value", given);
         if (optopt >= OPTION_JSON)
                 return fail(STATUS_USAGE, "%.*s takes no value", length, given);
-        if (optopt != 0)
+        if (optopt != 0 && !command->wraps)
                 return fail(STATUS_USAGE, "unknown option -%c: see \"authtok %s --help\"", optopt,
                             command->name);
         return fail(STATUS_USAGE, "unknown option %.*s: see \"authtok %s --help\"", length, given,
@@ -140,7 +140,41 @@ static Status check_arguments(const Command *command, const Invocation *invocati
         return STATUS_DONE;
 }
 
-Status command_run(const Command *command, int argc, char **argv) {
+/* Its own options come first. After one of them no command is run, so --json may also come last. */
+static Status run_wrapper(const Command *command, int argc, char **argv) {
+        json_auto_t *options = json_object();
+        Invocation invocation = { options, argv + 1, argc - 1 };
+
+        while (invocation.n_arguments > 0 && startswith(*invocation.arguments, "--") &&
+               (*invocation.arguments)[2]) {
+                const char *name = *invocation.arguments++ + 2;
+                const Flag *flag = command->flags;
+
+                invocation.n_arguments--;
+                while (flag->name && !streq(flag->name, name))
+                        flag++;
+                if (streq(name, "help")) {
+                        print_help(command);
+                        return STATUS_DONE;
+                }
+                if (streq(name, "json"))
+                        invocation.json = true;
+                else if (flag->name)
+                        TRY(apply_flag(flag, NULL, options));
+                else
+                        return refuse_option(command, '?', name - 2);
+        }
+
+        if (json_object_size(options) > 0 && streq(argv[argc - 1], "--json") && invocation.n_arguments > 0) {
+                invocation.json = true;
+                invocation.arguments[--invocation.n_arguments] = NULL;
+        }
+        if (invocation.n_arguments < command->min_arguments)
+                return check_arguments(command, &invocation);
+        return command->run(&invocation);
+}
+
+static Status run_plain(const Command *command, int argc, char **argv) {
         struct option table[FLAGS_MAX + 3] = { { "help", no_argument, NULL, 'h' },
                                                { "json", no_argument, NULL, OPTION_JSON } };
         json_auto_t *options = json_object();
@@ -169,4 +203,8 @@ Status command_run(const Command *command, int argc, char **argv) {
         invocation.n_arguments = argc - optind;
         TRY(check_arguments(command, &invocation));
         return command->run(&invocation);
+}
+
+Status command_run(const Command *command, int argc, char **argv) {
+        return (command->wraps ? run_wrapper : run_plain)(command, argc, argv);
 }

@@ -50,6 +50,7 @@ typedef struct Command {
         int min_arguments, max_arguments;
         Status (*run)(Invocation *invocation);
         const Flag *flags; /* Ends with one that has no name. May be NULL. */
+        bool wraps;        /* All but its own long options are another program's, and become its arguments. */
 } Command;
 
 #define FLAGS(...) ((const Flag[]){ __VA_ARGS__, {} })

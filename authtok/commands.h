@@ -6,5 +6,5 @@ extern const Command command_issue, command_verify, command_sessions, command_re
 extern const Command command_user_add, command_user_list, command_user_show, command_user_set,
         command_user_disable, command_user_enable, command_user_unlock, command_user_remove;
 extern const Command command_register, command_login, command_token, command_refresh, command_whoami,
-        command_passwd, command_logout;
+        command_passwd, command_logout, command_ssh;
 extern const Command command_keys_list, command_keys_rotate, command_keys_jwks;

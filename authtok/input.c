@@ -9,6 +9,7 @@
 
 static const int fatal_signals[] = { SIGINT, SIGTERM, SIGQUIT, SIGHUP };
 static struct termios saved_modes;
+static int saved_terminal;
 
 void secret_wipe(Secret *secret) {
         explicit_bzero(secret, sizeof *secret);
@@ -35,31 +36,34 @@ static Status read_until(int fd, int end, const char *what, size_t max, Secret *
                 memmove(ret->text, ret->text + strlen("\ufeff"), length - strlen("\ufeff") + 1);
         if (!text_is_utf8(ret->text))
                 return fail(STATUS_REFUSED, "the %s is not UTF-8 text", what);
-        return isempty(ret->text) ? fail(STATUS_USAGE, "no %s was given", what) : STATUS_DONE;
+        return isempty(ret->text) && fd == STDIN_FILENO ? fail(STATUS_USAGE, "no %s was given", what)
+                                                        : STATUS_DONE;
 }
 
 static void restore_and_die(int number) {
-        tcsetattr(STDIN_FILENO, TCSAFLUSH, &saved_modes);
+        tcsetattr(saved_terminal, TCSAFLUSH, &saved_modes);
         raise(number);
 }
 
-static Status read_unseen(const char *prompt, const char *what, size_t max, Secret *ret) {
+static Status read_unseen(int terminal, int screen, const char *prompt, const char *what, size_t max,
+                          Secret *ret) {
         struct sigaction restoring = { .sa_handler = restore_and_die, .sa_flags = (int) SA_RESETHAND };
         struct sigaction previous[ELEMENTSOF(fatal_signals)];
 
-        if (tcgetattr(STDIN_FILENO, &saved_modes) < 0)
+        saved_terminal = terminal;
+        if (tcgetattr(terminal, &saved_modes) < 0)
                 return fail(STATUS_REFUSED, "cannot use the terminal: %s", strerror(errno));
         for (size_t i = 0; i < ELEMENTSOF(fatal_signals); i++)
                 sigaction(fatal_signals[i], &restoring, &previous[i]);
 
         struct termios modes = saved_modes;
         modes.c_lflag = (modes.c_lflag & ~(tcflag_t) ECHO) | ECHONL;
-        tcsetattr(STDIN_FILENO, TCSANOW, &modes);
-        fputs(prompt, stderr);
-        Status status = read_until(STDIN_FILENO, '\n', what, max, ret);
+        tcsetattr(terminal, TCSANOW, &modes);
+        dprintf(screen, "%s", prompt);
+        Status status = read_until(terminal, '\n', what, max, ret);
 
         /* The rest of a line that was refused must not reach the shell. */
-        tcsetattr(STDIN_FILENO, status == STATUS_DONE ? TCSANOW : TCSAFLUSH, &saved_modes);
+        tcsetattr(terminal, status == STATUS_DONE ? TCSANOW : TCSAFLUSH, &saved_modes);
         for (size_t i = 0; i < ELEMENTSOF(fatal_signals); i++)
                 sigaction(fatal_signals[i], &previous[i], NULL);
         return status;
@@ -67,7 +71,7 @@ static Status read_unseen(const char *prompt, const char *what, size_t max, Secr
 
 Status input_token(Secret *ret) {
         if (isatty(STDIN_FILENO))
-                return read_unseen("Token: ", "token", TOKEN_MAX, ret);
+                return read_unseen(STDIN_FILENO, STDERR_FILENO, "Token: ", "token", TOKEN_MAX, ret);
         return read_until(STDIN_FILENO, 256, "token", TOKEN_MAX, ret);
 }
 
@@ -77,7 +81,7 @@ static Status read_line(const char *what, size_t max, Secret *ret) {
 
 Status input_password(const char *prompt, Secret *ret) {
         if (isatty(STDIN_FILENO))
-                return read_unseen(prompt, "password", PASSWORD_MAX, ret);
+                return read_unseen(STDIN_FILENO, STDERR_FILENO, prompt, "password", PASSWORD_MAX, ret);
         return read_line("password", PASSWORD_MAX, ret);
 }
 
@@ -95,4 +99,11 @@ Status input_line(const char *prompt, const char *what, Secret *ret) {
         if (isatty(STDIN_FILENO))
                 fputs(prompt, stderr);
         return read_line(what, PASSWORD_MAX, ret);
+}
+
+Status input_from_terminal(int terminal, const char *prompt, bool echo, Secret *ret) {
+        if (!echo)
+                return read_unseen(terminal, terminal, prompt, "answer", PASSWORD_MAX, ret);
+        dprintf(terminal, "%s", prompt);
+        return read_until(terminal, '\n', "answer", PASSWORD_MAX, ret);
 }

@@ -23,3 +23,6 @@ Status input_token(Secret *ret);
 Status input_password(const char *prompt, Secret *ret);
 Status input_new_password(Secret *ret);
 Status input_line(const char *prompt, const char *what, Secret *ret);
+
+/* Asks on a terminal that is not standard input. The answer may be empty. */
+Status input_from_terminal(int terminal, const char *prompt, bool echo, Secret *ret);

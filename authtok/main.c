@@ -1,8 +1,10 @@
 #include <locale.h>
 #include <stdio.h>
 
+#include "authtok/askpass.h"
 #include "authtok/client.h"
 #include "authtok/commands.h"
+#include "authtok/ssh/helper.h"
 #include "build-config.h"
 
 static const Command *const commands[] = {
@@ -11,7 +13,7 @@ static const Command *const commands[] = {
         &command_user_disable, &command_user_enable, &command_user_unlock, &command_user_remove,
         &command_register,     &command_login,       &command_token,       &command_refresh,
         &command_whoami,       &command_passwd,      &command_logout,      &command_keys_list,
-        &command_keys_rotate,  &command_keys_jwks,   &command_audit,
+        &command_keys_rotate,  &command_keys_jwks,   &command_audit,       &command_ssh,
 };
 
 static bool is_help(const char *word) {
@@ -68,10 +70,12 @@ static Status run(int argc, char **argv) {
         return argc > 2 ? STATUS_DONE : STATUS_USAGE;
 }
 
-int main(int argc, char **argv) {
-        /* Only for the width of characters. All text here is UTF-8, whatever the user's locale. */
-        setlocale(LC_CTYPE, "C.UTF-8");
-        json_use_wiping_allocator();
+/* sudo and ssh run this program too. */
+static Status run_in_role(int argc, char **argv) {
+        if (argc > 0 && streq(basename(argv[0]), ASKPASS_NAME))
+                return askpass_run();
+        if (ssh_helper_is_wanted())
+                return ssh_helper_run(argc, argv);
 
         /* "authtok --json sessions" means the same as "authtok sessions --json". */
         if (argc > 2 && streq(argv[1], "--json")) {
@@ -80,8 +84,15 @@ int main(int argc, char **argv) {
                 memmove(argv + 1, argv + 2, (size_t) (argc - 2) * sizeof *argv);
                 argv[argc - 1] = flag;
         }
+        return run(argc, argv);
+}
 
-        Status status = run(argc, argv);
+int main(int argc, char **argv) {
+        /* Only for the width of characters. All text here is UTF-8, whatever the user's locale. */
+        setlocale(LC_CTYPE, "C.UTF-8");
+        json_use_wiping_allocator();
+
+        Status status = run_in_role(argc, argv);
         client_close();
         if ((fflush(stdout) != 0 || ferror(stdout)) && status == STATUS_DONE)
                 status = fail(STATUS_REFUSED, "cannot write to standard output");

@@ -1,6 +1,7 @@
 authtok = executable(
         'authtok',
         files(
+                'askpass.c',
                 'client.c',
                 'command.c',
                 'commands/audit.c',
@@ -11,6 +12,7 @@ authtok = executable(
                 'commands/revoke.c',
                 'commands/sessions.c',
                 'commands/signed-in.c',
+                'commands/ssh.c',
                 'commands/user.c',
                 'commands/verify.c',
                 'input.c',
@@ -18,8 +20,14 @@ authtok = executable(
                 'output.c',
                 'polkit-agent.c',
                 'sign-in.c',
+                'ssh/destination.c',
+                'ssh/helper.c',
+                'ssh/launch.c',
+                'ssh/relay-prompt.c',
+                'ssh/saved-token.c',
                 'vault.c',
         ),
         dependencies: common,
         install: true,
 )
+install_symlink('authtok-askpass', pointing_to: 'authtok', install_dir: get_option('bindir'))

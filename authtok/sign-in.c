@@ -8,16 +8,21 @@
 /* A token that is about to expire would do so on its way to whoever asked for it. */
 #define MARGIN_SECONDS 30
 
+#define VAULT_NAME "sign-in"
+
 void sign_in_close(SignIn *sign_in) {
         json_decref(TAKE(sign_in->grant));
         vault_close(&sign_in->vault);
 }
 
 Status sign_in_lock(SignIn *sign_in) {
-        return vault_open("sign-in", &sign_in->vault);
+        return vault_open(VAULT_NAME, &sign_in->vault);
 }
 
 Status sign_in_load(SignIn *sign_in) {
+        /* Not being signed in takes no home folder. */
+        if (!vault_exists(VAULT_NAME))
+                return STATUS_DONE;
         TRY(sign_in_lock(sign_in));
         return vault_read(&sign_in->vault, &sign_in->grant);
 }

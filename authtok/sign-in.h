@@ -16,7 +16,7 @@ void sign_in_close(SignIn *sign_in);
 /* Takes the lock, and reads nothing. */
 Status sign_in_lock(SignIn *sign_in);
 
-/* Takes the lock and reads the grant, which is NULL if there is none. */
+/* Takes the lock and reads the grant. If there is none, that stays NULL. */
 Status sign_in_load(SignIn *sign_in);
 
 /* As sign_in_load(), but fails if there is none, and makes sure that the access token is good. */

@@ -42,6 +42,13 @@ static Status open_folder(char *path, int *ret) {
         return STATUS_DONE;
 }
 
+bool vault_exists(const char *name) {
+        char folder[PATH_MAX], path[PATH_MAX];
+
+        return find_folder(folder) && snprintf(path, sizeof path, "%s/%s.json", folder, name) < PATH_MAX &&
+               access(path, F_OK) == 0;
+}
+
 Status vault_open(const char *name, Vault *vault) {
         char folder[PATH_MAX], lock_name[NAME_MAX + 1];
 

@@ -15,6 +15,9 @@ typedef struct Vault {
 
 #define VAULT(name) _cleanup_(vault_close) Vault name = { .folder = -1, .lock = -1 }
 
+/* Makes no folder and no lock. */
+bool vault_exists(const char *name);
+
 /* Waits for the lock, and holds it until vault_close(). */
 Status vault_open(const char *name, Vault *vault);
 void vault_close(Vault *vault);

@@ -92,6 +92,7 @@ static const Setting settings[] = {
         { "tokens", "refresh_grace", "10s", parse_duration, FIELD(refresh_grace), 0, 5 * MINUTE },
         { "tokens", "clock_skew", "5s", parse_duration, FIELD(clock_skew), 0, 30 * SECOND },
         { "tokens", "default_scope", "ssh, console, desktop", parse_words, FIELD(default_scope) },
+        { "tokens", "rotate_at", "ssh, console, su, sudo", parse_words, FIELD(rotate_at) },
         { "tokens", "issuer", "authtok", parse_word, FIELD(issuer) },
 
         { "accounts", "allow_root", "no", parse_boolean, FIELD(allow_root) },

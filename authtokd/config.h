@@ -40,7 +40,7 @@ typedef struct Window {
 typedef struct Config {
         usec_t login_lifetime, access_lifetime, refresh_lifetime, refresh_grace, clock_skew;
         char issuer[WORD_MAX + 1];
-        char default_scope[SCOPE_SIZE];
+        char default_scope[SCOPE_SIZE], rotate_at[SCOPE_SIZE];
 
         bool allow_root, allow_system;
         int64_t first_uid;

@@ -11,6 +11,7 @@
 #include <systemd/sd-daemon.h>
 #include <systemd/sd-id128.h>
 
+#include "authtokd/closer/closer.h"
 #include "authtokd/doors/bus-door.h"
 #include "authtokd/doors/pam-door.h"
 #include "authtokd/flows/keys.h"
@@ -26,14 +27,17 @@ typedef struct Daemon {
         PamDoor *pam_door;
         BusDoor *bus_door;
         Janitor *janitor;
+        Closer *closer;
 } Daemon;
 
 static void daemon_clear(Daemon *daemon) {
         dispatcher_free(daemon->dispatcher);
         janitor_free(daemon->janitor);
+        closer_free(daemon->closer);
         bus_door_free(daemon->bus_door);
         pam_door_free(daemon->pam_door);
         sd_event_unref(daemon->event);
+        footholds_free(daemon->realm.footholds);
         challenges_free(daemon->realm.challenges);
         limiter_free(daemon->realm.limiter);
         trail_free(daemon->realm.trail);
@@ -76,8 +80,9 @@ static bool open_state(Daemon *daemon, const char *folder) {
         daemon->realm.keyring = keyring_open(folder, clock_now(&(Instant){}).wall / SECOND);
         daemon->realm.limiter = limiter_new();
         daemon->realm.challenges = challenges_new();
-        return daemon->realm.trail && daemon->realm.keyring && daemon->realm.limiter &&
-               daemon->realm.challenges;
+        daemon->realm.footholds = footholds_open(getenv("RUNTIME_DIRECTORY"));
+        return daemon->realm.footholds && daemon->realm.trail && daemon->realm.keyring &&
+               daemon->realm.limiter && daemon->realm.challenges;
 }
 
 static Verdict update_keys(Request *request) {
@@ -87,6 +92,7 @@ static Verdict update_keys(Request *request) {
 static void on_request_ended(const Report *report, Verdict verdict, void *userdata) {
         const Daemon *daemon = userdata;
 
+        closer_notice(daemon->closer, report);
         if (verdict == VERDICT_TOKEN_REUSED)
                 bus_door_signal_reuse(daemon->bus_door, report->audit.session_id);
 }
@@ -109,8 +115,11 @@ static bool start_serving(Daemon *daemon, const Paths *paths) {
         /* On a full disk, say. Login tokens need no key, and the janitor tries again. */
         if (dispatch_and_wait(daemon->dispatcher, &(Request){ .run = update_keys }) != VERDICT_OK)
                 log_error("Cannot update the signing keys. Going on with those that there are.");
+        daemon->closer = closer_new(daemon->event, daemon->dispatcher, daemon->realm.footholds);
+        if (!daemon->closer)
+                return false;
         daemon->pam_door = pam_door_new(daemon->event, daemon->dispatcher, paths->socket);
-        daemon->bus_door = bus_door_new(daemon->event, daemon->dispatcher);
+        daemon->bus_door = bus_door_new(daemon->event, daemon->dispatcher, daemon->closer);
         daemon->janitor = janitor_new(daemon->event, daemon->dispatcher, &daemon->realm);
         dispatcher_set_observer(daemon->dispatcher, on_request_ended, daemon);
         return daemon->pam_door && daemon->bus_door && daemon->janitor;

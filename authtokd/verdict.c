@@ -15,6 +15,7 @@ static const VerdictInfo table[N_VERDICTS] = {
         [VERDICT_FAULT] = { "fault", UNAVAILABLE },
         [VERDICT_BUSY] = { "busy", BUS_ERROR("Unavailable"), "too many requests are waiting: try again" },
         [VERDICT_ABANDONED] = { "abandoned", UNAVAILABLE },
+        [VERDICT_NOT_CLOSED] = { "not-closed", UNAVAILABLE },
 
         [VERDICT_INVALID_ARGUMENT] = { "invalid-argument", BUS_ERROR("InvalidArgument"), "invalid argument" },
         [VERDICT_NOT_AUTHORIZED] = { "not-authorized", NOT_AUTHORIZED },
@@ -47,6 +48,7 @@ static const VerdictInfo table[N_VERDICTS] = {
         [VERDICT_SESSION_EVICTED] = { "session-evicted", INVALID_TOKEN },
         [VERDICT_WRONG_KIND] = { "wrong-kind", BUS_ERROR("InvalidToken"),
                                  "this call takes another kind of token" },
+        [VERDICT_CANNOT_ROTATE] = { "cannot-rotate", INVALID_TOKEN },
         [VERDICT_TOKEN_REPLACED] = { "token-replaced", INVALID_TOKEN },
         [VERDICT_TOKEN_REUSED] = { "token-reused", INVALID_TOKEN },
         [VERDICT_USED_UP] = { "used-up", INVALID_TOKEN },

@@ -7,7 +7,6 @@
 #define LOGIN_GROUP 4
 
 #define WHITE_SPACE " \t\r\n"
-#define BASE64URL "ABCDEFGHIJKLMNOPQRSTUVWXYZabcdefghijklmnopqrstuvwxyz0123456789-_"
 
 static const char crockford[] = "0123456789ABCDEFGHJKMNPQRSTVWXYZ";
 

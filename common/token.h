@@ -21,6 +21,9 @@ typedef enum TokenKind {
 #define REFRESH_TOKEN_BYTES 32
 #define REFRESH_TOKEN_LENGTH 47
 
+#define BASE64URL "ABCDEFGHIJKLMNOPQRSTUVWXYZabcdefghijklmnopqrstuvwxyz0123456789-_"
+#define DIGEST_TEXT_SIZE 44
+
 typedef struct Token {
         TokenKind kind;
         char text[TOKEN_MAX + 1];

@@ -22,6 +22,10 @@ typedef enum WireType {
         WIRE_AUTHENTICATE = 1, /* Does this secret admit this user? */
         WIRE_CONFIRM = 2,      /* Does the session that admitted them still stand? */
         WIRE_PASSWORD = 3,     /* Is this the user's authtok password? It opens no session. */
+        WIRE_OFFER = 4,        /* Make a successor for this refresh token, and spend nothing yet. */
+        WIRE_SETTLE = 5,       /* Its owner has the successor: spend the token. */
+        WIRE_OPEN = 6,         /* As WIRE_CONFIRM, and the sender now hosts that login. */
+        WIRE_CLOSE = 7,        /* The sender is about to leave its logind session behind. */
 
         WIRE_ACCEPTED = 128,
         WIRE_REFUSED = 129,
@@ -33,16 +37,20 @@ typedef enum WireType {
 enum {
         WIRE_SERVICE,
         WIRE_USER,
-        WIRE_CREDENTIAL, /* The secret, or for WIRE_CONFIRM the session's ID. */
+        WIRE_CREDENTIAL, /* The secret. For WIRE_SETTLE the successor's digest; else the session's ID. */
         WIRE_REMOTE_HOST,
         WIRE_TTY,
         WIRE_REAL_UID,
         WIRE_ACCOUNT_EXPIRY, /* As in shadow(5): days since 1970. Negative for never. */
+        WIRE_CAN_HAND_OVER,  /* Not empty if a successor has a way to whoever is logging in. */
+        WIRE_LOGIND_SESSION, /* Not empty if pam_systemd has made one for this login. */
 };
 
 /* The fields of WIRE_ACCEPTED. */
 enum {
         WIRE_SESSION_ID,
+        WIRE_SUCCESSOR, /* Empty if the client made it. */
+        WIRE_SUCCESSOR_DIGEST,
 };
 
 typedef struct WireMessage {

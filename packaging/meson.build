@@ -1,12 +1,14 @@
 unit_dir = prefix / 'lib/systemd/system'
 
 configure_file(input: 'systemd/authtokd.service.in', output: '@BASENAME@', configuration: paths, install_dir: unit_dir)
-install_data('systemd/authtokd.socket', install_dir: unit_dir)
+install_data('systemd/authtokd.socket', 'systemd/authtok-drop-sudo@.service', install_dir: unit_dir)
 install_data('systemd/authtok.sysusers', rename: 'authtok.conf', install_dir: prefix / 'lib/sysusers.d')
 install_data('pam/authtok', install_dir: get_option('datadir') / 'pam-configs')
 
 # An example only, so that installing again never overwrites an edited file.
 install_data('authtokd.conf', '../docs/sign_in.py', install_dir: get_option('datadir') / 'doc/authtok/examples')
+
+install_data('../docs/rotation.md', '../docs/closing-logins.md', install_dir: get_option('datadir') / 'doc/authtok')
 
 configure_file(
         input: 'userdel-hook.in',

@@ -1,6 +1,7 @@
 pam_module = shared_library(
         'pam_authtok',
-        files('exchange.c', 'expiry.c', 'module.c', 'options.c', 'request.c'),
+        files('exchange.c', 'expiry.c', 'hand-over.c', 'handle.c', 'module.c', 'options.c', 'request.c'),
+        files('rotation.c', 'ssh-line.c'),
         common_pam_sources,
         name_prefix: '',
         include_directories: root,

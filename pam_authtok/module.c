@@ -6,25 +6,16 @@
  * - A login that no token opened is never delayed or refused in a later stage. */
 
 #include <security/pam_ext.h>
-#include <stdio.h>
 #include <syslog.h>
 
+#include "common/chain.h"
 #include "common/macros.h"
-#include "common/token.h"
+#include "pam_authtok/handle.h"
 #include "pam_authtok/request.h"
+#include "pam_authtok/rotation.h"
 
-/* Marks a login that a token opened. Under keyboard-interactive, sshd authenticates in a child and keeps
- * only PAM's environment, so pam_set_data() would not do. The ID is no secret. */
+/* Marks a login that a token opened. The ID is no secret. */
 #define SESSION_VARIABLE "AUTHTOK_SESSION"
-
-static int mark_session(pam_handle_t *pamh, const char *session_id) {
-        char assignment[128];
-
-        if (isempty(session_id) || snprintf(assignment, sizeof assignment, SESSION_VARIABLE "=%s",
-                                            session_id) >= (int) sizeof assignment)
-                return PAM_AUTHINFO_UNAVAIL;
-        return pam_putenv(pamh, assignment);
-}
 
 static int read_answer(pam_handle_t *pamh, const char **ret_answer) {
         const char *user;
@@ -50,45 +41,45 @@ static int try_password(pam_handle_t *pamh, const Options *options, const char *
         return pam_set_item(pamh, PAM_AUTHTOK, NULL);
 }
 
+static int try_token(pam_handle_t *pamh, const Options *options, const char *token, bool rotates) {
+        _cleanup_(reply_wipe) Reply reply;
+        int r;
+
+        if ((r = request_send(pamh, options, WIRE_AUTHENTICATE, token, &reply)) != PAM_SUCCESS ||
+            (r = rotation_begin(pamh, rotates ? token : NULL)) != PAM_SUCCESS ||
+            (r = handle_setenv(pamh, SESSION_VARIABLE, reply.message.fields[WIRE_SESSION_ID])) != PAM_SUCCESS)
+                return r;
+
+        /* A keyring or home folder module would take the token for the user's password. */
+        return pam_set_item(pamh, PAM_AUTHTOK, NULL);
+}
+
 static int authenticate(pam_handle_t *pamh, const Options *options) {
         _cleanup_(token_wipe) Token token;
-        _cleanup_(reply_wipe) Reply reply;
         const char *answer = NULL;
         int r;
 
         /* Lockers and login try again on the same handle. */
-        if (pam_getenv(pamh, SESSION_VARIABLE) && (r = pam_putenv(pamh, SESSION_VARIABLE)) != PAM_SUCCESS)
+        if ((r = handle_setenv(pamh, SESSION_VARIABLE, NULL)) != PAM_SUCCESS ||
+            (r = rotation_begin(pamh, NULL)) != PAM_SUCCESS ||
+            (r = read_answer(pamh, &answer)) != PAM_SUCCESS)
                 return r;
 
-        r = read_answer(pamh, &answer);
-        if (r != PAM_SUCCESS)
-                return r;
-
-        if (token_parse(strempty(answer), &token) == TOKEN_NONE)
-                return try_password(pamh, options, answer);
-
-        r = request_send(pamh, options, WIRE_AUTHENTICATE, token.text, &reply);
-        if (r != PAM_SUCCESS)
-                return r;
-
-        /* A keyring or home folder module would take the token for the user's password. */
-        r = pam_set_item(pamh, PAM_AUTHTOK, NULL);
-        return r == PAM_SUCCESS ? mark_session(pamh, reply.message.fields[WIRE_SESSION_ID]) : r;
+        if (token_parse(strempty(answer), &token) != TOKEN_NONE)
+                return try_token(pamh, options, token.text, token.kind == TOKEN_REFRESH);
+        if (is_chain(strempty(answer)))
+                return try_token(pamh, options, answer, true);
+        return try_password(pamh, options, answer);
 }
 
-/* A second factor can hold a login up for minutes after its token was accepted. */
-static int confirm(pam_handle_t *pamh, const Options *options, int refusal) {
+static bool is_marked(pam_handle_t *pamh) {
+        return pam_getenv(pamh, SESSION_VARIABLE);
+}
+
+static int tell_of_session(pam_handle_t *pamh, const Options *options, WireType type) {
         _cleanup_(reply_wipe) Reply reply;
-        const char *session_id = pam_getenv(pamh, SESSION_VARIABLE);
 
-        if (!session_id)
-                return PAM_IGNORE;
-        return request_send(pamh, options, WIRE_CONFIRM, session_id, &reply) == PAM_SUCCESS ? PAM_SUCCESS
-                                                                                            : refusal;
-}
-
-static int succeed_if_marked(pam_handle_t *pamh) {
-        return pam_getenv(pamh, SESSION_VARIABLE) ? PAM_SUCCESS : PAM_IGNORE;
+        return request_send(pamh, options, type, strempty(pam_getenv(pamh, SESSION_VARIABLE)), &reply);
 }
 
 _public_ int pam_sm_authenticate(pam_handle_t *pamh, int flags, int argc, const char **argv) {
@@ -98,21 +89,42 @@ _public_ int pam_sm_authenticate(pam_handle_t *pamh, int flags, int argc, const 
 }
 
 _public_ int pam_sm_setcred(pam_handle_t *pamh, int flags, int argc, const char **argv) {
-        return succeed_if_marked(pamh);
+        Options options = options_parse(pamh, argc, argv);
+
+        if (!is_marked(pamh))
+                return PAM_IGNORE;
+        return (unsigned) flags & PAM_DELETE_CRED ? PAM_SUCCESS : rotation_finish(pamh, &options);
 }
 
+/* A second factor can hold a login up for minutes after its token was accepted, so each stage asks again. */
 _public_ int pam_sm_acct_mgmt(pam_handle_t *pamh, int flags, int argc, const char **argv) {
         Options options = options_parse(pamh, argc, argv);
 
-        return confirm(pamh, &options, PAM_PERM_DENIED);
+        if (!is_marked(pamh))
+                return PAM_IGNORE;
+        int r = rotation_is_due(pamh) ? rotation_offer(pamh, &options)
+                                      : tell_of_session(pamh, &options, WIRE_CONFIRM);
+        return r == PAM_SUCCESS ? r : PAM_PERM_DENIED;
 }
 
 _public_ int pam_sm_open_session(pam_handle_t *pamh, int flags, int argc, const char **argv) {
         Options options = options_parse(pamh, argc, argv);
 
-        return confirm(pamh, &options, PAM_SESSION_ERR);
+        if (!is_marked(pamh))
+                return PAM_IGNORE;
+        if (rotation_finish(pamh, &options) != PAM_SUCCESS ||
+            tell_of_session(pamh, &options, WIRE_OPEN) != PAM_SUCCESS)
+                return PAM_SESSION_ERR;
+        return PAM_SUCCESS;
 }
 
+/* What the user left running stays in the logind session, which only this process still leads to. */
 _public_ int pam_sm_close_session(pam_handle_t *pamh, int flags, int argc, const char **argv) {
-        return succeed_if_marked(pamh);
+        Options options = options_parse(pamh, argc, argv);
+
+        if (!is_marked(pamh))
+                return PAM_IGNORE;
+        if (pam_getenv(pamh, "XDG_SESSION_ID"))
+                (void) tell_of_session(pamh, &options, WIRE_CLOSE);
+        return PAM_SUCCESS;
 }

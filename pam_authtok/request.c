@@ -7,8 +7,11 @@
 #include <syslog.h>
 
 #include "common/macros.h"
+#include "common/token.h"
 #include "pam_authtok/exchange.h"
 #include "pam_authtok/expiry.h"
+#include "pam_authtok/hand-over.h"
+#include "pam_authtok/handle.h"
 
 /* With the daemon frozen, a token is to be refused within 2 s and a password delayed by under 1 s. sshd pads
  * a failure to as much as twice the time that it took. */
@@ -19,19 +22,13 @@ typedef struct Facts {
         char address[INET6_ADDRSTRLEN + 20], real_uid[24], account_expiry[24];
 } Facts;
 
-static const char *item(pam_handle_t *pamh, int type) {
-        const void *value = NULL;
-
-        return pam_get_item(pamh, type, &value) == PAM_SUCCESS && value ? value : "";
-}
-
 /* Under "UseDNS yes" PAM_RHOST is a name. sshd puts the address in PAM's own environment, which a user
  * cannot set. */
 static const char *remote_host(pam_handle_t *pamh, Facts *facts) {
         const char *connection = pam_getenv(pamh, "SSH_CONNECTION");
 
         if (isempty(connection))
-                return item(pamh, PAM_RHOST);
+                return handle_item(pamh, PAM_RHOST);
         snprintf(facts->address, sizeof facts->address, "%.*s", (int) strcspn(connection, " "), connection);
         return facts->address;
 }
@@ -41,16 +38,19 @@ static bool encode(pam_handle_t *pamh, WireType type, const char *credential, Wi
         Facts facts = {};
 
         snprintf(facts.real_uid, sizeof facts.real_uid, "%u", getuid());
-        request.fields[WIRE_SERVICE] = item(pamh, PAM_SERVICE);
-        request.fields[WIRE_USER] = item(pamh, PAM_USER);
+        request.fields[WIRE_SERVICE] = handle_item(pamh, PAM_SERVICE);
+        request.fields[WIRE_USER] = handle_item(pamh, PAM_USER);
         request.fields[WIRE_CREDENTIAL] = credential;
         request.fields[WIRE_REMOTE_HOST] = remote_host(pamh, &facts);
-        request.fields[WIRE_TTY] = item(pamh, PAM_TTY);
+        request.fields[WIRE_TTY] = handle_item(pamh, PAM_TTY);
         request.fields[WIRE_REAL_UID] = facts.real_uid;
         request.fields[WIRE_ACCOUNT_EXPIRY] = facts.account_expiry;
+        request.fields[WIRE_LOGIND_SESSION] = isempty(pam_getenv(pamh, "XDG_SESSION_ID")) ? "" : "yes";
+        if (startswith(credential, REFRESH_TOKEN_PREFIX) && can_hand_over(pamh))
+                request.fields[WIRE_CAN_HAND_OVER] = "yes";
         if (type == WIRE_AUTHENTICATE || type == WIRE_PASSWORD)
                 snprintf(facts.account_expiry, sizeof facts.account_expiry, "%ld",
-                         account_expiry_day(item(pamh, PAM_USER)));
+                         account_expiry_day(handle_item(pamh, PAM_USER)));
 
         return wire_encode(&request, ret);
 }

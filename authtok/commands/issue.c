@@ -41,6 +41,8 @@ static void print_summary(const json_t *session) {
                output_format(json_object_get(session, "scope"), FORMAT_PLAIN).text,
                json_text(session, "user"), networks ? " from " : "",
                output_format(networks, FORMAT_PLAIN).text, limit, duration_words(lifetime * SECOND).text);
+        if (streq(json_text(session, "kind"), "refresh"))
+                notice("It works once, and each use gives the next. \"authtok ssh --save\" keeps track of them.");
         notice("To take it back: authtok revoke %s", json_text(session, "session_id"));
 }
 
@@ -71,5 +73,7 @@ const Command command_issue = {
               { "uses", "N", FLAG_COUNT, "uses", "How many logins it is good for" },
               { "from", "CIDR", FLAG_LIST, "from", "The addresses that it works from" },
               { "label", "TEXT", FLAG_TEXT, "label", "A note to show in listings" },
-              { "kind", "KIND", FLAG_TEXT, "kind", "login (typable; the default) or access (a JWT)" }),
+              { "kind", "KIND", FLAG_TEXT, "kind",
+                "login (typable; the default), access (a JWT) or refresh (rotates)" },
+              { "end-at-expiry", NULL, FLAG_TRUE, "end_at_expiry", "Close its logins when it expires" }),
 };

@@ -4,11 +4,31 @@
 
 #include "authtok/output.h"
 
+bool revocation_did_anything(const json_t *revocation) {
+        return json_number(revocation, "revoked") > 0 || json_number(revocation, "closed") > 0 ||
+               json_object_get(revocation, "close_error");
+}
+
+static void warn_of_failure(const json_t *revocation) {
+        intmax_t left = json_number(revocation, "not_closed");
+        const char *why = json_text(revocation, "close_error");
+
+        if (left > 0)
+                notice("Warning: %jd login%s still open: %s.", left, left == 1 ? " is" : "s are", why);
+        else if (!isempty(why))
+                notice("Warning: sudo tickets or the user's processes are left: %s.", why);
+        if (!isempty(why))
+                notice("The revocation holds, and authtokd will try again.");
+}
+
 Status revocation_report(const Invocation *invocation, const json_t *revocation) {
-        intmax_t revoked = json_number(revocation, "revoked");
+        intmax_t revoked = json_number(revocation, "revoked"), closed = json_number(revocation, "closed");
 
         if (invocation->json)
-                return output_json(revocation);
-        printf("Revoked %jd session%s.\n", revoked, plural(revoked));
+                TRY(output_json(revocation));
+        else
+                printf("Revoked %jd session%s, and closed %jd login%s.\n", revoked, plural(revoked), closed,
+                       plural(closed));
+        warn_of_failure(revocation);
         return STATUS_DONE;
 }

@@ -39,6 +39,9 @@ static Status run(Invocation *invocation) {
             (by_user && json_string_length(user) == 0))
                 return fail(STATUS_USAGE,
                             "give one of: a session ID, --user with a name, --all, --token-stdin");
+        if (json_object_get(invocation->options, "keep_running") &&
+            json_object_get(invocation->options, "terminate_user"))
+                return fail(STATUS_USAGE, "give either --keep-running or --terminate-user");
         if (keep && !all)
                 return fail(STATUS_USAGE, "--keep-current goes with --all");
         if (keep)
@@ -58,12 +61,15 @@ static Status run(Invocation *invocation) {
 const Command command_revoke = {
         "revoke",
         "[ID]",
-        "End a session, by its ID or the start of it",
+        "End a session, and close the logins that it opened",
         0,
         1,
         run,
         FLAGS({ "user", "USER", FLAG_TEXT, "user", "End all of this user's sessions" },
               { "all", NULL, FLAG_TRUE, "all", "End all of your own" },
               { "keep-current", NULL, FLAG_TRUE, "keep", "With --all: all but the one you are using" },
-              { "token-stdin", NULL, FLAG_TRUE, "token", "End the session of the token on standard input" }),
+              { "token-stdin", NULL, FLAG_TRUE, "token", "End the session of the token on standard input" },
+              { "keep-running", NULL, FLAG_TRUE, "keep_running",
+                "Leave its logins open; for administrators" },
+              { "terminate-user", NULL, FLAG_TRUE, "terminate_user", "Also end all that runs as the user" }),
 };

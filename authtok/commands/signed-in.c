@@ -68,10 +68,11 @@ static Status run_logout(Invocation *invocation) {
 
         TRY(sign_in_load(&sign_in));
         /* The file goes last: it is the only way to try again. */
-        if (sign_in.grant)
+        if (sign_in.grant) {
                 TRY(client_call(BUS_AUTH, "Logout", "s",
                                 json_pack("[s]", json_text(sign_in.grant, "refresh_token")), NULL));
-        TRY(vault_delete(&sign_in.vault));
+                TRY(vault_delete(&sign_in.vault));
+        }
 
         json_auto_t *result = json_pack("{sb}", "was_signed_in", sign_in.grant != NULL);
         if (invocation->json)

@@ -35,7 +35,7 @@ static Status change(Invocation *invocation, const char *method, const char *don
 
         TRY(client_admin(method, invocation->arguments[0], invocation->options, &user));
         print_done(invocation, done);
-        if (json_number(user, "revoked") > 0)
+        if (revocation_did_anything(user))
                 return revocation_report(invocation, user);
         return invocation->json ? output_json(user) : STATUS_DONE;
 }

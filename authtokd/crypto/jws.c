@@ -2,7 +2,7 @@
 
 #include <errno.h>
 
-#include "authtokd/crypto/secrets.h"
+#include "common/secrets.h"
 
 #define HEADER_MAX 1024
 

@@ -4,10 +4,10 @@
 #include <fcntl.h>
 #include <limits.h>
 
-#include "authtokd/crypto/secrets.h"
 #include "authtokd/log.h"
 #include "common/files.h"
 #include "common/json.h"
+#include "common/secrets.h"
 #include "common/text.h"
 
 #define FILE_NAME "keys.json"

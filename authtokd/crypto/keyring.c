@@ -5,8 +5,8 @@
 #include <sodium.h>
 
 #include "authtokd/crypto/key-file.h"
-#include "authtokd/crypto/secrets.h"
 #include "authtokd/log.h"
+#include "common/secrets.h"
 
 struct Keyring {
         const char *folder;
@@ -34,7 +34,8 @@ Keyring *keyring_open(const char *folder, int64_t now) {
 
         int r = key_file_read(folder, &keyring->list);
         if (r == -ENOENT)
-                r = keyring_update(keyring, &(KeyPolicy){ &algorithm_eddsa, .now = now }, now);
+                r = keyring_update(keyring, &(KeyPolicy){ &algorithm_eddsa, &(HmacSecret){}, .now = now },
+                                   now);
         if (r == 0)
                 return keyring;
 

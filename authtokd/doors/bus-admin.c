@@ -56,12 +56,22 @@ static Verdict revocation_result(const Revocation *revocation, json_t **ret) {
 
 typedef Verdict RevokingFlow(Flow *flow, const char *what, Revocation *ret);
 
+// clang-format off
+#define REVOCATION_OPTIONS(r) \
+        { "keep_running", .flag = &(r).keep_running }, { "terminate_user", .flag = &(r).terminate_user }
+// clang-format on
+
 static Verdict revoke_by(RevokingFlow *revoke, Flow *flow, const json_t *arguments, json_t **ret) {
         Revocation revocation = {};
 
-        TRY(options_read(flow, arguments, NO_OPTIONS));
+        TRY(options_read(flow, arguments, OPTIONS(REVOCATION_OPTIONS(revocation))));
         TRY(revoke(flow, argument(arguments, 0), &revocation));
         return revocation_result(&revocation, ret);
+}
+
+static Verdict shut_out_by(RevokingFlow *shut_out, Flow *flow, const json_t *arguments, json_t **ret) {
+        TRY(options_read(flow, arguments, NO_OPTIONS));
+        return revoke_by(shut_out, flow, arguments, ret);
 }
 
 static Verdict revoke_one(Flow *flow, const json_t *arguments, json_t **ret) {
@@ -73,18 +83,19 @@ static Verdict revoke_token(Flow *flow, const json_t *arguments, json_t **ret) {
 }
 
 static Verdict disable_user(Flow *flow, const json_t *arguments, json_t **ret) {
-        return revoke_by(flow_disable_user, flow, arguments, ret);
+        return shut_out_by(flow_disable_user, flow, arguments, ret);
 }
 
 static Verdict remove_user(Flow *flow, const json_t *arguments, json_t **ret) {
-        return revoke_by(flow_remove_user, flow, arguments, ret);
+        return shut_out_by(flow_remove_user, flow, arguments, ret);
 }
 
 static Verdict revoke_user(Flow *flow, const json_t *arguments, json_t **ret) {
         Revocation revocation = {};
         WordsOption keep = {};
 
-        TRY(options_read(flow, arguments, OPTIONS({ "keep", .words = &keep })));
+        TRY(options_read(flow, arguments,
+                         OPTIONS({ "keep", .words = &keep }, REVOCATION_OPTIONS(revocation))));
         TRY(flow_revoke_user(flow, argument(arguments, 0), keep.words, &revocation));
         return revocation_result(&revocation, ret);
 }

@@ -2,6 +2,7 @@
 
 #include <errno.h>
 
+#include "authtokd/doors/bus-views.h"
 #include "authtokd/doors/polkit.h"
 #include "authtokd/flows/limits.h"
 #include "authtokd/log.h"
@@ -37,6 +38,7 @@ typedef struct Call {
 
 struct BusCalls {
         Dispatcher *dispatcher;
+        Closer *closer;
         TAILQ_HEAD(, Call) list;
         Peer peers[256];
 };
@@ -179,10 +181,22 @@ static Verdict run(Request *request) {
         return verdict;
 }
 
+static void on_closed(const ClosingTally *tally, void *userdata) {
+        Call *call = userdata;
+
+        call->result = view_with(call->result, "closed", json_integer(tally->n_closed));
+        call->result = view_with(call->result, "not_closed", json_integer(tally->n_not_closed));
+        call->result = view_with_text(call->result, "close_error", tally->failure);
+        end(call, call->result ? VERDICT_OK : VERDICT_FAULT);
+}
+
 static void finish(Request *request, Verdict verdict) {
         Call *call = (Call *) request;
 
-        if (verdict != VERDICT_NEEDS_AUTHORIZATION)
+        /* A result that says how many sessions were revoked also says how many logins were closed. */
+        if (verdict == VERDICT_OK && json_object_get(call->result, "revoked"))
+                closer_await(call->calls->closer, &request->flow.report, on_closed, call);
+        else if (verdict != VERDICT_NEEDS_AUTHORIZATION)
                 end(call, verdict);
         else if (!ask_polkit(call))
                 end(call, VERDICT_BUSY);
@@ -271,11 +285,12 @@ void bus_calls_forget_peers(BusCalls *calls) {
         memset(calls->peers, 0, sizeof calls->peers);
 }
 
-BusCalls *bus_calls_new(Dispatcher *dispatcher) {
+BusCalls *bus_calls_new(Dispatcher *dispatcher, Closer *closer) {
         BusCalls *calls = calloc(1, sizeof *calls);
 
         if (calls) {
                 calls->dispatcher = dispatcher;
+                calls->closer = closer;
                 TAILQ_INIT(&calls->list);
         }
         return calls;

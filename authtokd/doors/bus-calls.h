@@ -4,12 +4,12 @@
 
 #include <systemd/sd-bus.h>
 
-#include "authtokd/dispatcher.h"
+#include "authtokd/closer/closer.h"
 #include "authtokd/doors/bus-method.h"
 
 typedef struct BusCalls BusCalls;
 
-BusCalls *bus_calls_new(Dispatcher *dispatcher);
+BusCalls *bus_calls_new(Dispatcher *dispatcher, Closer *closer);
 
 /* Call it after the dispatcher has finished its requests. */
 void bus_calls_free(BusCalls *calls);

@@ -62,6 +62,7 @@ typedef struct TermsOptions {
         { "ttl", .number = &(o).terms.ttl_seconds, 1, DURATION_MAX / SECOND }, \
         { "uses", .number = &(o).terms.uses, 1, INT32_MAX }, \
         { "from", .words = &(o).networks }, \
+        { "end_at_expiry", .flag = &(o).terms.end_at_expiry }, \
         { "label", .text = &(o).terms.label }
 // clang-format on
 

@@ -1,6 +1,7 @@
 #include "authtokd/doors/bus-views.h"
 
 #include "authtokd/flows/access-token.h"
+#include "authtokd/flows/footholds.h"
 #include "authtokd/flows/roles.h"
 
 json_t *view_with(json_t *view, const char *key, json_t *value) {
@@ -46,6 +47,8 @@ json_t *view_session(const Flow *flow, const SessionRecord *session, const UserR
         if (!isempty(session->networks))
                 view = view_with(view, "from", json_from_words(session->networks));
         view = view_with(view, "signed_in", json_boolean(session->signed_in));
+        if (session->end_at_expiry)
+                view = view_with(view, "end_at_expiry", json_true());
         view = view_with_text(view, "audience", session->audience);
         view = view_with_text(view, "label", session->label);
         view = view_with_text(view, "origin", session->origin);
@@ -115,10 +118,42 @@ Verdict listing_add_user(const UserRecord *user, void *userdata) {
         return add(listing, view_user(listing->flow, user));
 }
 
+static json_t *view_login(const Foothold *login) {
+        json_t *view = json_pack("{ss si}", "service", login->service, "pid", process_id(login->id));
+
+        view = view_with_text(view, "tty", login->tty);
+        view = view_with_text(view, "remote_host", login->remote_host);
+        view = view_with_text(view, "logind_session", login->logind_session);
+        return with_time(view, "created_at", login->created_at);
+}
+
+static json_t *with_logins(json_t *view, const Flow *flow, const SessionRecord *session) {
+        _cleanup_(freep) Foothold *logins = NULL;
+        json_auto_t *views = json_array();
+        size_t count = 0;
+
+        bool whole = logins_of(flow, session->id, &logins, &count) == VERDICT_OK;
+        for (size_t i = 0; i < count; i++)
+                whole = whole && json_array_append_new(views, view_login(&logins[i])) == 0;
+        return whole && count == 0 ? view : view_with(view, "logins", whole ? TAKE(views) : NULL);
+}
+
+/* Why a session is listed for its logins alone. */
+static const char *end_of(const Flow *flow, const SessionRecord *session) {
+        if (session->revoked_at != 0)
+                return "revoked";
+        if (session->evicted_at != 0)
+                return "evicted";
+        if (session->expires_at <= flow->now.steady)
+                return "expired";
+        return session->uses_left == 0 ? "used-up" : NULL;
+}
+
 Verdict listing_add_session(const SessionRecord *session, const UserRecord *user, void *userdata) {
         Listing *listing = userdata;
-        json_t *view = view_session(listing->flow, session, user);
+        json_t *view = with_logins(view_session(listing->flow, session, user), listing->flow, session);
 
+        view = view_with_text(view, "ended", end_of(listing->flow, session));
         if (!isempty(listing->current))
                 view = view_with(view, "current", json_boolean(streq(session->id, listing->current)));
         return add(listing, view);

@@ -4,6 +4,7 @@
 #include <sys/socket.h>
 
 #include "authtokd/flows/networks.h"
+#include "authtokd/flows/open-login.h"
 #include "common/text.h"
 
 /* The kernel says who the peer is. Only root is believed about anything more, and about the address only
@@ -22,8 +23,8 @@ static Caller identify(const PamCall *call) {
         return caller;
 }
 
-static bool peer_has_left(int fd) {
-        struct pollfd state = { .fd = fd };
+static bool peer_has_left(const Flow *flow) {
+        struct pollfd state = { .fd = ((const PamCall *) flow)->fd };
 
         return poll(&state, 1, 0) > 0 && (state.revents & POLLHUP);
 }
@@ -31,11 +32,15 @@ static bool peer_has_left(int fd) {
 static Verdict run(Request *request) {
         PamCall *call = (PamCall *) request;
         const char *const *fields = call->message.fields;
-        Attempt attempt = { fields[WIRE_SERVICE], fields[WIRE_USER], fields[WIRE_TTY],
-                            .account_expiry_day = -1 };
+        Attempt attempt = {
+                fields[WIRE_SERVICE],     fields[WIRE_USER],
+                fields[WIRE_TTY],         fields[WIRE_REMOTE_HOST],
+                .account_expiry_day = -1, .can_hand_over = !isempty(fields[WIRE_CAN_HAND_OVER]),
+                .host = call->peer_pid,   .made_logind_session = !isempty(fields[WIRE_LOGIND_SESSION]),
+        };
 
         /* The module gives up on a daemon that is frozen, and its request must not count later. */
-        if (peer_has_left(call->fd))
+        if (peer_has_left(&request->flow))
                 return VERDICT_ABANDONED;
 
         (void) text_to_number(fields[WIRE_ACCOUNT_EXPIRY], 0, INT64_MAX, &attempt.account_expiry_day);
@@ -46,6 +51,14 @@ static Verdict run(Request *request) {
                 return flow_authenticate_password(&request->flow, &attempt, fields[WIRE_CREDENTIAL]);
         case WIRE_CONFIRM:
                 return flow_confirm(&request->flow, &attempt, fields[WIRE_CREDENTIAL]);
+        case WIRE_OFFER:
+                return flow_offer(&request->flow, &attempt, fields[WIRE_CREDENTIAL], &call->offer);
+        case WIRE_SETTLE:
+                return flow_settle(&request->flow, &attempt, fields[WIRE_CREDENTIAL]);
+        case WIRE_OPEN:
+                return flow_open_login(&request->flow, &attempt, fields[WIRE_CREDENTIAL]);
+        case WIRE_CLOSE:
+                return flow_close_login(&request->flow, &attempt);
         default:
                 return VERDICT_INVALID_ARGUMENT;
         }
@@ -72,7 +85,10 @@ static bool send_reply(PamCall *call, Verdict verdict) {
         WireMessage reply = { .type = verdict_is_refusal(verdict) ? WIRE_REFUSED : WIRE_UNAVAILABLE };
 
         if (verdict == VERDICT_OK)
-                reply = (WireMessage){ WIRE_ACCEPTED, { [WIRE_SESSION_ID] = call->admission.session_id } };
+                reply = (WireMessage){ WIRE_ACCEPTED,
+                                       { [WIRE_SESSION_ID] = call->admission.session_id,
+                                         [WIRE_SUCCESSOR] = call->offer.successor.text,
+                                         [WIRE_SUCCESSOR_DIGEST] = call->offer.digest } };
         return send_message(call->fd, &reply);
 }
 
@@ -83,6 +99,7 @@ static void finish(Request *request, Verdict verdict) {
                 call->ended(call);
                 return;
         }
+        request->flow.caller_has_left = NULL;
         request->run = run_refund;
         request->finish = finish_refund;
         dispatch(call->dispatcher, request);
@@ -97,6 +114,7 @@ void pam_call_start(PamCall *call) {
                 (void) send_message(call->fd, &(WireMessage){ WIRE_WORKING });
 
         call->request.flow.caller = identify(call);
+        call->request.flow.caller_has_left = peer_has_left;
         call->request.run = run;
         call->request.finish = finish;
         dispatch(call->dispatcher, &call->request);

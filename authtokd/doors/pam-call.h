@@ -3,7 +3,7 @@
 /* One packet from the PAM module: decoded, run as a flow, and answered. */
 
 #include "authtokd/dispatcher.h"
-#include "authtokd/flows/authenticate.h"
+#include "authtokd/flows/rotate.h"
 #include "common/wire.h"
 
 typedef struct PamCall PamCall;
@@ -15,11 +15,13 @@ struct PamCall {
         Dispatcher *dispatcher;
         int fd;
         Caller peer;
+        pid_t peer_pid;
         WirePacket packet;
         void (*ended)(PamCall *call);
 
         WireMessage message;
         Admission admission;
+        Offer offer;
 };
 
 void pam_call_start(PamCall *call);

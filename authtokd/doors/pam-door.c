@@ -125,6 +125,7 @@ static void admit(PamDoor *door, int fd) {
         connection->door = door;
         connection->call.fd = fd;
         connection->call.peer = peer;
+        connection->call.peer_pid = credentials.pid;
         connection->call.dispatcher = door->dispatcher;
         connection->call.ended = on_call_ended;
         TAILQ_INSERT_TAIL(&door->connections, connection, link);

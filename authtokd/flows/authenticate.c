@@ -2,17 +2,20 @@
 
 #include "authtokd/flows/binding.h"
 #include "authtokd/flows/credential.h"
+#include "authtokd/flows/footholds.h"
 #include "authtokd/flows/limits.h"
 #include "authtokd/flows/password.h"
+#include "authtokd/flows/refresh.h"
 #include "authtokd/flows/scope.h"
+#include "common/chain.h"
 #include "common/text.h"
 
-static void audit_attempt(Flow *flow, const char *event, const Attempt *attempt) {
+void attempt_audit(Flow *flow, const char *event, const Attempt *attempt) {
         flow_audit(flow, event, attempt->user);
         TEXT_ESCAPE(attempt->service, flow->report.audit.service);
 }
 
-static Verdict check_caller(Flow *flow, const UserRecord *user) {
+Verdict attempt_check_caller(Flow *flow, const UserRecord *user) {
         if (flow->caller.privileged || flow->caller.uid == user->uid)
                 return VERDICT_OK;
         /* The caller may well have the name, and a new uid. */
@@ -39,48 +42,87 @@ static Verdict check_scope(const Flow *flow, const Attempt *attempt, const Crede
         return VERDICT_OK;
 }
 
-static Verdict check_attempt(Flow *flow, const Attempt *attempt, const char *secret, Credential *ret) {
+static Verdict find_answer(Flow *flow, const char *secret, Credential *ret) {
+        Verdict verdict = VERDICT_UNKNOWN_TOKEN;
+        _cleanup_(chain_wipe) Chain chain;
+
+        if (chain_parse(secret, &chain)) {
+                for (size_t i = chain.count; i-- > 0 && verdict == VERDICT_UNKNOWN_TOKEN;)
+                        verdict = credential_lookup(flow, chain.tokens[i], ret);
+                return verdict;
+        }
+
         /* Why a token is unknown takes a signature check to find out, and is of use only to the trail. */
         if (limit_is_flooding(flow))
                 TRY(credential_lookup(flow, secret, ret));
-        TRY(credential_find(flow, secret, ret, NULL));
+        return credential_find(flow, secret, ret, NULL);
+}
+
+static Verdict find_users_token(Flow *flow, const Attempt *attempt, const char *secret, Credential *ret) {
+        TRY(find_answer(flow, secret, ret));
         if (!streq(ret->user.name, attempt->user)) {
                 flow_audit_detail(flow, "the token is for \"%s\"", ret->user.name);
                 return VERDICT_WRONG_USER;
         }
-        TRY(check_caller(flow, &ret->user));
-        if (!isempty(ret->session.audience))
-                return VERDICT_WRONG_AUDIENCE;
-        if (ret->token.kind == TOKEN_REFRESH)
-                return VERDICT_WRONG_KIND;
-        TRY(credential_check(flow, ret, 0));
+        TRY(attempt_check_caller(flow, &ret->user));
+        return isempty(ret->session.audience) ? VERDICT_OK : VERDICT_WRONG_AUDIENCE;
+}
+
+/* Other hosts skip the stage in which a token rotates, or have nowhere private to show its successor. */
+static Verdict check_can_rotate(Flow *flow, const Attempt *attempt, const char *secret) {
+        const Config *config = flow->realm->config;
+        const char *why = NULL;
+
+        if (!flow->caller.privileged)
+                why = "a screen locker cannot hand over a successor";
+        else if (!scope_opens(config, config->rotate_at, attempt->service, &flow->caller))
+                why = "this service cannot hand over a successor: it is not in rotate_at";
+        else if (!attempt->can_hand_over && !is_chain(secret))
+                why = "there is no terminal to show the successor on";
+
+        if (why)
+                flow_audit_detail(flow, "%s; the token is not spent", why);
+        return why ? VERDICT_CANNOT_ROTATE : VERDICT_OK;
+}
+
+Verdict attempt_check(Flow *flow, const Attempt *attempt, const char *secret, Transaction *transaction,
+                      Credential *ret) {
+        TRY(find_users_token(flow, attempt, secret, ret));
+
+        bool rotates = ret->token.kind == TOKEN_REFRESH;
+        if (rotates && ret->token.retired_at != 0 && !transaction->store) {
+                TRY(flow_begin(flow, transaction));
+                TRY(find_users_token(flow, attempt, secret, ret));
+        }
+        TRY(rotates ? refresh_check(flow, transaction, ret) : credential_check(flow, ret, 0));
         TRY(check_scope(flow, attempt, ret));
+        if (rotates)
+                TRY(check_can_rotate(flow, attempt, secret));
 
         /* Last, since it may have to wait for a directory. */
         return check_account(flow, attempt, &ret->user);
 }
 
-static Verdict spend_use(Flow *flow, const Attempt *attempt, const char *secret) {
+Verdict flow_authenticate(Flow *flow, const Attempt *attempt, const char *secret, Admission *ret) {
         TRANSACTION(transaction);
         Credential credential;
 
-        TRY(flow_begin(flow, &transaction));
-        TRY(check_attempt(flow, attempt, secret, &credential));
-        credential.session.uses_left--;
-        credential.session.last_used_at = flow->now.wall;
-        TRY(store_update_session(flow->store, &credential.session));
-        return flow_commit(flow, &transaction, VERDICT_OK);
-}
+        attempt_audit(flow, "authenticate", attempt);
+        TRY(attempt_check(flow, attempt, secret, &transaction, &credential));
 
-Verdict flow_authenticate(Flow *flow, const Attempt *attempt, const char *secret, Admission *ret) {
-        Credential credential;
-
-        audit_attempt(flow, "authenticate", attempt);
-        TRY(check_attempt(flow, attempt, secret, &credential));
-
-        bool counted = credential.session.uses_left != UNLIMITED_USES;
-        if (counted)
-                TRY(spend_use(flow, attempt, secret));
+        bool counted =
+                credential.session.uses_left != UNLIMITED_USES && credential.token.kind != TOKEN_REFRESH;
+        if (counted) {
+                TRY(flow_begin(flow, &transaction));
+                TRY(attempt_check(flow, attempt, secret, &transaction, &credential));
+        }
+        TRY(foothold_add_sudo_tickets(flow, attempt->service, &credential));
+        if (counted) {
+                credential.session.uses_left--;
+                credential.session.last_used_at = flow->now.wall;
+                TRY(store_update_session(flow->store, &credential.session));
+                TRY(flow_commit(flow, &transaction, VERDICT_OK));
+        }
 
         flow->report.session_used = !counted;
         ret->spent_use = counted;
@@ -103,7 +145,7 @@ Verdict flow_authenticate_password(Flow *flow, const Attempt *attempt, const cha
         TRANSACTION(transaction);
         UserRecord candidate, user;
 
-        audit_attempt(flow, "authenticate", attempt);
+        attempt_audit(flow, "authenticate", attempt);
         flow_audit_detail(flow, "by password");
         Verdict found = store_find_user(flow->store, attempt->user, &candidate);
         if (found == VERDICT_USER_NOT_FOUND)
@@ -120,22 +162,6 @@ Verdict flow_authenticate_password(Flow *flow, const Attempt *attempt, const cha
             !sign_in_opens(flow->realm->config, &user, attempt->service, &flow->caller))
                 verdict = VERDICT_OUT_OF_SCOPE;
         return flow_commit(flow, &transaction, verdict);
-}
-
-Verdict flow_confirm(Flow *flow, const Attempt *attempt, const char *session_id) {
-        SessionRecord session;
-        UserRecord user;
-
-        audit_attempt(flow, "confirm", attempt);
-        TRY(store_find_session(flow->store, session_id, &session, &user));
-        flow_audit_session(flow, &session);
-        /* Under sudo, PAM's user is the target by now. */
-        flow_audit_user(flow, user.name);
-        TRY(check_caller(flow, &user));
-        TRY(session_check_standing(&session, &user));
-
-        flow_audit(flow, "", NULL);
-        return VERDICT_OK;
 }
 
 Verdict flow_refund(Flow *flow, const Admission *admission) {

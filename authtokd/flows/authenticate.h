@@ -5,8 +5,11 @@
 #include "authtokd/flows/flow.h"
 
 typedef struct Attempt {
-        const char *service, *user, *tty;
+        const char *service, *user, *tty, *remote_host;
         int64_t account_expiry_day; /* From shadow(5); negative if there is none. */
+        bool can_hand_over;         /* A successor has a way to whoever is logging in. */
+        pid_t host;                 /* The process that runs PAM. */
+        bool made_logind_session;
 } Attempt;
 
 typedef struct Admission {
@@ -14,13 +17,20 @@ typedef struct Admission {
         bool spent_use;
 } Admission;
 
+/* Spends nothing of a refresh token: see rotate.h. */
 Verdict flow_authenticate(Flow *flow, const Attempt *attempt, const char *secret, Admission *ret);
 
 /* Takes the user's authtok password, for whatever they could open by signing in. */
 Verdict flow_authenticate_password(Flow *flow, const Attempt *attempt, const char *password);
 
-/* Whether a login that a session admitted may go on. Its token may have expired or been used up since. */
-Verdict flow_confirm(Flow *flow, const Attempt *attempt, const char *session_id);
-
 /* Gives back the use that an admission spent, when its caller never heard of it. */
 Verdict flow_refund(Flow *flow, const Admission *admission);
+
+/* The steps that the later stages of a login share with these. */
+
+void attempt_audit(Flow *flow, const char *event, const Attempt *attempt);
+Verdict attempt_check_caller(Flow *flow, const UserRecord *user);
+
+/* Every check of a token at a prompt. A spent refresh token makes it begin the transaction, if need be. */
+Verdict attempt_check(Flow *flow, const Attempt *attempt, const char *secret, Transaction *transaction,
+                      Credential *ret);

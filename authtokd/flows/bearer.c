@@ -3,6 +3,7 @@
 #include "authtokd/flows/binding.h"
 #include "authtokd/flows/credential.h"
 #include "authtokd/flows/limits.h"
+#include "authtokd/flows/listings.h"
 #include "common/text.h"
 
 #define OWN_SESSIONS_MAX 10000
@@ -55,8 +56,8 @@ Verdict flow_list_own_sessions(Flow *flow, const char *access_token, char ret_cu
         TRY(identify_reader(flow, access_token, &credential));
         TRY(flow_catch_up(flow));
         text_copy(credential.session.id, ret_current, UUID_SIZE);
-        return store_list_live_sessions(flow->store, credential.user.id, &flow->now,
-                                        (Page){ .limit = OWN_SESSIONS_MAX }, visit, userdata);
+        return list_sessions_of(flow, credential.user.id, (Page){ .limit = OWN_SESSIONS_MAX }, visit,
+                                userdata);
 }
 
 static Verdict begin_revoking(Flow *flow, const char *access_token, Transaction *transaction,

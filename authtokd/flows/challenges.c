@@ -3,9 +3,9 @@
 #include <pthread.h>
 #include <sodium.h>
 
-#include "authtokd/crypto/secrets.h"
 #include "common/hashcash.h"
 #include "common/macros.h"
+#include "common/secrets.h"
 
 #define REDEEMED_MAX 4096
 

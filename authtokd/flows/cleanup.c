@@ -1,5 +1,7 @@
 #include "authtokd/flows/cleanup.h"
 
+#include "authtokd/flows/footholds.h"
+
 static Verdict sweep_batch(Flow *flow, Verdict (*delete_batch)(Store *, Sweep *), usec_t keep, Sweep *sweep) {
         TRANSACTION(transaction);
 
@@ -16,9 +18,19 @@ Verdict flow_sweep_blacklist(Flow *flow, Sweep *sweep) {
         return sweep_batch(flow, store_sweep_blacklist, flow->realm->config->clock_skew, sweep);
 }
 
-/* A dead session is kept for a while, so that the trail can say why its token is refused. */
+/* A dead session is kept for a while, so that the trail can say why its token is refused, and for as long as
+ * a login that it opened can be closed. */
 Verdict flow_sweep_sessions(Flow *flow, Sweep *sweep) {
-        return sweep_batch(flow, store_sweep_sessions, flow->realm->config->keep_sessions, sweep);
+        _cleanup_(json_text_freep) char *spared = NULL;
+
+        if (flow->lane == LANE_LOOP)
+                return VERDICT_NEEDS_WRITER;
+        TRY(sessions_with_logins(flow, &spared));
+
+        sweep->spared = spared;
+        Verdict verdict = sweep_batch(flow, store_sweep_sessions, flow->realm->config->keep_sessions, sweep);
+        sweep->spared = NULL;
+        return verdict;
 }
 
 Verdict flow_sweep_audit(Flow *flow, Sweep *sweep) {

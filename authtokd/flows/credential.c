@@ -12,6 +12,9 @@ static Verdict look_up(Flow *flow, const char *secret, Token *ret_token, Credent
 
         Digest digest = digest_of(ret_token->text);
         TRY(store_find_credential(flow->store, &digest, ret));
+        /* A client chooses the digest of its successor, and could choose that of a JWT of its own making. */
+        if (ret->token.kind != ret_token->kind)
+                return VERDICT_UNKNOWN_TOKEN;
 
         flow_audit_session(flow, &ret->session);
         if (isempty(flow->report.audit.user))

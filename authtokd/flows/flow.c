@@ -89,7 +89,11 @@ void flow_audit_detail(Flow *flow, const char *format, ...) {
 }
 
 Verdict flow_begin(Flow *flow, Transaction *ret) {
-        return flow->lane == LANE_LOOP ? VERDICT_NEEDS_WRITER : store_begin(flow->store, ret);
+        if (flow->lane == LANE_LOOP)
+                return VERDICT_NEEDS_WRITER;
+        TRY(store_begin(flow->store, ret));
+        /* The lock may have been long in coming. */
+        return flow->caller_has_left && flow->caller_has_left(flow) ? VERDICT_ABANDONED : VERDICT_OK;
 }
 
 Verdict flow_commit(Flow *flow, Transaction *transaction, Verdict outcome) {

@@ -13,6 +13,7 @@
 #include "authtokd/flows/challenges.h"
 #include "authtokd/flows/limiter.h"
 #include "authtokd/flows/trail.h"
+#include "authtokd/store/footholds.h"
 #include "authtokd/store/store.h"
 
 /* What polkit can allow a caller. */
@@ -46,6 +47,7 @@ typedef struct Realm {
         Trail *trail;
         Limiter *limiter;
         Challenges *challenges;
+        Footholds *footholds;
         const char *marks_folder;
         char host_audience[32];
 } Realm;
@@ -56,23 +58,33 @@ typedef enum Lane {
         LANE_HASHER
 } Lane;
 
+/* One session, or if that is empty any of a user's. */
+typedef struct Revoked {
+        char user_id[UUID_SIZE], session_id[UUID_SIZE];
+} Revoked;
+
 /* What a flow leaves besides its verdict. */
 typedef struct Report {
         char message[512]; /* For the caller. */
         Action wanted;     /* With VERDICT_NEEDS_AUTHORIZATION. */
         AuditRecord audit; /* Recorded with the verdict, if it has an event. */
         bool audit_stored;
-        bool session_used; /* Asks for the session's time of last use to be set. */
+        bool session_used;               /* Asks for the session's time of last use to be set. */
+        Revoked revoked;                 /* Whose footholds may have to end now. */
+        char foothold[FOOTHOLD_ID_SIZE]; /* One that is new. */
 } Report;
 
-typedef struct Flow {
+typedef struct Flow Flow;
+
+struct Flow {
         const Realm *realm;
         Store *store;
         Lane lane;
         Instant now;
         Caller caller;
         Report report;
-} Flow;
+        bool (*caller_has_left)(const Flow *flow); /* May be NULL. */
+};
 
 Caller caller_from_uid(uid_t uid);
 void caller_set_origin_uid(Caller *caller, uid_t uid);

@@ -43,7 +43,8 @@ Verdict grant_draft(Flow *flow, const Terms *terms, TokenKind default_kind, Gran
         const Config *config = flow->realm->config;
         SessionRecord *session = &ret->session;
 
-        *session = (SessionRecord){ .uses_left = terms->uses ?: UNLIMITED_USES };
+        *session = (SessionRecord){ .uses_left = terms->uses ?: UNLIMITED_USES,
+                                    .end_at_expiry = terms->end_at_expiry };
         TRY(parse_kind(flow, terms->kind ?: token_kind_name(default_kind), &session->kind));
         TRY(scope_parse(flow, terms->scope, session->scope));
         if (terms->networks)

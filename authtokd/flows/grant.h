@@ -8,6 +8,7 @@
 typedef struct Terms {
         const char *kind, *scope, *networks, *label, *audience;
         int64_t ttl_seconds, uses;
+        bool end_at_expiry;
 } Terms;
 
 typedef struct Grant {

@@ -1,6 +1,14 @@
 #include "authtokd/flows/listings.h"
 
+#include "authtokd/flows/footholds.h"
 #include "authtokd/flows/lookup.h"
+
+Verdict list_sessions_of(Flow *flow, const char *user_id, Page page, SessionVisitor *visit, void *userdata) {
+        _cleanup_(json_text_freep) char *with_logins = NULL;
+
+        TRY(sessions_with_logins(flow, &with_logins));
+        return store_list_live_sessions(flow->store, user_id, &flow->now, with_logins, page, visit, userdata);
+}
 
 Verdict flow_list_sessions(Flow *flow, const char *name, Page page, SessionVisitor *visit, void *userdata) {
         UserRecord user;
@@ -8,14 +16,14 @@ Verdict flow_list_sessions(Flow *flow, const char *name, Page page, SessionVisit
         TRY(flow_catch_up(flow));
         if (!name) {
                 TRY(flow_authorize(flow, ACTION_INSPECT));
-                return store_list_live_sessions(flow->store, NULL, &flow->now, page, visit, userdata);
+                return list_sessions_of(flow, NULL, page, visit, userdata);
         }
 
         Verdict verdict = lookup_own_or_authorized(flow, name, ACTION_INSPECT, &user);
         if (verdict == VERDICT_USER_NOT_FOUND && isempty(name))
                 return VERDICT_OK;
         TRY(verdict);
-        return store_list_live_sessions(flow->store, user.id, &flow->now, page, visit, userdata);
+        return list_sessions_of(flow, user.id, page, visit, userdata);
 }
 
 Verdict flow_list_audit(Flow *flow, const AuditFilter *filter, AuditVisitor *visit, void *userdata) {

@@ -3,6 +3,9 @@
 #include "authtokd/flows/flow.h"
 
 typedef struct Revocation {
+        /* What was asked for. By default the sessions' logins end, and nothing else. */
+        bool keep_running, terminate_user;
+
         int64_t n_sessions; /* Those that were live until now. */
 } Revocation;
 

@@ -37,14 +37,17 @@
         X(sessions, SessionRecord, audience) \
         X(sessions, SessionRecord, deadline) \
         X(sessions, SessionRecord, evicted_at) \
-        X(sessions, SessionRecord, retriable)
+        X(sessions, SessionRecord, retriable) \
+        X(sessions, SessionRecord, end_at_expiry) \
+        X(sessions, SessionRecord, keep_running)
 
 #define TOKEN_COLUMNS(X) \
         X(tokens, TokenRecord, session_id) \
         X(tokens, TokenRecord, kind) \
         X(tokens, TokenRecord, expires_at) \
         X(tokens, TokenRecord, retired_at) \
-        X(tokens, TokenRecord, retired_by)
+        X(tokens, TokenRecord, retired_by) \
+        X(tokens, TokenRecord, predecessor)
 
 #define AUDIT_COLUMNS(X) \
         X(audit, AuditRecord, time) \
@@ -63,5 +66,8 @@
 
 #define USER_FIELDS "users.id" USER_COLUMNS(SQL_QUALIFIED)
 #define SESSION_FIELDS "sessions.id" SESSION_COLUMNS(SQL_QUALIFIED)
+
+/* Whether the session is in a set that is given as a JSON array, or as NULL. */
+#define IS_AMONG(parameter) "sessions.id IN (SELECT value FROM json_each(" parameter "))"
 
 extern const Column user_columns[], session_columns[];

@@ -6,7 +6,7 @@
 #include "authtokd/accounts.h"
 #include "authtokd/config.h"
 #include "authtokd/crypto/password-hash.h"
-#include "authtokd/crypto/secrets.h"
+#include "common/secrets.h"
 
 #define ROLES_SIZE 512
 #define NETWORKS_SIZE 512
@@ -50,7 +50,9 @@ typedef struct SessionRecord {
         usec_t deadline;              /* Steady. No token of the session outlives it. */
         usec_t expires_at;            /* Steady. That of its newest token. */
         usec_t created_at, last_used_at, revoked_at, evicted_at;
-        Digest retriable; /* The one spent token that may come again within the grace. */
+        Digest retriable;   /* The one spent token that may come again within the grace. */
+        bool end_at_expiry; /* Its logins end when it does. */
+        bool keep_running;  /* It was revoked, but its logins stay. */
 } SessionRecord;
 
 typedef struct TokenRecord {
@@ -61,6 +63,7 @@ typedef struct TokenRecord {
         /* Steady. From then on a refresh token is spent, and an access token is on the blacklist. */
         usec_t retired_at;
         char retired_by[ORIGIN_SIZE];
+        Digest predecessor; /* Set while it is only on offer: see flows/rotate.h. */
 } TokenRecord;
 
 /* A token with all that decides whether it is good. */

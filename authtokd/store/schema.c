@@ -67,6 +67,11 @@ static const char *const steps[] = {
         "CREATE INDEX blacklist ON tokens (expires_at) WHERE retired_at != 0;"
 
         "CREATE INDEX audit_by_time ON audit (time);",
+
+        "ALTER TABLE sessions ADD end_at_expiry INTEGER NOT NULL DEFAULT 0;"
+        "ALTER TABLE sessions ADD keep_running INTEGER NOT NULL DEFAULT 0;"
+        "ALTER TABLE tokens ADD predecessor BLOB NOT NULL"
+        "  DEFAULT x'0000000000000000000000000000000000000000000000000000000000000000';",
 };
 
 #define VERSION ((int64_t) ELEMENTSOF(steps))

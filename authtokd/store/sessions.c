@@ -19,10 +19,11 @@ Verdict store_update_session(Store *store, const SessionRecord *session) {
         return sql_run(
                 store,
                 "UPDATE sessions SET uses_left = ?2, expires_at = ?3, last_used_at = ?4, revoked_at = ?5,"
-                " evicted_at = ?6, retriable = ?7 WHERE id = ?1",
+                " evicted_at = ?6, retriable = ?7, keep_running = ?8 WHERE id = ?1",
                 VALUES(TEXT(session->id), INTEGER(session->uses_left), INTEGER(session->expires_at),
                        INTEGER(session->last_used_at), INTEGER(session->revoked_at),
-                       INTEGER(session->evicted_at), DIGEST(&session->retriable)));
+                       INTEGER(session->evicted_at), DIGEST(&session->retriable),
+                       INTEGER(session->keep_running)));
 }
 
 Verdict store_touch_session(Store *store, const char *id, usec_t last_used_at) {
@@ -38,12 +39,14 @@ Verdict store_find_session(Store *store, const char *id, SessionRecord *ret, Use
         return sql_read(&query, user_columns, ret_user);
 }
 
-Verdict store_list_live_sessions(Store *store, const char *user_id, const Instant *now, Page page,
-                                 SessionVisitor *visit, void *userdata) {
+Verdict store_list_live_sessions(Store *store, const char *user_id, const Instant *now, const char *also,
+                                 Page page, SessionVisitor *visit, void *userdata) {
         QUERY(query, store,
               FOR_USER_OR_ALL(user_id, WITH_USERS,
-                              IS_LIVE " AND sessions.id > ?3 ORDER BY sessions.id LIMIT ?4"),
-              VALUES(TEXT(user_id), INTEGER(now->steady), TEXT(strempty(page.after)), INTEGER(page.limit)));
+                              "(" IS_LIVE
+                              " OR " IS_AMONG("?5") ") AND sessions.id > ?3 ORDER BY sessions.id LIMIT ?4"),
+              VALUES(TEXT(user_id), INTEGER(now->steady), TEXT(strempty(page.after)), INTEGER(page.limit),
+                     TEXT(also)));
         SessionRecord session;
         UserRecord user;
 
@@ -65,7 +68,7 @@ Verdict store_match_sessions(Store *store, const char *user_id, const char *pref
         static const Column id_column[] = { { SQL_TEXT, 0, UUID_SIZE }, { .type = SQL_END } };
         QUERY(query, store,
               FOR_USER_OR_ALL(user_id, "SELECT id FROM sessions",
-                              "revoked_at = 0 AND id >= ?2 AND id < ?2 || '~' LIMIT 2"),
+                              "(revoked_at = 0 OR keep_running) AND id >= ?2 AND id < ?2 || '~' LIMIT 2"),
               VALUES(TEXT(user_id), TEXT(prefix)));
 
         for (*ret_count = 0; sql_next_row(&query); ++*ret_count)
@@ -73,12 +76,14 @@ Verdict store_match_sessions(Store *store, const char *user_id, const char *pref
         return query.verdict;
 }
 
-Verdict store_revoke_sessions(Store *store, const char *user_id, SessionChoice choice, const Instant *now) {
-        return sql_run(store,
-                       "UPDATE sessions SET revoked_at = ?2"
-                       " WHERE user_id = ?1 AND revoked_at = 0 AND NOT instr(?3, id) AND signed_in >= ?4",
-                       VALUES(TEXT(user_id), INTEGER(now->wall), TEXT(strempty(choice.keep)),
-                              INTEGER(choice.only_sign_ins)));
+Verdict store_revoke_sessions(Store *store, const char *user_id, SessionChoice choice, bool keep_running,
+                              const Instant *now) {
+        return sql_run(
+                store,
+                "UPDATE sessions SET revoked_at = coalesce(nullif(revoked_at, 0), ?2), keep_running = ?5"
+                " WHERE user_id = ?1 AND (revoked_at = 0 OR keep_running) AND NOT instr(?3, id) AND signed_in >= ?4",
+                VALUES(TEXT(user_id), INTEGER(now->wall), TEXT(strempty(choice.keep)),
+                       INTEGER(choice.only_sign_ins), INTEGER(keep_running)));
 }
 
 Verdict store_find_surplus_sign_in(Store *store, const char *user_id, const Instant *now, int64_t n_kept,

@@ -68,11 +68,11 @@ Verdict store_touch_session(Store *store, const char *id, usec_t last_used_at);
 Verdict store_find_session(Store *store, const char *id, SessionRecord *ret, UserRecord *ret_user);
 
 /* A NULL user_id means everybody in these three. A live session is one that is not revoked, evicted, expired
- * or used up. */
-Verdict store_list_live_sessions(Store *store, const char *user_id, const Instant *now, Page page,
-                                 SessionVisitor *visit, void *userdata);
+ * or used up. The list also has those whose IDs are in a JSON array. */
+Verdict store_list_live_sessions(Store *store, const char *user_id, const Instant *now, const char *also,
+                                 Page page, SessionVisitor *visit, void *userdata);
 Verdict store_count_live_sessions(Store *store, const char *user_id, const Instant *now, int64_t *ret);
-/* Counts, up to 2, the sessions not yet revoked whose IDs start so, and gives one of the IDs. */
+/* Counts, up to 2, the sessions that are left to revoke whose IDs start so, and gives one of the IDs. */
 Verdict store_match_sessions(Store *store, const char *user_id, const char *prefix, int64_t *ret_count,
                              char ret_id[UUID_SIZE]);
 
@@ -81,13 +81,15 @@ typedef struct SessionChoice {
         bool only_sign_ins;
 } SessionChoice;
 
-Verdict store_revoke_sessions(Store *store, const char *user_id, SessionChoice choice, const Instant *now);
+Verdict store_revoke_sessions(Store *store, const char *user_id, SessionChoice choice, bool keep_running,
+                              const Instant *now);
 
 /* Finds a live sign-in of the user's that is older than their n_kept newest. */
 Verdict store_find_surplus_sign_in(Store *store, const char *user_id, const Instant *now, int64_t n_kept,
                                    SessionRecord *ret);
 
 Verdict store_add_token(Store *store, const TokenRecord *token);
+Verdict store_update_token(Store *store, const TokenRecord *token);
 Verdict store_find_credential(Store *store, const Digest *digest,
                               Credential *ret); /* Or VERDICT_UNKNOWN_TOKEN. */
 
@@ -100,6 +102,7 @@ Verdict store_last_access_expiry(Store *store, usec_t *ret);
 /* Each of these deletes one small batch of what ended before the cutoff, and says whether to go on. */
 typedef struct Sweep {
         Instant cutoff;
+        const char *spared; /* A JSON array of session IDs, or NULL. */
         char cursor[UUID_SIZE];
         bool more;
 } Sweep;

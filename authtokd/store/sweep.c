@@ -1,4 +1,4 @@
-#include "authtokd/store/sql.h"
+#include "authtokd/store/columns.h"
 #include "common/text.h"
 
 #define BATCH 128
@@ -42,9 +42,9 @@ Verdict store_sweep_sessions(Store *store, Sweep *sweep) {
         TRY(sql_run(store,
                     "DELETE FROM sessions WHERE id > ?1 AND id <= ?2 AND (expires_at < ?3"
                     " OR revoked_at BETWEEN 1 AND ?4 OR evicted_at BETWEEN 1 AND ?4"
-                    " OR (uses_left = 0 AND last_used_at < ?4))",
+                    " OR (uses_left = 0 AND last_used_at < ?4)) AND NOT " IS_AMONG("?5"),
                     VALUES(TEXT(sweep->cursor), TEXT(end), INTEGER(sweep->cutoff.steady),
-                           INTEGER(sweep->cutoff.wall))));
+                           INTEGER(sweep->cutoff.wall), TEXT(sweep->spared))));
         sweep->more = !isempty(end);
         TEXT_COPY(end, sweep->cursor);
         return VERDICT_OK;

@@ -7,6 +7,13 @@ Verdict store_add_token(Store *store, const TokenRecord *token) {
                                    token);
 }
 
+Verdict store_update_token(Store *store, const TokenRecord *token) {
+        static const char sql[] = "UPDATE tokens SET (digest" TOKEN_COLUMNS(SQL_NAME) ") = (?" TOKEN_COLUMNS(
+                SQL_PARAMETER) ") WHERE digest = ?1";
+
+        return sql_run_with_record(store, sql, token_columns, token);
+}
+
 /* One statement, so that all three records are of one moment. */
 Verdict store_find_credential(Store *store, const Digest *digest, Credential *ret) {
         QUERY(query, store,

@@ -27,10 +27,13 @@ static void start(Fixture *fixture) {
         realm->trail = trail_new(last_audit_id);
         realm->limiter = limiter_new();
         realm->challenges = challenges_new();
-        assert_true(realm->keyring && realm->trail && realm->limiter && realm->challenges);
+        realm->footholds = footholds_open(NULL);
+        assert_true(realm->footholds && realm->keyring && realm->trail && realm->limiter &&
+                    realm->challenges);
 }
 
 static void stop(Fixture *fixture) {
+        footholds_free(TAKE(fixture->realm.footholds));
         challenges_free(TAKE(fixture->realm.challenges));
         limiter_free(TAKE(fixture->realm.limiter));
         trail_free(TAKE(fixture->realm.trail));

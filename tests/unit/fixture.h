@@ -9,8 +9,8 @@
 
 #include <cmocka.h>
 
-#include "authtokd/flows/authenticate.h"
 #include "authtokd/flows/grant.h"
+#include "authtokd/flows/open-login.h"
 
 /* The one account that every machine has. The fixture's configuration allows it tokens. */
 #define FIXTURE_USER "root"

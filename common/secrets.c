@@ -1,4 +1,4 @@
-#include "authtokd/crypto/secrets.h"
+#include "common/secrets.h"
 
 #include <sodium.h>
 #include <stdio.h>
@@ -17,6 +17,16 @@ Digest digest_of(const char *text) {
 
 bool digest_equal(const Digest *a, const Digest *b) {
         return sodium_memcmp(a, b, sizeof *a) == 0;
+}
+
+void digest_format(const Digest *digest, char ret[DIGEST_TEXT_SIZE]) {
+        base64url_encode(digest, sizeof *digest, ret, DIGEST_TEXT_SIZE);
+}
+
+bool digest_parse(const char *text, Digest *ret) {
+        size_t length;
+
+        return base64url_decode(text, strlen(text), ret, sizeof *ret, &length) && length == sizeof *ret;
 }
 
 void secret_new_refresh_token(Token *ret) {
@@ -50,11 +60,9 @@ void uuid_new(usec_t wall, char ret[UUID_SIZE]) {
 }
 
 void random_text(char *buffer, size_t size) {
-        static const char alphabet[] = "ABCDEFGHIJKLMNOPQRSTUVWXYZabcdefghijklmnopqrstuvwxyz0123456789-_";
-
         randombytes_buf(buffer, size);
         for (size_t i = 0; i < size; i++)
-                buffer[i] = alphabet[(uint8_t) buffer[i] % 64];
+                buffer[i] = BASE64URL[(uint8_t) buffer[i] % 64];
         buffer[size - 1] = 0;
 }
 

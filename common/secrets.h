@@ -18,6 +18,10 @@ typedef struct Digest {
 Digest digest_of(const char *text);
 bool digest_equal(const Digest *a, const Digest *b);
 
+/* In base64url. */
+void digest_format(const Digest *digest, char ret[DIGEST_TEXT_SIZE]);
+bool digest_parse(const char *text, Digest *ret);
+
 void secret_new_login_token(Token *ret);
 void secret_new_refresh_token(Token *ret);
 

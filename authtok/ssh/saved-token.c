@@ -1,0 +1,162 @@
+#include "authtok/ssh/saved-token.h"
+
+#include <stdio.h>
+
+#include "authtok/vault.h"
+#include "common/chain.h"
+#include "common/process.h"
+#include "common/secrets.h"
+#include "common/text.h"
+
+#define TURN_POLL_USEC 10000
+
+/* The file has "destination", "tokens" (oldest first), and during a turn "turn": { "ssh", "doubted", and a
+ * member for each method that was answered }. */
+typedef struct Saved {
+        Vault vault;
+        json_t *content;
+} Saved;
+
+static void saved_close(Saved *saved) {
+        json_decref(TAKE(saved->content));
+        vault_close(&saved->vault);
+}
+
+#define SAVED(name) _cleanup_(saved_close) Saved name = { .vault = { .folder = -1, .lock = -1 } }
+
+/* A destination can hold any character, and be longer than a file's name. */
+static void name_file(const char *destination, char ret[NAME_MAX]) {
+        Digest digest = digest_of(destination);
+
+        digest_format(&digest, stpcpy(ret, "ssh-"));
+}
+
+static Status lock(const char *destination, Saved *saved) {
+        char name[NAME_MAX];
+
+        name_file(destination, name);
+        return vault_open(name, &saved->vault);
+}
+
+static Status load(const char *destination, Saved *saved) {
+        TRY(lock(destination, saved));
+        return vault_read(&saved->vault, &saved->content);
+}
+
+Status saved_token_set(const char *destination, const Token *token) {
+        char shown[1024];
+        SAVED(saved);
+
+        TRY(lock(destination, &saved));
+        saved.content =
+                json_pack("{ss s[s]}", "destination", TEXT_ESCAPE(destination, shown), "tokens", token->text);
+        return vault_write(&saved.vault, saved.content);
+}
+
+bool saved_token_exists(const char *destination) {
+        char name[NAME_MAX];
+
+        name_file(destination, name);
+        return vault_exists(name);
+}
+
+Status saved_token_forget(const char *destination) {
+        SAVED(saved);
+
+        TRY(lock(destination, &saved));
+        return vault_delete(&saved.vault);
+}
+
+static json_t *turn_of(const Saved *saved, const char *ssh) {
+        json_t *turn = json_object_get(saved->content, "turn");
+
+        return streq(json_text(turn, "ssh"), ssh) ? turn : NULL;
+}
+
+/* The lock is not held meanwhile, since ssh keeps no descriptor that it is given. */
+static Status wait_for_turn(const char *destination, const char *ssh, Saved *saved) {
+        for (;;) {
+                TRY(load(destination, saved));
+                if (turn_of(saved, ssh) ||
+                    !process_is_alive(json_text(json_object_get(saved->content, "turn"), "ssh")))
+                        return STATUS_DONE;
+                saved_close(saved);
+                if (!process_is_alive(ssh))
+                        return STATUS_REFUSED;
+                usleep(TURN_POLL_USEC);
+        }
+}
+
+static const char *token_at(const json_t *tokens, size_t index) {
+        return strempty(json_string_value(json_array_get(tokens, index)));
+}
+
+static bool begin_turn(json_t *content, json_t *tokens, const char *ssh) {
+        _cleanup_(token_wipe) Token successor;
+
+        /* After so many failures in a row, the current one is most likely among the first or the latest. */
+        while (json_array_size(tokens) > CHAIN_MAX)
+                json_array_remove(tokens, CHAIN_MAX / 2);
+
+        secret_new_refresh_token(&successor);
+        return json_array_append_new(tokens, json_string(successor.text)) == 0 &&
+               json_object_set_new(content, "turn", json_pack("{ss}", "ssh", ssh)) == 0;
+}
+
+static void format_chain(const json_t *tokens, Secret *ret) {
+        size_t last = json_array_size(tokens) - 1;
+        Digest digest = digest_of(token_at(tokens, last));
+        char *end = ret->text;
+
+        for (size_t i = 0; i < last && i < CHAIN_MAX; i++)
+                end += snprintf(end, REFRESH_TOKEN_LENGTH + 2, "%.*s.", REFRESH_TOKEN_LENGTH,
+                                token_at(tokens, i));
+        digest_format(&digest, end);
+}
+
+Status saved_token_answer(const char *destination, const char *ssh, const char *method, Secret *ret) {
+        SAVED(saved);
+
+        ret->text[0] = 0;
+        TRY(wait_for_turn(destination, ssh, &saved));
+
+        json_t *tokens = json_object_get(saved.content, "tokens");
+        if (!startswith(token_at(tokens, 0), REFRESH_TOKEN_PREFIX)) {
+                TEXT_COPY(token_at(tokens, 0), ret->text);
+                return STATUS_DONE;
+        }
+        if (json_object_get(turn_of(&saved, ssh), method))
+                return STATUS_DONE;
+
+        if ((!turn_of(&saved, ssh) && !begin_turn(saved.content, tokens, ssh)) ||
+            json_object_set_new(turn_of(&saved, ssh), method, json_true()) < 0)
+                return fail(STATUS_REFUSED, "out of memory");
+        TRY(vault_write(&saved.vault, saved.content));
+        format_chain(tokens, ret);
+        return STATUS_DONE;
+}
+
+Status saved_token_doubt(const char *destination, const char *ssh) {
+        SAVED(saved);
+
+        TRY(load(destination, &saved));
+        if (!turn_of(&saved, ssh))
+                return STATUS_DONE;
+        if (json_object_set_new(turn_of(&saved, ssh), "doubted", json_true()) < 0)
+                return fail(STATUS_REFUSED, "out of memory");
+        return vault_write(&saved.vault, saved.content);
+}
+
+Status saved_token_confirm(const char *destination, const char *ssh) {
+        SAVED(saved);
+
+        TRY(load(destination, &saved));
+        if (!turn_of(&saved, ssh))
+                return STATUS_DONE;
+
+        json_t *tokens = json_object_get(saved.content, "tokens");
+        while (!json_object_get(turn_of(&saved, ssh), "doubted") && json_array_size(tokens) > 1)
+                json_array_remove(tokens, 0);
+        json_object_del(saved.content, "turn");
+        return vault_write(&saved.vault, saved.content);
+}

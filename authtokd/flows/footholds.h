@@ -1,0 +1,43 @@
+#pragma once
+
+/* The rules for what a token has gained on the running system: see store/footholds.h. */
+
+#include "authtokd/flows/flow.h"
+#include "common/json.h"
+
+/* Completes the foothold, whose ID and kind are set, and records it. */
+Verdict foothold_add(Flow *flow, Foothold *foothold, const char *session_id, const UserRecord *user);
+
+/* Does nothing unless the service is sudo. */
+Verdict foothold_add_sudo_tickets(Flow *flow, const char *service, const Credential *credential);
+
+/* Has everything ended that runs as the user. */
+Verdict foothold_add_processes(Flow *flow, const UserRecord *user);
+
+/* Notes which logind session a login's host is in. Returns false if that is no news. */
+bool login_locate(Foothold *login);
+
+/* The session's logins that are open. The caller frees the array. */
+Verdict logins_of(const Flow *flow, const char *session_id, Foothold **ret, size_t *ret_count);
+
+/* The IDs of the sessions that have such logins, as a JSON array. */
+Verdict sessions_with_logins(const Flow *flow, char **ret);
+
+typedef enum Fate {
+        FATE_STAYS,
+        FATE_ENDS,
+        FATE_GONE
+} Fate;
+
+typedef struct Judgement {
+        Foothold foothold;
+        Fate fate;
+        usec_t time_left; /* With FATE_STAYS: until it must end. */
+        bool counts;      /* Whether a failure to end it is worth telling. */
+} Judgement;
+
+/* Decides from the store alone, so that a revocation takes its course even after a crash. */
+Verdict flow_judge_foothold(Flow *flow, const char *id, Judgement *ret);
+
+/* Records that it was ended, or why not. */
+Verdict flow_record_ending(Flow *flow, const Foothold *foothold, const char *failure);

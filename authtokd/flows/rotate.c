@@ -1,0 +1,100 @@
+#include "authtokd/flows/rotate.h"
+
+#include "authtokd/flows/credential.h"
+#include "authtokd/flows/refresh.h"
+#include "common/chain.h"
+#include "common/text.h"
+
+static bool is_on_offer(const TokenRecord *token) {
+        return !digest_equal(&token->predecessor, &(Digest){});
+}
+
+/* Makes an offered token its session's only live one. */
+static Verdict take_offer(Flow *flow, Transaction *transaction, Credential *offered) {
+        TokenRecord *token = &offered->token;
+        Credential predecessor;
+
+        TRY(store_find_credential(flow->store, &token->predecessor, &predecessor));
+        /* Another login with the same token was settled first, which makes this one a retry or a reuse. */
+        if (token->retired_at != 0)
+                TRY(refresh_check(flow, transaction, &predecessor));
+        TRY(refresh_spend(flow, &predecessor.token, &offered->session));
+
+        token->predecessor = (Digest){};
+        token->retired_at = 0;
+        token->retired_by[0] = 0;
+        token->expires_at = offered->session.expires_at;
+        return store_update_token(flow->store, token);
+}
+
+static Verdict choose_successor(Flow *flow, const char *secret, Token *ret, Digest *ret_digest) {
+        _cleanup_(chain_wipe) Chain chain;
+        Credential holder;
+
+        if (!chain_parse(secret, &chain)) {
+                secret_new_refresh_token(ret);
+                *ret_digest = digest_of(ret->text);
+                return VERDICT_OK;
+        }
+
+        ret->text[0] = 0;
+        if (!digest_parse(chain.successor, ret_digest) || digest_equal(ret_digest, &(Digest){}))
+                return VERDICT_MALFORMED_TOKEN;
+
+        Verdict verdict = store_find_credential(flow->store, ret_digest, &holder);
+        if (verdict == VERDICT_OK)
+                flow_audit_detail(flow, "the client named a successor that is not new");
+        return verdict == VERDICT_UNKNOWN_TOKEN ? VERDICT_OK
+               : verdict == VERDICT_OK          ? VERDICT_CANNOT_ROTATE
+                                                : verdict;
+}
+
+Verdict flow_offer(Flow *flow, const Attempt *attempt, const char *secret, Offer *ret) {
+        TRANSACTION(transaction);
+        Credential credential;
+
+        attempt_audit(flow, "rotate", attempt);
+        if (!flow->caller.privileged)
+                return VERDICT_CANNOT_ROTATE;
+        TRY(flow_begin(flow, &transaction));
+        TRY(attempt_check(flow, attempt, secret, &transaction, &credential));
+        if (credential.token.kind != TOKEN_REFRESH)
+                return VERDICT_WRONG_KIND;
+        if (is_on_offer(&credential.token) && credential.token.retired_at == 0)
+                TRY(take_offer(flow, &transaction, &credential));
+
+        TokenRecord successor = { .kind = TOKEN_REFRESH,
+                                  .expires_at = credential.session.expires_at,
+                                  .predecessor = credential.token.digest };
+        TEXT_COPY(credential.session.id, successor.session_id);
+        TRY(choose_successor(flow, secret, &ret->successor, &successor.digest));
+        TRY(store_add_token(flow->store, &successor));
+        digest_format(&successor.digest, ret->digest);
+
+        flow_audit(flow, "", NULL);
+        return flow_commit(flow, &transaction, VERDICT_OK);
+}
+
+Verdict flow_settle(Flow *flow, const Attempt *attempt, const char *digest) {
+        TRANSACTION(transaction);
+        Credential offered;
+        Digest parsed;
+
+        attempt_audit(flow, "rotate", attempt);
+        if (!flow->caller.privileged || !digest_parse(digest, &parsed))
+                return VERDICT_CANNOT_ROTATE;
+        TRY(flow_begin(flow, &transaction));
+        TRY(store_find_credential(flow->store, &parsed, &offered));
+        flow_audit_session(flow, &offered.session);
+        TRY(session_check_standing(&offered.session, &offered.user));
+
+        /* A client's next login may have used the offer already. */
+        if (is_on_offer(&offered.token))
+                TRY(take_offer(flow, &transaction, &offered));
+
+        if (offered.session.uses_left == 0)
+                return VERDICT_USED_UP;
+        offered.session.uses_left -= offered.session.uses_left != UNLIMITED_USES;
+        TRY(store_update_session(flow->store, &offered.session));
+        return flow_commit(flow, &transaction, VERDICT_OK);
+}

@@ -1,0 +1,16 @@
+#pragma once
+
+/* Names a process for good. Its ID alone is given to another once it has ended. */
+
+#include <stdbool.h>
+#include <sys/types.h>
+
+#define PROCESS_NAME_SIZE 72
+
+/* The name is made of the ID, the time of its start, and the boot. A process that has ended has none, even if
+ * its parent has yet to notice. */
+bool process_name(pid_t pid, char ret[PROCESS_NAME_SIZE]);
+
+pid_t process_id(const char *name);
+bool process_is_alive(const char *name);
+bool process_is_of_this_boot(const char *name);
