@@ -34,6 +34,16 @@ def issue(account, scope, *options):
     return Issued(reply["token"], reply["session_id"], reply["expires_at"])
 
 
+def issue_refresh(account, scope, *options):
+    return issue(account, scope, "--kind", "refresh", *options)
+
+
+def is_good(token):
+    result = authtok("verify", stdin=token, check=False)
+    assert result.returncode in (0, 1), result
+    return result.returncode == 0
+
+
 def sessions(account):
     return authtok_json("sessions", "--user", account.name)
 
@@ -42,10 +52,13 @@ def session_ids(account):
     return {session["session_id"] for session in sessions(account)}
 
 
+def audited(account, event):
+    return [entry for entry in authtok_json("audit", "--user", account.name) if entry["event"] == event]
+
+
 def decisions(account):
     """The audit trail's PAM decisions about an account, oldest first."""
-    entries = authtok_json("audit", "--user", account.name, "--limit", 100)
-    return [entry for entry in entries if entry["event"] == "authenticate"]
+    return audited(account, "authenticate")
 
 
 def refusal_reasons(account):

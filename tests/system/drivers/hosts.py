@@ -118,7 +118,7 @@ class Ssh(ShellHost):
 
     def command(self, account):
         return ["ssh", "-F", "none", "-p", sshd.port(*self._server_options), "-b", self.source(account),
-                "-oStrictHostKeyChecking=no", "-oUserKnownHostsFile=/dev/null", "-oLogLevel=ERROR",
+                "-oStrictHostKeyChecking=no", "-oUserKnownHostsFile=/dev/null",
                 "-oKexAlgorithms=curve25519-sha256",  # the default takes most of a login's CPU time
                 f"-oPreferredAuthentications={self._method}", "-oNumberOfPasswordPrompts=1",
                 f"{account.name}@127.0.0.1"]

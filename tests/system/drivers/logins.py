@@ -1,0 +1,91 @@
+"""Logins that stay open, and the means to hold one up half way."""
+
+import json
+import subprocess
+import tempfile
+from contextlib import contextmanager
+from pathlib import Path
+
+from . import pam_stack
+from .processes import PATIENCE, run, wait_until
+from .ssh_client import start_plain
+
+# Answers each line, for as long as the connection lasts.
+ECHO = "cat"
+
+
+class Connection:
+    """Takes an ssh that was started with ECHO as its command."""
+
+    def __init__(self, process):
+        self.process = process
+        assert self.is_open(), process.stderr.read()
+
+    def __enter__(self):
+        return self
+
+    def __exit__(self, *_):
+        self.process.kill()
+        self.process.wait()
+
+    def is_open(self):
+        try:
+            print("there?", file=self.process.stdin, flush=True)
+        except BrokenPipeError:
+            return False
+        return self.process.stdout.readline() == "there?\n"
+
+    def wait_for_drop(self):
+        assert self.process.wait(PATIENCE) == 255
+
+
+def connect(account, secret, **options):
+    return Connection(start_plain(account, secret, ECHO, **options))
+
+
+def runs(account, command):
+    return run("pgrep", "--uid", account.uid, "--full", "--exact", command, check=False).returncode == 0
+
+
+def logind_sessions(account):
+    listed = json.loads(run("loginctl", "list-sessions", "--output=json").stdout)
+    return [session["session"] for session in listed if session["uid"] == account.uid]
+
+
+@contextmanager
+def inserted(service, anchor, line, before=False):
+    """Adds a line to a service's stack, next to "@include ANCHOR"."""
+    stock, include = Path("/etc/pam.d", service).read_text(), f"@include {anchor}\n"
+    assert include in stock
+    with pam_stack.service(service, stock.replace(include, f"{line}\n{include}" if before else f"{include}{line}\n")):
+        yield
+
+
+class Gate:
+    """A PAM line at which logins wait until it is opened."""
+
+    def __init__(self, folder):
+        self._reached, self._opened, self.script = (Path(folder, name) for name in ("reached", "opened", "gate"))
+        self.script.write_text(f"#!/bin/sh\ntouch {self._reached}\n"
+                               f"until [ -e {self._opened} ] || [ ! -e $0 ]; do sleep 0.02; done\n")
+        self.script.chmod(0o700)
+
+    def wait_for_login(self):
+        wait_until(self._reached.exists, "a login to reach the gate")
+
+    def open(self):
+        self._opened.touch()
+
+
+@contextmanager
+def gate(service, anchor, before=False):
+    stage = anchor.split("-")[1]
+    with tempfile.TemporaryDirectory() as folder:
+        made = Gate(folder)
+        with inserted(service, anchor, f"{stage} optional pam_exec.so {made.script}", before):
+            yield made
+
+
+def wait_for_sshd_to_drop(account):
+    wait_until(lambda: subprocess.run(["pgrep", "--full", f"^sshd.*: {account.name}"],
+                                      stdout=subprocess.DEVNULL).returncode != 0, "sshd to give the login up")

@@ -1,0 +1,108 @@
+"""sudo's cached tickets, and the askpass helper."""
+
+from contextlib import contextmanager
+
+import pytest
+
+from drivers.accounts import PASSWORD
+from drivers.cli import audited, authtok, authtok_json, decisions, issue
+from drivers.files import temporary_file
+from drivers.hosts import SHELL_PROMPT, SSH_PASSWORD, SUDO
+from drivers.processes import run, wait_until
+from drivers.terminal import PASSWORD_PROMPT
+
+AUTHTOK_PASSWORD = "plum-Anvil-73-drift"
+
+
+@pytest.fixture
+def account():
+    return SUDO.new_account()
+
+
+def has_ticket(shell):
+    return shell.run("sudo -n id -u 2>&-") == "0"
+
+
+@contextmanager
+def shell_with_ticket(account, secret):
+    with SSH_PASSWORD.shell(account, PASSWORD) as shell:
+        shell.terminal.type("sudo true")
+        shell.terminal.expect(PASSWORD_PROMPT)
+        shell.terminal.type_secret(secret)
+        shell.terminal.expect(SHELL_PROMPT)
+        assert has_ticket(shell)
+        yield shell
+
+
+@pytest.mark.parametrize("kind", ["login", "refresh"])
+def test_revoking_drops_the_ticket_before_it_returns_and_nobody_elses(kind, account):
+    other, issued = SUDO.new_account(), issue(account, "sudo", "--kind", kind)
+    with shell_with_ticket(account, issued.token) as shell, shell_with_ticket(other, PASSWORD) as others:
+        assert "close_error" not in authtok_json("revoke", issued.session_id)
+        assert not has_ticket(shell)
+        assert has_ticket(others)
+
+
+def test_revoking_a_token_that_was_not_used_for_sudo_leaves_the_ticket(account):
+    unused = issue(account, "sudo")
+    with shell_with_ticket(account, PASSWORD) as shell:
+        authtok("revoke", unused.session_id)
+        assert has_ticket(shell)
+
+
+def test_expiry_drops_the_ticket(account):
+    with shell_with_ticket(account, issue(account, "sudo", "--ttl", "5s").token) as shell:
+        (dropped,) = wait_until(lambda: audited(account, "drop-sudo-tickets"), "the token to expire")
+        assert dropped["outcome"] == "ok"
+        assert not has_ticket(shell)
+
+
+def test_a_nopasswd_rule_is_untouched(account):
+    issued = issue(account, "sudo")
+    with (temporary_file("/etc/sudoers.d/zz-nopasswd", f"{account.name} ALL=NOPASSWD: /usr/bin/whoami\n", 0o440),
+          shell_with_ticket(account, issued.token) as shell):
+        authtok("revoke", issued.session_id)
+        assert not has_ticket(shell)
+        assert shell.run("sudo -n whoami") == "root"
+
+
+def test_tickets_that_cannot_be_dropped_are_told_of_and_dropped_later(account):
+    issued, unit = issue(account, "sudo"), f"authtok-drop-sudo@{account.uid}.service"
+    with shell_with_ticket(account, issued.token) as shell:
+        run("systemctl", "mask", unit)
+        assert "sudo tickets" in authtok("revoke", issued.session_id).stderr
+        assert has_ticket(shell)
+        run("systemctl", "unmask", unit)
+        wait_until(lambda: not has_ticket(shell), "another try")
+
+
+def test_the_daemons_user_may_restart_that_unit_and_no_other(account):
+    def restarts(unit):
+        return run("setpriv", "--reuid=authtok", "--regid=authtok", "--clear-groups", "systemctl",
+                   "--no-ask-password", "restart", unit, check=False).returncode == 0
+
+    assert restarts(f"authtok-drop-sudo@{account.uid}.service")
+    assert not restarts("ssh.service")
+
+
+def sudo_with_askpass(account):
+    return run(*account.command("env", "SUDO_ASKPASS=/usr/bin/authtok-askpass", "sudo", "-kA", "id", "-u"),
+               check=False)
+
+
+def test_the_askpass_helper_answers_only_from_a_sign_in_that_asked_for_sudo(account):
+    authtok("user", "add", account.name, "--allow", "sudo", "--password-stdin", stdin=AUTHTOK_PASSWORD)
+    assert "not signed in" in sudo_with_askpass(account).stderr
+
+    assert "Warning" not in authtok("login", by=account, stdin=AUTHTOK_PASSWORD).stderr
+    assert "does not open sudo" in sudo_with_askpass(account).stderr
+    assert decisions(account) == []
+
+    warning = authtok("login", "--for", "sudo", by=account, stdin=AUTHTOK_PASSWORD).stderr
+    assert "any login as your uid can read it" in warning
+    assert sudo_with_askpass(account).stdout == "0\n"
+    authtok("refresh", by=account)
+    assert sudo_with_askpass(account).stdout == "0\n"
+
+    authtok("revoke", "--user", account.name)
+    assert "sign-in has ended" in sudo_with_askpass(account).stderr
