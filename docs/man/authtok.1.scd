@@ -32,7 +32,12 @@ and others for an administrator's.
 
 	*--ttl* _duration_
 		How long it lasts, as in *systemd.time*(7): *90s*, *2h*, *1h 30min*,
-		*7d*. The default is 1 hour, and 15 minutes for an access token.
+		*7d*. The default is 1 hour, and 15 minutes for an access token. A
+		refresh token lasts 7 days from its last use, and has no end unless this
+		gives one.
+
+	*--end-at-expiry*
+		Close its logins when it expires.
 
 	*--uses* _n_
 		How many times it may answer a prompt.
@@ -45,11 +50,13 @@ and others for an administrator's.
 	*--label* _text_
 		A note for listings, of up to 256 bytes.
 
-	*--kind* *login*|*access*
+	*--kind* *login*|*access*|*refresh*
 		A login token is made to be typed: case, dashes, spaces, O for 0, and I
 		or L for 1 do not matter, and a typing error costs no use. An access
 		token is a signed JWT of up to 500 bytes, too long for xsecurelock and
-		for sudo before 1.9.
+		for sudo before 1.9. A refresh token works once, at sshd, login, su and
+		sudo, and each use shows the next; a spent one that comes back revokes
+		the session. See *SSH*, and _/usr/share/doc/authtok/rotation.md_.
 
 *verify* [*--audience* _name_] [*--permission* _name_]
 	Check the token on standard input, and show its claims. This spends nothing.
@@ -57,15 +64,27 @@ and others for an administrator's.
 # SESSIONS
 
 *sessions* [*--user* _user_ | *--all-users*]
-	List live sessions, by default your own. JSON: an array of _session_id_,
-	_user_, _kind_, _scope_, _from_, _audience_, _signed_in_, _label_, _origin_,
-	_uses_left_, _created_at_, _last_used_at_ and _expires_at_.
+	List sessions, by default your own, and their open logins. One that has ended
+	is listed for as long as it has a login. JSON: an array of sessions, as in
+	*org.authtok.Authtok1*(5).
 
 *revoke* _id_ | *--user* _user_ | *--all* [*--keep-current*] | *--token-stdin*
 	End one session, all of a user's, all of your own, or that of the token on
 	standard input. An _id_ may be cut to 4 or more characters, if that is
 	unique. *--keep-current* keeps your saved sign-in, and the session that opened
-	this login. JSON: _revoked_, the number that were live.
+	this login. JSON: a revocation, as in *org.authtok.Authtok1*(5).
+
+	It also closes the logins that those sessions opened, and drops the user's
+	sudo tickets if one was used for sudo. What it could not close is a warning,
+	not an error: the revocation holds, and the daemon tries again. It cannot
+	undo an SSH key or a cron job that the holder added. See
+	_/usr/share/doc/authtok/closing-logins.md_.
+
+	*--keep-running*
+		Leave the logins open. This takes an administrator.
+
+	*--terminate-user*
+		Also end all that runs as the user: every login, and *systemd --user*.
 
 *audit* [*--user* _user_] [*--limit* _n_]
 	Show decisions, oldest first: the latest 50, or with *--json* all.
@@ -137,6 +156,38 @@ more.
 
 *passwd*
 	Change the password, which ends all your other sessions.
+
+# SSH
+
+*ssh --save* [_ssh-argument_]... _destination_
+	Read a token, and keep it for the user, host, port and *HostKeyAlias* that
+	these arguments and your *ssh_config*(5) lead to. *--forget* deletes it.
+
+*ssh* [_ssh-argument_]... _destination_ [_command_]
+	Run *ssh*(1), answer its password prompt with the saved token, and keep the
+	successor. Output and exit status are those of ssh. It needs no daemon on
+	this machine. With no token saved, it is plain ssh.
+
+	The token goes to no jump host, and to no other question; those are put to
+	you, unless *BatchMode* is set. Keys are tried first, and each prompt is
+	given one try.
+
+```
+export GIT_SSH_COMMAND="authtok ssh"
+rsync -e "authtok ssh" -a notes/ host:notes/
+```
+
+# SUDO
+
+*authtok-askpass* answers *sudo -A* with an access token from your sign-in. An
+administrator must allow that with *user set --allow sudo*, and you must ask for
+it. *Any login as your uid can then use sudo as you can*, until *authtok logout*.
+
+```
+authtok login --for sudo
+export SUDO_ASKPASS=/usr/bin/authtok-askpass
+sudo -A apt upgrade
+```
 
 # KEYS
 

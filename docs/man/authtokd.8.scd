@@ -52,6 +52,8 @@ A token's holder learns only whether it has expired. The trail has the reason:
 :  A refresh has replaced it.
 |  token-reused
 :  A spent refresh token came back, so the session was revoked. This is logged as an error, with both origins.
+|  cannot-rotate
+:  It is a refresh token, and its successor could not be handed over here. It is not spent.
 |  used-up
 :  It has no uses left.
 |  wrong-user
@@ -80,17 +82,22 @@ A token's holder learns only whether it has expired. The trail has the reason:
 :  A password was refused. An unknown name is not recorded: it may be a password.
 |  rate-limited, busy
 :  The origin is past a limit, or a queue is full.
+|  not-closed
+:  The first try to close a login, drop sudo's tickets or terminate a user failed. The detail says why.
 
 # POLKIT ACTIONS
 
 *org.authtok.issue*, *org.authtok.manage-users*, *org.authtok.manage-sessions*
-(revoking other users'), *org.authtok.manage-keys* and *org.authtok.inspect* (other users, their sessions,
+(revoking other users', and *--keep-running*), *org.authtok.manage-keys* and *org.authtok.inspect* (other users, their sessions,
 and the audit trail). Each takes an administrator's authentication, or from a
 member of *authtok-admin* their own, every time. Only *inspect* is remembered, for
 one minute and one connection, so that a listing's further pages do not ask again.
 
 *org.authtok.register-self* takes the caller's own password.
 *org.authtok.forward-address* is refused unless a rule of yours allows it.
+
+The user *authtok* is allowed *org.freedesktop.login1.manage*, to close logins,
+and to restart *authtok-drop-sudo@*_uid_*.service*, which runs *sudo -K*.
 
 # LIMITS
 
@@ -112,6 +119,10 @@ _/var/lib/authtok/keys.json_
 _/var/lib/authtok-deleted/_
 	A mark for each deleted Unix account, written by a hook of *userdel*(8). It
 	ends the binding even if a new account gets the same name and uid.
+
+_/run/authtokd/_
+	A file for each open login and each use of sudo, so that a restart forgets
+	none. The folder is the one that systemd names in *RUNTIME_DIRECTORY*.
 
 _/run/authtok/pam.sock_
 	The socket for *pam_authtok*(8).

@@ -38,6 +38,10 @@ Each key is shown with its default.
 *default_scope* = ssh, console, desktop
 	What an issued token opens without *--for*.
 
+*rotate_at* = ssh, console, su, sudo
+	The scope in which a refresh token works at a prompt. Add only services that
+	run PAM's account stage on a terminal of the person's own, or that are sshd.
+
 *issuer* = authtok
 	The *iss* claim. Changing it ends all access tokens.
 

@@ -37,10 +37,17 @@ grant
 session
 	_session_id_, _user_, _kind_, _scope_, _from_, _audience_, _signed_in_ (false
 	if it was issued), _label_, _origin_, _uses_left_, _created_at_,
-	_last_used_at_, _expires_at_.
+	_last_used_at_, _expires_at_, _end_at_expiry_. In a list also _logins_
+	(aa{sv}), each with _service_, _tty_, _remote_host_, _pid_, _logind_session_
+	and _created_at_; and for a session that only its logins keep there, _ended_:
+	*expired*, *used-up*, *evicted* or *revoked*.
 
 revocation
-	_revoked_: how many live sessions ended.
+	_revoked_: how many live sessions ended. _closed_ and _not_closed_: how many
+	of their logins were closed, and how many are still open. _close_error_: why a
+	login, a sudo ticket or a process is left; the daemon tries again. The reply
+	waits up to 2 seconds for these. Methods that return nothing close logins
+	too, and do not wait.
 
 # AUTH
 
@@ -72,8 +79,8 @@ _kind_ (s)
 	*refresh* (the default); *access*, for one access token; or *login*, for a
 	typable token that lasts 1 hour, or with _ttl_ up to 7 days.
 
-_scope_ (list), _ttl_ (seconds), _uses_ (integer), _from_ (list), _label_ (s)
-	As *--for*, *--ttl*, *--uses*, *--from* and *--label* of *authtok issue*. The
+_scope_ (list), _ttl_ (seconds), _uses_ (integer), _from_ (list), _label_ (s), _end_at_expiry_ (b)
+	As the flags of *authtok issue*, where _scope_ is *--for*. The
 	scope must be one that the user may ask for. _ttl_ is the deadline, which no
 	refresh moves.
 
@@ -184,8 +191,8 @@ most _limit_ entries, up to 500; a page that is shorter is the last.
 
 ## Issue(s user, a{sv}) → session
 
-*issue*. Options: _kind_, _scope_, _ttl_, _uses_, _from_, _label_. The result
-adds _token_, and _services_: the words of the scope that name no group.
+*issue*. Options: _kind_, _scope_, _ttl_, _uses_, _from_, _label_,
+_end_at_expiry_. The result adds _token_, and _services_: the words of the scope that name no group.
 
 ```
 admin Issue 'sa{sv}' bob 2 scope s ssh ttl x 7200
@@ -204,7 +211,9 @@ admin ListSessions 'a{sv}' 1 all_users b true
 
 By an ID or its start, by a user's name (empty for the caller), or by a token.
 Another user's take *manage-sessions*, unless the caller has the token.
-*RevokeUserSessions* has the option _keep_ (a list of IDs).
+Options: _keep_running_ (b), which always takes *manage-sessions*;
+_terminate_user_ (b), which does for another user; and for *RevokeUserSessions*,
+_keep_ (a list of IDs).
 
 ```
 admin RevokeSession 'sa{sv}' "$session_id" 0

@@ -16,7 +16,14 @@ see it. Any other answer, a mistyped token too, is left for the next module, so
 there is one prompt. It never leaves the process, except under *password*.
 
 *account* and *session* refuse a login whose session was revoked after its token
-was accepted. They ignore a login that no token opened.
+was accepted. They ignore a login that no token opened. *session* also tells the
+daemon of the login, so that revoking can close it; that takes *pam_systemd*(8)
+anywhere in the same stack.
+
+A refresh token needs all three lines. *account* hands over its successor,
+through sshd or on the controlling terminal, and the token is spent once that
+has arrived. A login that fails sooner spends nothing. The module prints nothing
+else. See _/usr/share/doc/authtok/rotation.md_.
 
 A login that a token opened has the session's ID in *AUTHTOK_SESSION*.
 
@@ -63,8 +70,8 @@ If the daemon is stopped, tokens are refused at once, and if it is frozen, after
 	The prompt was cancelled.
 
 *PAM_PERM_DENIED*, *PAM_SESSION_ERR*
-	From account and session: the session was revoked, or the daemon could not
-	say.
+	From account and session: the session was revoked, a successor could not be
+	handed over, or the daemon could not say.
 
 *PAM_IGNORE*
 	From account and session: no token opened this login.
