@@ -57,6 +57,26 @@ def test_only_the_application_that_a_rule_names_forwards_an_address(application,
     assert origins[grant["session_id"]] == "192.0.2.7"
 
 
+def test_a_burst_of_forwarded_calls_shares_one_question_to_polkit(application, user):
+    burst = """if True:
+        import sys
+        from jeepney import DBusAddress, new_method_call
+        from jeepney.io.blocking import open_dbus_connection
+        name, bus = "org.authtok.Authtok1", open_dbus_connection("SYSTEM")
+        auth, options = DBusAddress("/org/authtok/Authtok1", name, f"{name}.Auth"), {"address": ("s", "192.0.2.9")}
+        token = sys.stdin.read()
+        for _ in range(40):
+            bus.send(new_method_call(auth, "Verify", "sa{sv}", (token, options)))
+        for _ in range(40):
+            while (kind := bus.receive().header.message_type.name) == "signal":
+                pass
+            print(kind)"""
+    with allowed_to_forward(application, user):
+        token = login(application, user)["access_token"]
+        kinds = run(*application.command("/usr/bin/python3", "-c", burst), stdin=token).stdout.split()
+    assert kinds == ["method_return"] * 40
+
+
 def test_one_client_of_an_application_uses_up_only_its_own_allowance(application, user):
     with allowed_to_forward(application, user):
         for _ in range(2):

@@ -122,6 +122,18 @@ def test_an_hs256_rotation_needs_a_new_secret(service, app, folder):
     assert app.is_live(old)
 
 
+def test_an_old_hs256_secret_can_be_dropped_after_a_start_took_up_the_new_one(service, app, folder):
+    service.configure(keys=hs256(folder, SECRET))
+    old = app.login(audience="notes")["access_token"]
+    with refused("InvalidArgument", "new secret"):
+        service.admin("RotateKeys", drop_old=True)
+    service.configure(keys=hs256(folder, SECRET.upper()))
+    app.verify(old)
+    service.admin("RotateKeys", drop_old=True)
+    with refused("InvalidToken"):
+        app.verify(old)
+
+
 @needs_root
 def test_only_an_administrator_rotates(service, app):
     before = key_ids(app)

@@ -59,3 +59,8 @@ def test_a_password_does_not_open_a_new_account_of_the_same_name(service, pam, a
     accounts.add("alice", ALICE)
     assert not admits(pam)
     assert service.reason() == "account-changed"
+
+
+def test_a_password_is_waited_for_longer_than_a_token(service, pam):
+    service.configure(passwords={"hash_memory_mib": 256, "hash_passes": 8})
+    assert admits(pam)

@@ -99,7 +99,10 @@ class ShellHost(TerminalHost):
         """Logs in and yields the shell, which is hung up on afterwards."""
         with self.prompt(account) as terminal:
             assert self.answer(terminal, secret), terminal.screen
-            yield Shell(terminal)
+            shell = Shell(terminal)
+            terminal.remote = shell.run("tty")
+            terminal.expect(SHELL_PROMPT)
+            yield shell
 
 
 class Ssh(ShellHost):

@@ -16,6 +16,7 @@ PASSWORD_PROMPT = r"[Pp]assword[^\n:]*: \Z"
 class Terminal:
     def __init__(self, *command, pass_fds=()):
         self.screen = ""
+        self.remote = None  # Over ssh, the path of the terminal at the far end, whose echo counts.
         self._read_up_to = 0
         # Our copy of the slave keeps the master readable while login closes and reopens its own.
         self._master, self._slave = os.openpty()
@@ -63,7 +64,14 @@ class Terminal:
     def type(self, line):
         os.write(self._master, f"{line}\n".encode())
 
+    def _echoes(self):
+        terminal = os.open(self.remote, os.O_RDONLY | os.O_NOCTTY) if self.remote else os.dup(self._master)
+        try:
+            return termios.tcgetattr(terminal)[3] & termios.ECHO
+        finally:
+            os.close(terminal)
+
     def type_secret(self, secret):
         # Some programs show the prompt first, and discard pending input when they turn echo off.
-        wait_until(lambda: not termios.tcgetattr(self._master)[3] & termios.ECHO, "echo to go off")
+        wait_until(lambda: not self._echoes(), "echo to go off")
         self.type(secret)
