@@ -53,7 +53,7 @@ static bool is_called_by_our_ssh(const json_t *context) {
 }
 
 static Status run_as_shell(const json_t *context, const char *command) {
-        const char *shell = isempty(getenv("SHELL")) ? "/bin/sh" : getenv("SHELL");
+        const char *own = getenv("SHELL"), *shell = isempty(own) ? "/bin/sh" : own;
 
         if (startswith(command, SSH_IS_IN)) {
                 if (is_called_by_our_ssh(context))

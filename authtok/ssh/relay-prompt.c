@@ -24,7 +24,7 @@ Status relay_prompt(const char *prompt) {
         SECRET(answer);
 
         if (prefers_askpass(terminal >= 0)) {
-                const char *program = isempty(getenv("SSH_ASKPASS")) ? "ssh-askpass" : getenv("SSH_ASKPASS");
+                const char *own = getenv("SSH_ASKPASS"), *program = isempty(own) ? "ssh-askpass" : own;
 
                 execlp(program, program, prompt, NULL);
                 return fail(STATUS_REFUSED, "cannot run %s", program);

@@ -48,8 +48,8 @@ struct Closer {
 };
 
 /* Goes on even if the body frees the element. */
-#define FOREACH_SAFE(element, list)                                                     \
-        for (__typeof__(TAILQ_FIRST(list)) element = TAILQ_FIRST(list), element##_next; \
+#define FOREACH_SAFE(element, list)                                                      \
+        for (__typeof__(TAILQ_FIRST(list))(element) = TAILQ_FIRST(list), element##_next; \
              (element) && (element##_next = TAILQ_NEXT(element, link), true); (element) = element##_next)
 
 static bool concerns(const Revoked *revoked, const Watch *watch) {

@@ -109,14 +109,14 @@ def test_revoke_takes_an_id_or_a_prefix_that_is_unique(cli, daemon):
     shared = len(os.path.commonprefix(ids))
     assert "more than one" in cli("revoke", first[:shared], status=2).stderr
     assert "no session" in cli("revoke", str(uuid.uuid4()), status=1).stderr
-    assert cli("revoke", first[:shared + 1].upper()).stdout == "Revoked 1 session.\n"
+    assert cli("revoke", first[:shared + 1].upper()).stdout == "Revoked 1 session, and closed 0 logins.\n"
     assert daemon.session_ids() == {second}
     assert cli.json("revoke", first)["revoked"] == 0
 
 
 def test_revoke_by_user_leaves_other_users_alone(cli, daemon):
     *_, bobs = [daemon.issue(name) for name in ("alice", "alice", "bob")]
-    assert cli("revoke", "--user", "alice").stdout == "Revoked 2 sessions.\n"
+    assert cli("revoke", "--user", "alice").stdout == "Revoked 2 sessions, and closed 0 logins.\n"
     assert daemon.session_ids() == {bobs["session_id"]}
 
 

@@ -38,7 +38,7 @@ def test_names_are_compared_exactly_and_emails_without_case(cli, daemon):
 def test_enabling_a_user_again_brings_no_token_back(cli, daemon):
     token = daemon.issue()["token"]
     cli("verify", stdin=token)
-    assert cli("user", "disable", "alice").stdout == "Disabled alice.\nRevoked 1 session.\n"
+    assert cli("user", "disable", "alice").stdout.startswith("Disabled alice.\nRevoked 1 session,")
     assert "is disabled" in cli("issue", "alice", status=1).stderr
     assert cli.json("user", "enable", "alice")["disabled"] is False
     cli("verify", stdin=token, status=1)

@@ -63,8 +63,8 @@ def test_a_burst_of_forwarded_calls_shares_one_question_to_polkit(application, u
         from jeepney import DBusAddress, new_method_call
         from jeepney.io.blocking import open_dbus_connection
         name, bus = "org.authtok.Authtok1", open_dbus_connection("SYSTEM")
-        auth, options = DBusAddress("/org/authtok/Authtok1", name, f"{name}.Auth"), {"address": ("s", "192.0.2.9")}
-        token = sys.stdin.read()
+        auth = DBusAddress("/org/authtok/Authtok1", name, f"{name}.Auth")
+        token, options = sys.stdin.read(), {"address": ("s", "192.0.2.9")}
         for _ in range(40):
             bus.send(new_method_call(auth, "Verify", "sa{sv}", (token, options)))
         for _ in range(40):

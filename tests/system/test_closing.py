@@ -51,7 +51,8 @@ def test_revoking_drops_its_connections_and_leaves_the_users_others(method, acco
     assert [entry["outcome"] for entry in audited(account, "close-login")] == ["ok", "ok"]
 
 
-@pytest.mark.parametrize("command", [("revoke", "--user"), ("user", "disable"), ("user", "remove")], ids=" ".join)
+@pytest.mark.parametrize("command", [("revoke", "--user"), ("user", "disable"), ("user", "remove")],
+                         ids=" ".join)
 def test_shutting_a_user_out_drops_their_connection(command, account, other_account):
     with (connect(account, issue(account, "ssh").token) as theirs,
           connect(other_account, issue(other_account, "ssh").token) as anothers):
@@ -105,7 +106,8 @@ def test_only_terminate_user_ends_what_was_started_outside_the_login(account):
 
 def test_holding_a_token_is_not_enough_to_terminate_its_user(account, other_account):
     token = issue(account, "ssh").token
-    refused = authtok("revoke", "--terminate-user", "--token-stdin", by=other_account, stdin=token, check=False)
+    refused = authtok("revoke", "--terminate-user", "--token-stdin", by=other_account, stdin=token,
+                      check=False)
     assert refused.returncode == 1 and "not authorized" in refused.stderr
     assert revoke("--token-stdin", by=other_account, stdin=token)["revoked"] == 1
 
@@ -113,7 +115,7 @@ def test_holding_a_token_is_not_enough_to_terminate_its_user(account, other_acco
 def test_keep_running_leaves_a_login_that_can_be_closed_later(account):
     issued = issue(account, "ssh")
     with connect(account, issued.token) as connection:
-        assert revoke("--keep-running", "--user", account.name) == {"revoked": 1, "closed": 0, "not_closed": 0}
+        assert revoke("--keep-running", issued.session_id) == {"revoked": 1, "closed": 0, "not_closed": 0}
         daemon.restart()
         assert not is_good(issued.token)
         assert sessions(account)[0]["ended"] == "revoked"
@@ -139,13 +141,15 @@ def test_the_login_of_a_dead_token_outlives_the_clean_up_and_can_be_closed(accou
             return authtok("login", "--kind", "login", by=account, stdin=AUTHTOK_PASSWORD).stdout.strip()
 
         authtok("user", "add", account.name, "--password-stdin", stdin=AUTHTOK_PASSWORD)
-        connections = [connect(account, sign_in()), connect(account, issue(account, "ssh", "--uses", 1).token),
+        connections = [connect(account, sign_in()),
+                       connect(account, issue(account, "ssh", "--uses", 1).token),
                        connect(account, issue(account, "ssh", "--ttl", "3s").token)]
         sign_in()
         without_login = issue(account, "ssh", "--ttl", "3s")
         wait_until(lambda: is_forgotten(without_login.token), "the clean-up")
 
-        ended = {session["ended"]: session["session_id"] for session in sessions(account) if "ended" in session}
+        ended = {session["ended"]: session["session_id"] for session in sessions(account)
+                 if "ended" in session}
         assert list(ended) == ["evicted", "used-up", "expired"]
         for connection, session_id in zip(connections, ended.values()):
             assert connection.is_open()
@@ -161,7 +165,8 @@ def test_end_at_expiry_drops_the_connection_when_the_token_expires(account):
     assert audited(account, "close-login")[0]["time"] >= issued.expires_at
 
 
-@pytest.mark.parametrize("end", [daemon.stop, lambda: os.kill(daemon.pid(), signal.SIGKILL)], ids=["stop", "kill"])
+@pytest.mark.parametrize("end", [daemon.stop, lambda: os.kill(daemon.pid(), signal.SIGKILL)],
+                         ids=["stop", "kill"])
 def test_logins_are_remembered_across_a_restart(end, account):
     issued = issue(account, "ssh")
     with connect(account, issued.token) as connection:
@@ -180,7 +185,8 @@ def test_a_record_closes_only_the_very_session_that_it_was_made_for(differs, acc
         daemon.stop()
         record, (pid, start, boot) = json.loads(path.read_text()), path.name.split("-")
         path.write_text(json.dumps({**record, "seen_at": 1} if differs == "time" else record))
-        path.rename(RECORDS / f"{1 if differs == 'leader' else pid}-{start}-{'0' * 32 if differs == 'boot' else boot}")
+        pid, boot = 1 if differs == "leader" else pid, "0" * 32 if differs == "boot" else boot
+        path.rename(RECORDS / f"{pid}-{start}-{boot}")
 
         assert revoke(issued.session_id) == {"revoked": 1, "closed": int(not differs), "not_closed": 0}
         if differs:
@@ -251,14 +257,15 @@ def logind_frozen():
 
 @contextmanager
 def polkit_refusing():
-    rule = 'polkit.addRule(function (action) { if (action.id == "org.freedesktop.login1.manage") return "no"; });'
+    rule = 'polkit.addRule(function (a) { if (a.id == "org.freedesktop.login1.manage") return "no"; });'
     with temporary_file("/etc/polkit-1/rules.d/00-refuse.rules", rule):
         run("systemctl", "restart", "polkit.service")
         yield
 
 
 @pytest.mark.parametrize("trouble, words", [
-    (logind_masked, "logind is absent"), (logind_frozen, "not answered"), (polkit_refusing, "logind refused")])
+    (logind_masked, "logind is absent"), (logind_frozen, "not answered"),
+    (polkit_refusing, "logind refused")])
 def test_a_close_that_fails_is_told_and_tried_again(trouble, words, account):
     issued = issue(account, "ssh")
     with connect(account, issued.token) as connection:

@@ -162,7 +162,8 @@ def test_an_ssh_that_only_forwards_spends_its_token_too(account):
 
 def test_a_stack_without_the_account_line_opens_no_session(account):
     def log_in(account_module):
-        stack = f"auth requisite pam_authtok.so\naccount required {account_module}\nsession required pam_authtok.so\n"
+        stack = (f"auth requisite pam_authtok.so\naccount required {account_module}\n"
+                 "session required pam_authtok.so\n")
         with pam_stack.service("sshd", stack):
             return plain(account, token, "echo in").stdout
 

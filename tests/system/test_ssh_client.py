@@ -89,9 +89,10 @@ def test_any_spelling_of_the_destination_finds_its_token(laptop, account):
 
 def test_git_and_rsync_run_through_it(laptop, account):
     run(*account.command("sh", "-ec", "cd; git init -q project; cd project; head -c 99999 /dev/urandom >data;"
-                         "git add data; git -c user.name=alice -c user.email=alice@example.org commit -qm data"))
+                         "git add data; git -c user.name=alice -c user.email=a@example.org commit -qm data"))
     home = laptop.owner.home
-    run(*laptop.owner.command("env", "GIT_SSH_COMMAND=authtok ssh", "git", "clone", "server:project", home / "git"))
+    run(*laptop.owner.command("env", "GIT_SSH_COMMAND=authtok ssh", "git", "clone", "server:project",
+                              home / "git"))
     run(*laptop.owner.command("rsync", "-a", "-e", "authtok ssh", "server:project/", home / "rsync"))
     for copy in ("git", "rsync"):
         assert (home / copy / "data").read_bytes() == (account.home / "project/data").read_bytes()
@@ -126,10 +127,12 @@ def test_another_user_host_or_port_gets_no_token(laptop, account, other_account)
     laptop.ssh("server", "true")
 
 
-@pytest.mark.parametrize("jump", ["ProxyJump {user}@127.0.0.1:{port}", "ProxyCommand ssh -W %h:%p {user}@127.0.0.1"])
+@pytest.mark.parametrize("jump", ["ProxyJump {user}@127.0.0.1:{port}",
+                                  "ProxyCommand ssh -W %h:%p {user}@127.0.0.1"])
 def test_a_jump_host_asks_the_person_even_if_its_prompt_is_the_same(jump, laptop, account):
     port = sshd.port(*METHODS["keyboard-interactive"])
-    laptop.configure(f"PreferredAuthentications password\nHost server\n{jump.format(user=account.name, port=port)}")
+    jump = jump.format(user=account.name, port=port)
+    laptop.configure(f"PreferredAuthentications password\nHost server\n{jump}")
     with Terminal(*laptop.command("server", "echo arrived")) as terminal:
         terminal.expect(f"{account.name}@127.0.0.1's password: ")
         assert decisions(account) == []

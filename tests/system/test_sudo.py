@@ -59,7 +59,8 @@ def test_expiry_drops_the_ticket(account):
 
 def test_a_nopasswd_rule_is_untouched(account):
     issued = issue(account, "sudo")
-    with (temporary_file("/etc/sudoers.d/zz-nopasswd", f"{account.name} ALL=NOPASSWD: /usr/bin/whoami\n", 0o440),
+    rule = f"{account.name} ALL=NOPASSWD: /usr/bin/whoami\n"
+    with (temporary_file("/etc/sudoers.d/zz-nopasswd", rule, 0o440),
           shell_with_ticket(account, issued.token) as shell):
         authtok("revoke", issued.session_id)
         assert not has_ticket(shell)

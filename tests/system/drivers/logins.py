@@ -57,7 +57,8 @@ def inserted(service, anchor, line, before=False):
     """Adds a line to a service's stack, next to "@include ANCHOR"."""
     stock, include = Path("/etc/pam.d", service).read_text(), f"@include {anchor}\n"
     assert include in stock
-    with pam_stack.service(service, stock.replace(include, f"{line}\n{include}" if before else f"{include}{line}\n")):
+    lines = f"{line}\n{include}" if before else f"{include}{line}\n"
+    with pam_stack.service(service, stock.replace(include, lines)):
         yield
 
 
@@ -65,7 +66,8 @@ class Gate:
     """A PAM line at which logins wait until it is opened."""
 
     def __init__(self, folder):
-        self._reached, self._opened, self.script = (Path(folder, name) for name in ("reached", "opened", "gate"))
+        self._reached, self._opened = Path(folder, "reached"), Path(folder, "opened")
+        self.script = Path(folder, "gate")
         self.script.write_text(f"#!/bin/sh\ntouch {self._reached}\n"
                                f"until [ -e {self._opened} ] || [ ! -e $0 ]; do sleep 0.02; done\n")
         self.script.chmod(0o700)

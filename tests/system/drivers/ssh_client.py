@@ -28,7 +28,8 @@ def start_plain(account, secret, *command, method="password", source="127.0.0.1"
          "-p", str(sshd.port(*METHODS[method])), "-b", source, "-oStrictHostKeyChecking=no",
          "-oUserKnownHostsFile=/dev/null", "-oKexAlgorithms=curve25519-sha256", "-oNumberOfPasswordPrompts=1",
          f"-oPreferredAuthentications={method}", f"{account.name}@127.0.0.1", *command],
-        stdin=subprocess.PIPE, stdout=subprocess.PIPE, stderr=subprocess.PIPE, text=True, start_new_session=True)
+        stdin=subprocess.PIPE, stdout=subprocess.PIPE, stderr=subprocess.PIPE, text=True,
+        start_new_session=True)
 
 
 def finish(process):
