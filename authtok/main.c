@@ -70,10 +70,12 @@ static Status run(int argc, char **argv) {
         return argc > 2 ? STATUS_DONE : STATUS_USAGE;
 }
 
-/* sudo and ssh run this program too. */
+/* sudo and ssh run this program too, and scp can give it no argument. */
 static Status run_in_role(int argc, char **argv) {
         if (argc > 0 && streq(basename(argv[0]), ASKPASS_NAME))
                 return askpass_run();
+        if (argc > 0 && streq(basename(argv[0]), "authtok-ssh"))
+                return command_run(&command_ssh, argc, argv);
         if (ssh_helper_is_wanted())
                 return ssh_helper_run(argc, argv);
 

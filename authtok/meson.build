@@ -30,4 +30,7 @@ authtok = executable(
         dependencies: common,
         install: true,
 )
-install_symlink('authtok-askpass', pointing_to: 'authtok', install_dir: get_option('bindir'))
+
+foreach name : ['authtok-askpass', 'authtok-ssh']
+        install_symlink(name, pointing_to: 'authtok', install_dir: get_option('bindir'))
+endforeach

@@ -46,7 +46,7 @@ static int try_token(pam_handle_t *pamh, const Options *options, const char *tok
         int r;
 
         if ((r = request_send(pamh, options, WIRE_AUTHENTICATE, token, &reply)) != PAM_SUCCESS ||
-            (r = rotation_begin(pamh, rotates ? token : NULL)) != PAM_SUCCESS ||
+            (r = rotation_begin(pamh, options, rotates ? token : NULL)) != PAM_SUCCESS ||
             (r = handle_setenv(pamh, SESSION_VARIABLE, reply.message.fields[WIRE_SESSION_ID])) != PAM_SUCCESS)
                 return r;
 
@@ -61,7 +61,7 @@ static int authenticate(pam_handle_t *pamh, const Options *options) {
 
         /* Lockers and login try again on the same handle. */
         if ((r = handle_setenv(pamh, SESSION_VARIABLE, NULL)) != PAM_SUCCESS ||
-            (r = rotation_begin(pamh, NULL)) != PAM_SUCCESS ||
+            (r = rotation_begin(pamh, options, NULL)) != PAM_SUCCESS ||
             (r = read_answer(pamh, &answer)) != PAM_SUCCESS)
                 return r;
 
@@ -102,9 +102,10 @@ _public_ int pam_sm_acct_mgmt(pam_handle_t *pamh, int flags, int argc, const cha
 
         if (!is_marked(pamh))
                 return PAM_IGNORE;
-        int r = rotation_is_due(pamh) ? rotation_offer(pamh, &options)
-                                      : tell_of_session(pamh, &options, WIRE_CONFIRM);
-        return r == PAM_SUCCESS ? r : PAM_PERM_DENIED;
+        if (tell_of_session(pamh, &options, WIRE_CONFIRM) != PAM_SUCCESS ||
+            rotation_hand_over(pamh, &options) != PAM_SUCCESS)
+                return PAM_PERM_DENIED;
+        return PAM_SUCCESS;
 }
 
 _public_ int pam_sm_open_session(pam_handle_t *pamh, int flags, int argc, const char **argv) {

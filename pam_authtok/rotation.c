@@ -3,6 +3,7 @@
 #include <security/pam_ext.h>
 #include <syslog.h>
 
+#include "common/chain.h"
 #include "common/macros.h"
 #include "pam_authtok/hand-over.h"
 #include "pam_authtok/handle.h"
@@ -28,9 +29,33 @@ static int set_state(pam_handle_t *pamh, const char *state, bool in_transit) {
         return r == PAM_SUCCESS ? handle_setenv(pamh, STATE_VARIABLE, state) : r;
 }
 
-int rotation_begin(pam_handle_t *pamh, const char *answer) {
+static int fail(pam_handle_t *pamh, const char *why) {
+        if (why)
+                pam_syslog(pamh, LOG_ERR, "%s, so the login is refused and the token is not spent", why);
+        (void) set_state(pamh, STATE_FAILED, false);
+        return PAM_AUTHINFO_UNAVAIL;
+}
+
+static int offer(pam_handle_t *pamh, const Options *options, const char *answer) {
+        _cleanup_(reply_wipe) Reply reply;
+
+        if (request_send(pamh, options, WIRE_OFFER, answer, &reply) != PAM_SUCCESS)
+                return fail(pamh, NULL);
+
+        const char *successor = reply.message.fields[WIRE_SUCCESSOR];
+        if (!isempty(successor) && !hand_over(pamh, successor))
+                return fail(pamh, "cannot hand over the successor");
+        return set_state(pamh, reply.message.fields[WIRE_SUCCESSOR_DIGEST],
+                         !isempty(successor) && host_is_sshd(pamh));
+}
+
+int rotation_begin(pam_handle_t *pamh, const Options *options, const char *answer) {
         if (!answer)
                 return set_state(pamh, NULL, false);
+        /* A client that made the successor relies on it once it is in, whichever stages ran, and may be back
+         * with it before this login has gone any further. */
+        if (is_chain(answer))
+                return offer(pamh, options, answer);
 
         _cleanup_(wipe_and_freep) char *copy = strdup(answer);
         int r = copy ? pam_set_data(pamh, ANSWER_DATA, copy, wipe_answer) : PAM_BUF_ERR;
@@ -40,34 +65,16 @@ int rotation_begin(pam_handle_t *pamh, const char *answer) {
         return set_state(pamh, STATE_DUE, false);
 }
 
-bool rotation_is_due(pam_handle_t *pamh) {
-        return streq(strempty(pam_getenv(pamh, STATE_VARIABLE)), STATE_DUE);
-}
-
-static int fail(pam_handle_t *pamh, const char *why) {
-        if (why)
-                pam_syslog(pamh, LOG_ERR, "%s, so the login is refused and the token is not spent", why);
-        (void) set_state(pamh, STATE_FAILED, false);
-        return PAM_AUTHINFO_UNAVAIL;
-}
-
-int rotation_offer(pam_handle_t *pamh, const Options *options) {
-        _cleanup_(reply_wipe) Reply reply;
+int rotation_hand_over(pam_handle_t *pamh, const Options *options) {
         const void *answer = NULL;
+        int r = PAM_SUCCESS;
 
-        int r = pam_get_data(pamh, ANSWER_DATA, &answer);
-        if (r == PAM_SUCCESS)
-                r = request_send(pamh, options, WIRE_OFFER, strempty(answer), &reply);
-        (void) pam_set_data(pamh, ANSWER_DATA, NULL, NULL);
-        if (r != PAM_SUCCESS)
-                return fail(pamh, NULL);
-
-        const char *successor = reply.message.fields[WIRE_SUCCESSOR];
-        if (!isempty(successor) && !hand_over(pamh, successor))
-                return fail(pamh, "cannot hand over the successor");
-
-        r = set_state(pamh, reply.message.fields[WIRE_SUCCESSOR_DIGEST],
-                      !isempty(successor) && host_is_sshd(pamh));
+        if (streq(strempty(pam_getenv(pamh, STATE_VARIABLE)), STATE_DUE)) {
+                r = pam_get_data(pamh, ANSWER_DATA, &answer) == PAM_SUCCESS && answer
+                            ? offer(pamh, options, answer)
+                            : fail(pamh, NULL);
+                (void) pam_set_data(pamh, ANSWER_DATA, NULL, NULL);
+        }
         /* "sudo -v" has no later stage. */
         return r != PAM_SUCCESS || host_is_sshd(pamh) ? r : rotation_finish(pamh, options);
 }
@@ -79,9 +86,10 @@ int rotation_finish(pam_handle_t *pamh, const Options *options) {
         if (!state)
                 return PAM_SUCCESS;
         if (streq(state, STATE_DUE))
-                return fail(pamh, "a refresh token needs pam_authtok.so in the account stack too");
-        if (pam_getenv(pamh, IN_TRANSIT_VARIABLE) && ssh_line_has_dropped(pamh))
-                return fail(pamh, "the line dropped before the successor arrived");
+                return fail(pamh,
+                            "the account stack has no pam_authtok.so, or skipped it for an expired password");
+        if (host_is_sshd(pamh) && ssh_line_has_dropped(pamh, pam_getenv(pamh, IN_TRANSIT_VARIABLE)))
+                return fail(pamh, "the line has dropped");
         if (streq(state, STATE_FAILED) ||
             request_send(pamh, options, WIRE_SETTLE, state, &reply) != PAM_SUCCESS)
                 return fail(pamh, NULL);

@@ -6,11 +6,10 @@
 #include "pam_authtok/options.h"
 
 /* auth: keeps the answer that was accepted, or for NULL forgets an earlier one. */
-int rotation_begin(pam_handle_t *pamh, const char *answer);
+int rotation_begin(pam_handle_t *pamh, const Options *options, const char *answer);
 
-/* account, which only those reach who passed every factor: gets the successor and hands it over. */
-bool rotation_is_due(pam_handle_t *pamh);
-int rotation_offer(pam_handle_t *pamh, const Options *options);
+/* account, which only those reach who passed the whole auth stack: gets the successor and hands it over. */
+int rotation_hand_over(pam_handle_t *pamh, const Options *options);
 
 /* setcred and session: spends the token, if that is still to be done. */
 int rotation_finish(pam_handle_t *pamh, const Options *options);

@@ -36,13 +36,15 @@ static int find_connection(const char *connection) {
         return -1;
 }
 
-bool ssh_line_has_dropped(pam_handle_t *pamh) {
+bool ssh_line_has_dropped(pam_handle_t *pamh, bool wait) {
         struct pollfd line = { find_connection(strempty(pam_getenv(pamh, "SSH_CONNECTION"))),
                                POLLIN | POLLRDHUP };
         int unacknowledged;
 
         if (line.fd < 0)
                 return false;
+        if (!wait)
+                return poll(&line, 1, 0) > 0 && line.revents != POLLIN;
 
         /* A client that is in asks for a shell or a command at once. Of "ssh -N", only TCP tells. */
         for (int round = 0; round < ROUNDS_MAX; round++) {

@@ -71,5 +71,6 @@ const Command command_revoke = {
               { "token-stdin", NULL, FLAG_TRUE, "token", "End the session of the token on standard input" },
               { "keep-running", NULL, FLAG_TRUE, "keep_running",
                 "Leave its logins open; for administrators" },
-              { "terminate-user", NULL, FLAG_TRUE, "terminate_user", "Also end all that runs as the user" }),
+              { "terminate-user", NULL, FLAG_TRUE, "terminate_user",
+                "Also end the user's other logins and services" }),
 };

@@ -88,16 +88,18 @@ static const char *method_asking(const char *prompt, const char *user) {
 static Status run_as_askpass(const json_t *context, const char *prompt) {
         const char *destination = json_text(context, "destination"), *ssh = json_text(context, "ssh");
         const char *method = method_asking(prompt, json_text(context, "user"));
-        SECRET(answer) = {};
+        SECRET(answer);
 
-        if (is_called_by_our_ssh(context) && method)
-                TRY(saved_token_answer(destination, ssh, method, &answer));
-        if (!isempty(answer.text)) {
+        /* A file that is damaged or cannot be written is complained of, and keeps nobody from answering. */
+        if (is_called_by_our_ssh(context) && method &&
+            saved_token_answer(destination, ssh, method, &answer) == STATUS_DONE && !isempty(answer.text)) {
                 puts(answer.text);
                 return STATUS_DONE;
         }
 
-        TRY(saved_token_doubt(destination, ssh));
+        if (!process_is_alive(ssh))
+                return STATUS_REFUSED;
+        (void) saved_token_doubt(destination, ssh);
         return json_is_true(json_object_get(context, "batch")) ? STATUS_REFUSED : relay_prompt(prompt);
 }
 

@@ -1,6 +1,7 @@
 #include "authtok/ssh/saved-token.h"
 
 #include <stdio.h>
+#include <time.h>
 
 #include "authtok/vault.h"
 #include "common/chain.h"
@@ -9,9 +10,11 @@
 #include "common/text.h"
 
 #define TURN_POLL_USEC 10000
+#define TURN_SECONDS_MAX 20
+#define KEPT_IN_DOUBT 4
 
-/* The file has "destination", "tokens" (oldest first), and during a turn "turn": { "ssh", "doubted", and a
- * member for each method that was answered }. */
+/* The file has "destination", "tokens" (oldest first), and during a turn "turn": { "ssh", "since", "doubted",
+ * and a member for each method that was answered }. */
 typedef struct Saved {
         Vault vault;
         json_t *content;
@@ -73,12 +76,17 @@ static json_t *turn_of(const Saved *saved, const char *ssh) {
         return streq(json_text(turn, "ssh"), ssh) ? turn : NULL;
 }
 
+/* One that has had the turn for long is waiting for a person, and the server has its answer by now. */
+static bool is_taken(const json_t *turn) {
+        return llabs(time(NULL) - json_number(turn, "since")) < TURN_SECONDS_MAX &&
+               process_is_alive(json_text(turn, "ssh"));
+}
+
 /* The lock is not held meanwhile, since ssh keeps no descriptor that it is given. */
 static Status wait_for_turn(const char *destination, const char *ssh, Saved *saved) {
         for (;;) {
                 TRY(load(destination, saved));
-                if (turn_of(saved, ssh) ||
-                    !process_is_alive(json_text(json_object_get(saved->content, "turn"), "ssh")))
+                if (turn_of(saved, ssh) || !is_taken(json_object_get(saved->content, "turn")))
                         return STATUS_DONE;
                 saved_close(saved);
                 if (!process_is_alive(ssh))
@@ -91,6 +99,10 @@ static const char *token_at(const json_t *tokens, size_t index) {
         return strempty(json_string_value(json_array_get(tokens, index)));
 }
 
+static bool rotates(const json_t *tokens) {
+        return startswith(token_at(tokens, 0), REFRESH_TOKEN_PREFIX);
+}
+
 static bool begin_turn(json_t *content, json_t *tokens, const char *ssh) {
         _cleanup_(token_wipe) Token successor;
 
@@ -99,8 +111,9 @@ static bool begin_turn(json_t *content, json_t *tokens, const char *ssh) {
                 json_array_remove(tokens, CHAIN_MAX / 2);
 
         secret_new_refresh_token(&successor);
-        return json_array_append_new(tokens, json_string(successor.text)) == 0 &&
-               json_object_set_new(content, "turn", json_pack("{ss}", "ssh", ssh)) == 0;
+        return (!rotates(tokens) || json_array_append_new(tokens, json_string(successor.text)) == 0) &&
+               json_object_set_new(content, "turn",
+                                   json_pack("{ss sI}", "ssh", ssh, "since", (json_int_t) time(NULL))) == 0;
 }
 
 static void format_chain(const json_t *tokens, Secret *ret) {
@@ -121,18 +134,17 @@ Status saved_token_answer(const char *destination, const char *ssh, const char *
         TRY(wait_for_turn(destination, ssh, &saved));
 
         json_t *tokens = json_object_get(saved.content, "tokens");
-        if (!startswith(token_at(tokens, 0), REFRESH_TOKEN_PREFIX)) {
-                TEXT_COPY(token_at(tokens, 0), ret->text);
-                return STATUS_DONE;
-        }
-        if (json_object_get(turn_of(&saved, ssh), method))
+        if (json_array_size(tokens) == 0 || json_object_get(turn_of(&saved, ssh), method))
                 return STATUS_DONE;
 
         if ((!turn_of(&saved, ssh) && !begin_turn(saved.content, tokens, ssh)) ||
             json_object_set_new(turn_of(&saved, ssh), method, json_true()) < 0)
                 return fail(STATUS_REFUSED, "out of memory");
         TRY(vault_write(&saved.vault, saved.content));
-        format_chain(tokens, ret);
+        if (rotates(tokens))
+                format_chain(tokens, ret);
+        else
+                TEXT_COPY(token_at(tokens, 0), ret->text);
         return STATUS_DONE;
 }
 
@@ -155,8 +167,11 @@ Status saved_token_confirm(const char *destination, const char *ssh) {
                 return STATUS_DONE;
 
         json_t *tokens = json_object_get(saved.content, "tokens");
-        while (!json_object_get(turn_of(&saved, ssh), "doubted") && json_array_size(tokens) > 1)
-                json_array_remove(tokens, 0);
+        bool doubted = json_object_get(turn_of(&saved, ssh), "doubted");
+
+        /* In doubt the oldest stays too: it is the current one if the server has refused all since. */
+        while (json_array_size(tokens) > (doubted ? KEPT_IN_DOUBT : 1))
+                json_array_remove(tokens, doubted ? 1 : 0);
         json_object_del(saved.content, "turn");
         return vault_write(&saved.vault, saved.content);
 }

@@ -24,7 +24,7 @@ typedef struct Watch {
         char id[FOOTHOLD_ID_SIZE];
         Judgement judgement;
         usec_t since, failing_since; /* Uptime. */
-        bool busy, queued;
+        bool busy, queued, failure_audited;
 } Watch;
 
 typedef struct Wait {
@@ -150,29 +150,32 @@ static Verdict ask(Watch *watch, Verdict (*run)(Request *request), const char *f
         return question.request.verdict;
 }
 
+/* With NULL, an errand has failed. Otherwise none could be sent yet, which may last only a moment. */
 static void retry(Watch *watch, const char *failure) {
         if (failure)
                 TEXT_COPY(failure, watch->errand.failure);
-        if (watch->failing_since == 0) {
-                watch->failing_since = clock_uptime();
-                if (watch->judgement.counts && !watch->errand.force)
-                        (void) ask(watch, run_record, watch->errand.failure);
+        watch->failing_since = watch->failing_since ?: clock_uptime();
+
+        usec_t failing_for = clock_uptime() - watch->failing_since;
+        if (!watch->failure_audited && watch->judgement.counts && !watch->errand.force &&
+            (!failure || failing_for > SECOND)) {
+                watch->failure_audited = true;
+                (void) ask(watch, run_record, watch->errand.failure);
         }
-        look_in(watch,
-                clamp((clock_uptime() - watch->failing_since) / 4, failure ? RETRY_MIN : SECOND, RETRY_MAX));
+        look_in(watch, clamp(failing_for / 4, failure ? RETRY_MIN : SECOND, RETRY_MAX));
 }
 
 static void succeed(Watch *watch) {
         bool is_login = watch->judgement.foothold.kind == FOOTHOLD_LOGIN;
 
         (void) ask(watch, run_record, NULL);
-        if (!is_login) {
+        if (watch->judgement.foothold.kind == FOOTHOLD_SUDO_TICKETS) {
                 watch_forget(watch);
                 return;
         }
 
         FOREACH_SAFE(wait, &watch->closer->waits)
-                wait->tally.n_closed += concerns(&wait->revoked, watch);
+                wait->tally.n_closed += is_login && concerns(&wait->revoked, watch);
         watch->errand.force = true;
         look_in(watch, KILL_AFTER);
 }
@@ -236,7 +239,9 @@ static void look(Watch *watch) {
                         clamp(judgement->time_left, 0, clamp(clock_uptime() - watch->since, SECOND, MINUTE)));
         } else if (judgement->foothold.kind == FOOTHOLD_LOGIN && isempty(judgement->foothold.logind_session))
                 /* pam_systemd may be just about to make one. */
-                retry(watch, "the login has no logind session, so logind or pam_systemd is absent");
+                retry(watch, judgement->foothold.enclosed
+                                     ? "it runs inside another login, so logind cannot end it alone"
+                                     : "the login has no logind session, so logind or pam_systemd is absent");
         else if (watch->closer->n_busy >= ERRANDS_AT_ONCE) {
                 watch->queued = true;
                 look_in(watch, RETRY_MIN);

@@ -19,7 +19,7 @@ struct Errand {
         /* Set by whoever sends it. */
         sd_bus *bus;
         const Foothold *foothold;
-        bool force;                                    /* For a login that was told to end, and has not. */
+        bool force; /* For processes that were told to end, and may not have. */
         void (*done)(Errand *errand, Outcome outcome); /* Is called once, unless the errand is cancelled. */
 
         char failure[256];

@@ -85,5 +85,8 @@ int errand_end_login(Errand *errand) {
 }
 
 int errand_end_processes(Errand *errand) {
-        return CALL_MANAGER(errand, "TerminateUser", "u", (uint32_t) errand->foothold->uid);
+        uint32_t uid = (uint32_t) errand->foothold->uid;
+
+        return errand->force ? CALL_MANAGER(errand, "KillUser", "ui", uid, SIGKILL)
+                             : CALL_MANAGER(errand, "TerminateUser", "u", uid);
 }

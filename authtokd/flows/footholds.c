@@ -51,12 +51,18 @@ Verdict foothold_add_processes(Flow *flow, const UserRecord *user) {
         return foothold_add(flow, &processes, flow->report.revoked.session_id, user);
 }
 
+static bool logind_knows(const char *session) {
+        return sd_session_get_uid(session, &(uid_t){ 0 }) >= 0;
+}
+
 bool login_locate(Foothold *login) {
         _cleanup_(freep) char *session = NULL;
         struct timespec now;
 
-        /* In this order: if the process is still ours afterwards, the session was too. */
-        if (!isempty(login->logind_session) || sd_pid_get_session(process_id(login->id), &session) < 0 ||
+        /* systemd moves the host into a session before logind has recorded it, or timed it. And if the
+         * process is still ours after all that, the session was too. */
+        if (login->enclosed || !isempty(login->logind_session) ||
+            sd_pid_get_session(process_id(login->id), &session) < 0 || !logind_knows(session) ||
             clock_gettime(CLOCK_MONOTONIC, &now) < 0 || !process_is_alive(login->id))
                 return false;
 
@@ -65,15 +71,27 @@ bool login_locate(Foothold *login) {
 }
 
 static bool login_is_open(const Foothold *login) {
-        if (isempty(login->logind_session))
-                return process_is_alive(login->id);
-        return process_is_of_this_boot(login->id) &&
-               sd_session_get_uid(login->logind_session, &(uid_t){ 0 }) >= 0;
+        return process_is_alive(login->id) ||
+               (!isempty(login->logind_session) && process_is_of_this_boot(login->id) &&
+                logind_knows(login->logind_session));
 }
 
 /* su and sudo seldom get a logind session, and are no logins without one. */
 static bool login_counts(const Flow *flow, const Foothold *login) {
         return !isempty(login->logind_session) || !is_service_of(flow, "su sudo polkit", login->service);
+}
+
+Verdict foothold_add_login(Flow *flow, Foothold *login, bool made_logind_session, const char *session_id,
+                           const UserRecord *user) {
+        /* Within somebody's login, logind makes no new session. */
+        if (login_locate(login) && !made_logind_session) {
+                login->enclosed = true;
+                login->logind_session[0] = 0;
+                /* Any other is recorded all the same, so that revoking can tell that it stays open. */
+                if (!login_counts(flow, login))
+                        return VERDICT_OK;
+        }
+        return foothold_add(flow, login, session_id, user);
 }
 
 Verdict logins_of(const Flow *flow, const char *session_id, Foothold **ret, size_t *ret_count) {

@@ -8,6 +8,10 @@
 /* Completes the foothold, whose ID and kind are set, and records it. */
 Verdict foothold_add(Flow *flow, Foothold *foothold, const char *session_id, const UserRecord *user);
 
+/* For a login whose session stage is running. su and sudo inside another login are left out. */
+Verdict foothold_add_login(Flow *flow, Foothold *login, bool made_logind_session, const char *session_id,
+                           const UserRecord *user);
+
 /* Does nothing unless the service is sudo. */
 Verdict foothold_add_sudo_tickets(Flow *flow, const char *service, const Credential *credential);
 

@@ -28,29 +28,32 @@ Verdict flow_confirm(Flow *flow, const Attempt *attempt, const char *session_id)
         return confirm(flow, attempt, session_id, &session, &user);
 }
 
-Verdict flow_open_login(Flow *flow, const Attempt *attempt, const char *session_id) {
+static Verdict record(Flow *flow, const Attempt *attempt, const SessionRecord *session,
+                      const UserRecord *user) {
         Foothold login = { .kind = FOOTHOLD_LOGIN };
-        SessionRecord session;
-        UserRecord user;
 
-        TRY(confirm(flow, attempt, session_id, &session, &user));
-        if (!flow->caller.privileged)
-                return VERDICT_OK;
         if (!process_name(attempt->host, login.id)) {
                 log_warning(
                         "Cannot see the process that hosts a login of session %s, so revoking will not close it.",
-                        session.id);
+                        session->id);
                 return VERDICT_OK;
         }
-
-        /* Within somebody's login, as su and sudo are, logind makes no new session. */
-        if (login_locate(&login) && !attempt->made_logind_session)
-                return VERDICT_OK;
 
         TEXT_ESCAPE(attempt->service, login.service);
         TEXT_ESCAPE(strempty(attempt->tty), login.tty);
         TEXT_ESCAPE(strempty(attempt->remote_host), login.remote_host);
-        return foothold_add(flow, &login, session.id, &user);
+        return foothold_add_login(flow, &login, attempt->made_logind_session, session->id, user);
+}
+
+Verdict flow_open_login(Flow *flow, const Attempt *attempt, const char *session_id) {
+        SessionRecord session = {};
+        UserRecord user;
+
+        Verdict verdict = confirm(flow, attempt, session_id, &session, &user);
+        /* Also one that is refused: sshd gives it no shell, but stays connected. */
+        if (flow->caller.privileged && verdict != VERDICT_FAULT && !isempty(session.id))
+                TRY(record(flow, attempt, &session, &user));
+        return verdict;
 }
 
 Verdict flow_close_login(Flow *flow, const Attempt *attempt) {

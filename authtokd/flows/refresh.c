@@ -27,6 +27,27 @@ Verdict refresh_check(Flow *flow, Transaction *transaction, Credential *credenti
         return credential_check(flow, &as_if_unspent, 0);
 }
 
+bool token_is_on_offer(const TokenRecord *token) {
+        return !digest_equal(&token->predecessor, &(Digest){});
+}
+
+/* Whoever spends an offer has evidently got it, and those that led to it. The logins that made them may yet
+ * be settled, and are then no reuse. */
+static Verdict mark_offers_taken(Flow *flow, const TokenRecord *token) {
+        Credential taken = { .token = *token };
+
+        while (token_is_on_offer(&taken.token)) {
+                Digest predecessor = taken.token.predecessor;
+
+                taken.token.predecessor = (Digest){};
+                TRY(store_update_token(flow->store, &taken.token));
+                Verdict verdict = store_find_credential(flow->store, &predecessor, &taken);
+                if (verdict != VERDICT_OK)
+                        return verdict == VERDICT_UNKNOWN_TOKEN ? VERDICT_OK : verdict;
+        }
+        return VERDICT_OK;
+}
+
 Verdict refresh_spend(Flow *flow, const TokenRecord *token, SessionRecord *session) {
         if (token->retired_at != 0)
                 flow_audit_detail(flow, "a retry of the token that %s spent", token->retired_by);
@@ -34,6 +55,7 @@ Verdict refresh_spend(Flow *flow, const TokenRecord *token, SessionRecord *sessi
         session->retriable = token->retired_at == 0 ? token->digest : (Digest){};
         session->last_used_at = flow->now.wall;
         session->expires_at = grant_expiry(flow, session, flow->realm->config->refresh_lifetime);
+        TRY(mark_offers_taken(flow, token));
         TRY(store_retire_tokens(flow->store, session->id, &flow->now, flow->caller.origin));
         return store_update_session(flow->store, session);
 }

@@ -13,3 +13,6 @@ Verdict refresh_check(Flow *flow, Transaction *transaction, Credential *credenti
 
 /* Retires all of the session's tokens, and gives it a new expiry. The successor is still to be added. */
 Verdict refresh_spend(Flow *flow, const TokenRecord *token, SessionRecord *session);
+
+/* See rotate.h. */
+bool token_is_on_offer(const TokenRecord *token);

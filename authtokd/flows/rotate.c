@@ -5,10 +5,6 @@
 #include "common/chain.h"
 #include "common/text.h"
 
-static bool is_on_offer(const TokenRecord *token) {
-        return !digest_equal(&token->predecessor, &(Digest){});
-}
-
 /* Makes an offered token its session's only live one. */
 static Verdict take_offer(Flow *flow, Transaction *transaction, Credential *offered) {
         TokenRecord *token = &offered->token;
@@ -27,30 +23,34 @@ static Verdict take_offer(Flow *flow, Transaction *transaction, Credential *offe
         return store_update_token(flow->store, token);
 }
 
-static Verdict choose_successor(Flow *flow, const char *secret, Token *ret, Digest *ret_digest) {
-        _cleanup_(chain_wipe) Chain chain;
-        Credential holder;
+static Verdict add_own_successor(Flow *flow, TokenRecord *successor, Token *ret) {
+        secret_new_refresh_token(ret);
+        successor->digest = digest_of(ret->text);
+        return store_add_token(flow->store, successor);
+}
 
-        if (!chain_parse(secret, &chain)) {
-                secret_new_refresh_token(ret);
-                *ret_digest = digest_of(ret->text);
-                return VERDICT_OK;
-        }
+static Verdict add_clients_successor(Flow *flow, TokenRecord *successor, const Chain *chain) {
+        Credential known;
 
-        ret->text[0] = 0;
-        if (!digest_parse(chain.successor, ret_digest) || digest_equal(ret_digest, &(Digest){}))
+        if (!digest_parse(chain->successor, &successor->digest) ||
+            digest_equal(&successor->digest, &(Digest){}))
                 return VERDICT_MALFORMED_TOKEN;
 
-        Verdict verdict = store_find_credential(flow->store, ret_digest, &holder);
-        if (verdict == VERDICT_OK)
-                flow_audit_detail(flow, "the client named a successor that is not new");
-        return verdict == VERDICT_UNKNOWN_TOKEN ? VERDICT_OK
-               : verdict == VERDICT_OK          ? VERDICT_CANNOT_ROTATE
-                                                : verdict;
+        Verdict verdict = store_find_credential(flow->store, &successor->digest, &known);
+        if (verdict == VERDICT_UNKNOWN_TOKEN)
+                return store_add_token(flow->store, successor);
+        TRY(verdict);
+
+        /* ssh gives the same answer to each method that it tries. */
+        if (known.token.retired_at == 0 && digest_equal(&known.token.predecessor, &successor->predecessor))
+                return VERDICT_OK;
+        flow_audit_detail(flow, "the client named a successor that is not new");
+        return VERDICT_CANNOT_ROTATE;
 }
 
 Verdict flow_offer(Flow *flow, const Attempt *attempt, const char *secret, Offer *ret) {
         TRANSACTION(transaction);
+        _cleanup_(chain_wipe) Chain chain;
         Credential credential;
 
         attempt_audit(flow, "rotate", attempt);
@@ -60,15 +60,14 @@ Verdict flow_offer(Flow *flow, const Attempt *attempt, const char *secret, Offer
         TRY(attempt_check(flow, attempt, secret, &transaction, &credential));
         if (credential.token.kind != TOKEN_REFRESH)
                 return VERDICT_WRONG_KIND;
-        if (is_on_offer(&credential.token) && credential.token.retired_at == 0)
-                TRY(take_offer(flow, &transaction, &credential));
 
         TokenRecord successor = { .kind = TOKEN_REFRESH,
                                   .expires_at = credential.session.expires_at,
                                   .predecessor = credential.token.digest };
         TEXT_COPY(credential.session.id, successor.session_id);
-        TRY(choose_successor(flow, secret, &ret->successor, &successor.digest));
-        TRY(store_add_token(flow->store, &successor));
+        ret->successor.text[0] = 0;
+        TRY(chain_parse(secret, &chain) ? add_clients_successor(flow, &successor, &chain)
+                                        : add_own_successor(flow, &successor, &ret->successor));
         digest_format(&successor.digest, ret->digest);
 
         flow_audit(flow, "", NULL);
@@ -88,8 +87,8 @@ Verdict flow_settle(Flow *flow, const Attempt *attempt, const char *digest) {
         flow_audit_session(flow, &offered.session);
         TRY(session_check_standing(&offered.session, &offered.user));
 
-        /* A client's next login may have used the offer already. */
-        if (is_on_offer(&offered.token))
+        /* A client's next login may have spent the offer already. */
+        if (token_is_on_offer(&offered.token))
                 TRY(take_offer(flow, &transaction, &offered));
 
         if (offered.session.uses_left == 0)

@@ -3,9 +3,8 @@
 /* A refresh at a prompt, where the login can still fail and the line drop, takes two steps.
  *
  * The offer stores a successor beside the token. Both are good, so whichever its owner is left with works.
- * Settling spends the token and every other offer made for it, and no login opens before that. Using an
- * offered token settles it too. So of two parties only one goes on, and what the other holds is a spent
- * token. */
+ * Settling spends every other token of the session, and no login opens before that. So of two parties only
+ * one goes on, and what the other holds is a spent token. */
 
 #include "authtokd/flows/authenticate.h"
 

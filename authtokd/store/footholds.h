@@ -26,6 +26,7 @@ typedef struct Foothold {
         usec_t expires_at; /* Steady. 0: only its session decides. */
 
         char service[WORD_MAX + 1], tty[64], remote_host[256];
+        int64_t enclosed;        /* Not 0 if it runs inside another login, and so has no logind session. */
         char logind_session[32]; /* Empty until the host has been seen in one. */
         usec_t seen_at;          /* When that was, by CLOCK_MONOTONIC, as logind counts. */
 } Foothold;

@@ -84,7 +84,7 @@ and others for an administrator's.
 		Leave the logins open. This takes an administrator.
 
 	*--terminate-user*
-		Also end all that runs as the user: every login, and *systemd --user*.
+		Also end all of the user's logins, and their *systemd --user* services.
 
 *audit* [*--user* _user_] [*--limit* _n_]
 	Show decisions, oldest first: the latest 50, or with *--json* all.
@@ -170,11 +170,16 @@ more.
 
 	The token goes to no jump host, and to no other question; those are put to
 	you, unless *BatchMode* is set. Keys are tried first, and each prompt is
-	given one try.
+	given one try. If the token is refused, you are not asked for a password:
+	save another, *--forget* it, or use plain ssh. Where two machines have one
+	host name, tell them apart with *HostKeyAlias*.
+
+	*authtok-ssh* is the same, for programs that take no arguments with it.
 
 ```
 export GIT_SSH_COMMAND="authtok ssh"
 rsync -e "authtok ssh" -a notes/ host:notes/
+scp -S authtok-ssh notes.txt host:
 ```
 
 # SUDO

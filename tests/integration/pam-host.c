@@ -32,6 +32,8 @@ static int converse(int count, const struct pam_message **messages, struct pam_r
 
         for (int i = 0; i < count; i++)
                 json_array_append_new(prompts, json_string(messages[i]->msg));
+        if (count == 1 && messages[0]->msg_style == PAM_TEXT_INFO)
+                return PAM_SUCCESS;
         if (count != 1 || !answer || messages[0]->msg_style != PAM_PROMPT_ECHO_OFF ||
             !(*ret = calloc(1, sizeof **ret)))
                 return PAM_CONV_ERR;

@@ -19,7 +19,7 @@ def test_the_successor_comes_in_the_account_stage_and_the_token_is_spent_in_the_
     token = daemon.issue(kind="refresh")["token"]
     with pam.start(options="debug") as login:
         assert "atr_" not in repr(login.call("authenticate", token))
-        report = login.call("account", "")
+        report = login.call("account")
         assert report.result == SUCCESS and "atr_" not in repr(report.log)
         assert is_live(daemon, token)
         assert login.call("open_session").result == SUCCESS
@@ -31,7 +31,7 @@ def test_a_session_that_is_revoked_after_auth_gets_no_successor(daemon, pam):
     with pam.start() as login:
         assert login.call("authenticate", issued["token"]).result == SUCCESS
         daemon.admin("RevokeSession", issued["session_id"])
-        report = login.call("account", "")
+        report = login.call("account")
         assert (report.result, report.prompts) == (PERM_DENIED, [])
         assert login.call("open_session").result == SESSION_ERR
 
@@ -40,7 +40,7 @@ def test_a_daemon_that_is_away_when_the_token_is_to_be_spent_leaves_it_unspent(d
     token = daemon.issue(kind="refresh")["token"]
     with pam.start() as login:
         login.call("authenticate", token)
-        assert login.call("account", "").result == SUCCESS
+        assert login.call("account").result == SUCCESS
         daemon.stop()
         assert login.call("open_session").result == SESSION_ERR
     daemon.start()
@@ -53,6 +53,6 @@ def test_another_try_on_the_same_handle_forgets_the_refresh_token(daemon, pam):
         assert login.call("authenticate", token).result == SUCCESS
         assert login.call("authenticate", "a password").result == AUTH_ERR
         assert login.call("authenticate", daemon.issue()["token"]).result == SUCCESS
-        assert login.call("account", "").prompts == []
+        assert login.call("account").prompts == []
         assert login.call("open_session").result == SUCCESS
     assert is_live(daemon, token)

@@ -12,8 +12,8 @@ from drivers import daemon, logins, pam_stack, ssh_client
 from drivers.accounts import PASSWORD
 from drivers.cli import audited, authtok, authtok_json, is_good, issue, sessions
 from drivers.files import temporary_file
-from drivers.hosts import LOGIN, SHELL_PROMPT, SSH_PASSWORD, SUDO, Shell
-from drivers.logins import ECHO, connect
+from drivers.hosts import LOGIN, SHELL_PROMPT, SSH_PASSWORD, SUDO, Pamtester, Shell
+from drivers.logins import ECHO, Connection, connect
 from drivers.processes import PATIENCE, run, wait_until
 from drivers.ssh_client import METHODS, plain, start_plain
 from drivers.terminal import PASSWORD_PROMPT
@@ -90,6 +90,84 @@ def test_what_a_login_left_running_ends_with_it(account):
     assert logins.runs(account, "sleep 1000")
     assert revoke(issued.session_id)["closed"] == 1
     wait_until(lambda: not logins.runs(account, "sleep 1000"), "the command to end")
+
+
+def test_terminate_user_kills_what_ignores_signals(account):
+    issued = issue(account, "ssh")
+    with connect(account, PASSWORD):
+        stubborn = "systemd-run --user /bin/sh -c 'trap \"\" TERM HUP; exec sleep 1000'"
+        assert plain(account, issued.token, stubborn).returncode == 0
+        wait_until(lambda: logins.runs(account, "sleep 1000"), "the service to start")
+        revoke("--terminate-user", issued.session_id)
+        wait_until(lambda: not logins.runs(account, "sleep 1000"), "the service to be killed")
+
+
+@pytest.mark.parametrize("command", ["logout", "passwd"])
+def test_ending_a_sign_in_drops_the_connection_that_its_token_opened(command, account):
+    authtok("user", "add", account.name, "--password-stdin", stdin=AUTHTOK_PASSWORD)
+    authtok("login", by=account, stdin=AUTHTOK_PASSWORD)
+    with connect(account, authtok("token", by=account).stdout.strip()) as connection:
+        authtok(command, by=account, stdin=f"{AUTHTOK_PASSWORD}\nember&Lattice-92-fjord\n")
+        connection.wait_for_drop()
+
+
+def test_a_display_managers_login_is_closed(account, tmp_path):
+    issued, gate = issue(account, "desktop"), logins.Gate(tmp_path)
+    with logins.inserted("lightdm", "common-session", f"session optional pam_exec.so {gate.script}"):
+        with Pamtester("lightdm").prompt(account) as terminal:
+            terminal.type_secret(issued.token)
+            gate.wait_for_login()
+            assert revoke(issued.session_id)["closed"] == 1
+            assert terminal.wait() < 0
+
+
+def test_an_unlock_ties_the_login_around_it_to_nothing(account):
+    issued = issue(account, "desktop")
+    with SSH_PASSWORD.shell(account, PASSWORD) as shell:
+        stages = "authenticate acct_mgmt setcred"
+        assert "successfully" in shell.run(f"echo {issued.token} | pamtester i3lock $USER {stages}")
+        assert revoke(issued.session_id) == {"revoked": 1, "closed": 0, "not_closed": 0}
+        assert shell.run("echo alive") == "alive"
+
+
+def test_a_login_inside_another_is_said_to_stay_open(account):
+    administrator, issued = SUDO.new_account(), issue(account, "console")
+    with SSH_PASSWORD.shell(administrator, PASSWORD) as shell:
+        shell.run(f"echo {PASSWORD} | sudo -Sv")
+        shell.terminal.type(f"sudo login {account.name}")
+        shell.terminal.expect(r"\nPassword: \Z")
+        shell.terminal.type_secret(issued.token)
+        shell.terminal.expect(SHELL_PROMPT)
+        assert "inside another login" in authtok("revoke", issued.session_id).stderr
+        assert shell.run("id -un") == account.name
+
+
+def test_a_login_is_not_forgotten_while_logind_is_slow_to_record_it(account):
+    issued, scopes = issue(account, "ssh"), Path("/run/systemd/transient")
+    logind = int(daemon.show("MainPID", "systemd-logind.service"))
+    with connect(account, PASSWORD):
+        before, client = set(os.listdir(scopes)), start_plain(account, issued.token, ECHO)
+        # No sleep: systemd makes the scope only moments before logind records the session.
+        while client.poll() is None and set(os.listdir(scopes)) <= before:
+            pass
+        os.kill(logind, signal.SIGSTOP)
+        try:
+            run("sleep", 1.3)
+        finally:
+            os.kill(logind, signal.SIGCONT)
+        with Connection(client) as connection:
+            assert revoke(issued.session_id)["closed"] == 1
+            connection.wait_for_drop()
+
+
+def test_an_ssh_that_only_forwards_is_dropped_if_it_was_revoked_before_its_session(account):
+    issued = issue(account, "ssh")
+    with logins.gate("sshd", "common-session", before=True) as gate:
+        client = start_plain(account, issued.token, options=["-N"])
+        gate.wait_for_login()
+        revoke(issued.session_id)
+        gate.open()
+        assert client.wait(PATIENCE) == 255
 
 
 def test_only_terminate_user_ends_what_was_started_outside_the_login(account):

@@ -15,6 +15,8 @@ from drivers.processes import PATIENCE, concurrently, run, wait_until
 from drivers.ssh_client import METHODS, Laptop
 from drivers.terminal import Terminal
 
+STAGES = ("auth", "account", "session")
+
 
 @pytest.fixture(scope="module", autouse=True)
 def no_grace():
@@ -46,7 +48,9 @@ def test_fifty_logins_in_a_row_under_each_method():
     concurrently(log_in_fifty_times, METHODS)
 
 
-def test_ten_at_once_wait_neither_for_each_other_nor_for_a_long_login(laptop, account):
+@pytest.mark.parametrize("method", METHODS)
+def test_ten_at_once_wait_neither_for_each_other_nor_for_a_long_login(method, account):
+    laptop = laptop_of(account, method)
     with Connection(laptop.start("server", ECHO)) as long_lived:
         clients = [laptop.start("server", ECHO) for _ in range(9)]
         connections = [Connection(client) for client in clients]
@@ -87,16 +91,17 @@ def test_any_spelling_of_the_destination_finds_its_token(laptop, account):
         assert laptop.ssh(*arguments, "id -un").stdout == f"{account.name}\n"
 
 
-def test_git_and_rsync_run_through_it(laptop, account):
+def test_git_rsync_and_scp_run_through_it(laptop, account):
     run(*account.command("sh", "-ec", "cd; git init -q project; cd project; head -c 99999 /dev/urandom >data;"
                          "git add data; git -c user.name=alice -c user.email=a@example.org commit -qm data"))
     home = laptop.owner.home
     run(*laptop.owner.command("env", "GIT_SSH_COMMAND=authtok ssh", "git", "clone", "server:project",
                               home / "git"))
     run(*laptop.owner.command("rsync", "-a", "-e", "authtok ssh", "server:project/", home / "rsync"))
-    for copy in ("git", "rsync"):
+    run(*laptop.owner.command("scp", "-S", "authtok-ssh", "-r", "server:project", home / "scp"))
+    for copy in ("git", "rsync", "scp"):
         assert (home / copy / "data").read_bytes() == (account.home / "project/data").read_bytes()
-    assert len(audited(account, "rotate")) == 2
+    assert len(audited(account, "rotate")) == 3
 
 
 def test_it_needs_no_daemon_and_no_bus_where_it_runs(laptop):
@@ -164,15 +169,47 @@ def test_with_nobody_to_ask_an_unknown_host_key_is_refused(laptop, account):
     assert decisions(account) == []
 
 
-def test_a_second_prompt_from_the_server_goes_to_the_person(account):
-    laptop = laptop_of(account, "keyboard-interactive")
+@pytest.mark.parametrize("kind", ["login", "refresh"])
+def test_a_second_prompt_from_the_server_goes_to_the_person(kind, account):
+    laptop = Laptop(account, "keyboard-interactive").save(issue(account, "ssh", "--kind", kind).token)
     with logins.inserted("sshd", "common-auth", "auth required pam_unix.so"):
-        for _ in range(2):
+        for _ in range(5):
             with Terminal(*laptop.command("server", "echo arrived")) as terminal:
                 terminal.expect("Password: ")
                 terminal.type_secret(PASSWORD)
                 terminal.expect("arrived")
-    assert len(audited(account, "rotate")) == 2
+    assert len(decisions(account)) == 5 and refusal_reasons(account) == []
+    assert len(laptop.saved_tokens()) <= 4
+
+
+def test_a_damaged_file_is_named_and_the_person_is_asked(laptop):
+    laptop.saved_file().write_text("{")
+    with Terminal(*laptop.command("server", "echo arrived")) as terminal:
+        terminal.expect(r"(?s)\.json is damaged.*password: ")
+        terminal.type_secret(PASSWORD)
+        terminal.expect("arrived")
+
+
+def test_an_expired_unix_password_does_not_cost_the_token(laptop, account):
+    run("chage", "--lastday", 0, account.name)
+    assert laptop.ssh("server", "true", check=False).returncode != 0
+    run("chage", "--lastday", "2020-01-01", account.name)
+    laptop.ssh("server", "true")
+
+
+@pytest.mark.parametrize("before", [False, True], ids=["after our module", "before it"])
+def test_an_interrupted_login_that_goes_on_later_takes_nothing_from_the_next(before, laptop, account):
+    with daemon.configured(""):
+        with logins.gate("sshd", "common-auth", before) as gate:
+            client = laptop.start("server", "true")
+            gate.wait_for_login()
+            client.kill()
+            with pam_stack.service("sshd", "".join(f"@include common-{stage}\n" for stage in STAGES)):
+                laptop.ssh("server", "true")
+            gate.open()
+            logins.wait_for_sshd_to_drop(account)
+        laptop.ssh("server", "true")
+    assert refusal_reasons(account) == []
 
 
 def test_the_users_own_local_command_still_runs(laptop):
@@ -181,11 +218,11 @@ def test_the_users_own_local_command_still_runs(laptop):
     assert len(laptop.saved_tokens()) == 1
 
 
-@pytest.mark.parametrize("stage", ["common-auth", "common-account", "common-session"])
+@pytest.mark.parametrize("stage", STAGES)
 def test_a_line_that_drops_at_any_stage_loses_nothing(stage, laptop, account):
     for _ in range(2):
         before = laptop.saved_file().read_bytes()
-        with logins.gate("sshd", stage) as gate:
+        with logins.gate("sshd", f"common-{stage}") as gate:
             client = laptop.start("server", "true")
             gate.wait_for_login()
             client.kill()

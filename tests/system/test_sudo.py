@@ -4,6 +4,7 @@ from contextlib import contextmanager
 
 import pytest
 
+from drivers import daemon
 from drivers.accounts import PASSWORD
 from drivers.cli import audited, authtok, authtok_json, decisions, issue
 from drivers.files import temporary_file
@@ -41,6 +42,14 @@ def test_revoking_drops_the_ticket_before_it_returns_and_nobody_elses(kind, acco
         assert "close_error" not in authtok_json("revoke", issued.session_id)
         assert not has_ticket(shell)
         assert has_ticket(others)
+
+
+def test_disabling_the_user_drops_a_ticket_from_before_a_restart(account):
+    with shell_with_ticket(account, issue(account, "sudo").token) as shell:
+        daemon.restart()
+        assert has_ticket(shell)
+        authtok("user", "disable", account.name)
+        assert not has_ticket(shell)
 
 
 def test_revoking_a_token_that_was_not_used_for_sudo_leaves_the_ticket(account):
@@ -107,3 +116,12 @@ def test_the_askpass_helper_answers_only_from_a_sign_in_that_asked_for_sudo(acco
 
     authtok("revoke", "--user", account.name)
     assert "sign-in has ended" in sudo_with_askpass(account).stderr
+
+
+def test_the_askpass_helper_refreshes_an_access_token_that_has_expired(account):
+    with daemon.configured("[tokens]\naccess_lifetime = 2s\n"):
+        authtok("user", "add", account.name, "--allow", "sudo", "--password-stdin", stdin=AUTHTOK_PASSWORD)
+        authtok("login", "--for", "sudo", by=account, stdin=AUTHTOK_PASSWORD)
+        run("sleep", 2)
+        assert sudo_with_askpass(account).stdout == "0\n"
+    assert len(audited(account, "refresh")) == 1

@@ -122,7 +122,7 @@ static void a_process_of_the_same_id_is_another_if_its_start_or_boot_differs(voi
 static void footholds_are_read_back_whole_and_a_damaged_file_costs_no_other(void **state) {
         Fixture *fixture = *state;
         Foothold kept = { "kept", FOOTHOLD_LOGIN, "session", "user", "älice", 1000, 1,
-                          2,      "sshd",         "ssh",     "::1",  "c7",    3 };
+                          2,      "sshd",         "ssh",     "::1",  1,       "c7", 3 };
         Foothold removed = { "removed", FOOTHOLD_SUDO_TICKETS }, found;
         char folder[FIXTURE_PATH_SIZE], path[FIXTURE_PATH_SIZE];
 

@@ -153,6 +153,26 @@ static void a_clients_answer_that_is_played_again_is_reuse(void **state) {
         assert_int_equal(authenticate(*state, answer.text), VERDICT_TOKEN_REUSED);
 }
 
+static void a_clients_interrupted_login_that_is_settled_last_takes_nothing_from_it(void **state) {
+        Token first = issue(*state, 0), second = new_token(), third = new_token();
+        Offer interrupted = offer(*state, chain_of(first.text, NULL, second.text).text);
+
+        log_in(*state, chain_of(first.text, second.text, third.text).text);
+        fixture_pass_time(*state, PAST_THE_GRACE);
+        assert_int_equal(settle(*state, &interrupted), VERDICT_OK);
+        assert_int_equal(fixture_verify(*state, &third), VERDICT_OK);
+}
+
+static void a_client_may_give_its_answer_again_until_it_is_settled(void **state) {
+        Token answer = chain_of(issue(*state, 0).text, NULL, new_token().text);
+        Offer made;
+
+        offer(*state, answer.text);
+        log_in(*state, answer.text);
+        assert_int_equal(flow_offer(fixture_flow(*state), &at_sshd, answer.text, &made),
+                         VERDICT_CANNOT_ROTATE);
+}
+
 static void a_successor_must_be_new(void **state) {
         Token token = issue(*state, 0), other = issue(*state, 0);
         Offer made;
@@ -215,6 +235,8 @@ int main(void) {
                 FIXTURE_TEST(each_login_renews_the_lifetime_but_never_the_deadline),
                 FIXTURE_TEST(a_client_that_does_not_know_how_far_it_got_gets_in_either_way),
                 FIXTURE_TEST(a_clients_answer_that_is_played_again_is_reuse),
+                FIXTURE_TEST(a_clients_interrupted_login_that_is_settled_last_takes_nothing_from_it),
+                FIXTURE_TEST(a_client_may_give_its_answer_again_until_it_is_settled),
                 FIXTURE_TEST(a_successor_must_be_new),
                 FIXTURE_TEST(naming_the_digest_of_a_forged_jwt_does_not_make_it_a_token),
                 FIXTURE_TEST(only_root_gets_an_offer_or_settles_one),
