@@ -6,9 +6,7 @@ install_data('systemd/authtok.sysusers', rename: 'authtok.conf', install_dir: pr
 install_data('pam/authtok', install_dir: get_option('datadir') / 'pam-configs')
 
 # An example only, so that installing again never overwrites an edited file.
-install_data('authtokd.conf', '../docs/sign_in.py', install_dir: get_option('datadir') / 'doc/authtok/examples')
-
-install_data('../docs/rotation.md', '../docs/closing-logins.md', install_dir: get_option('datadir') / 'doc/authtok')
+install_data('authtokd.conf', install_dir: get_option('datadir') / 'doc/authtok/examples')
 
 configure_file(
         input: 'userdel-hook.in',

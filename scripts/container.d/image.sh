@@ -10,8 +10,8 @@ FULL_PACKAGES=("${SMALL_PACKAGES[@]}" pkexec pamtester xvfb xdotool i3lock
         python3-pytest python3-pexpect python3-jeepney python3-jwt python3-cryptography
         git sqlite3 strace iproute2 libcmocka-dev libnss-wrapper faketime
         clang-format clang-tidy shellcheck flake8 mypy)
-# Only their PAM services are wanted: installing them would bring in three desktops.
-DISPLAY_MANAGERS=(gdm3 lightdm sddm)
+# Only a file or two of these is wanted: installing them would bring in three desktops and a server.
+UNPACKED_PACKAGES=(gdm3 lightdm sddm prometheus)
 
 os_release() {
         # shellcheck disable=SC1091
@@ -42,7 +42,7 @@ host_apt_settings() {
 }
 
 image_build() {
-        local image=$1 distribution=$2 suite=$3 packages=$4 display_managers=$5
+        local image=$1 distribution=$2 suite=$3 packages=$4 unpacked=$5
 
         need_packages mmdebstrap
         rm -rf --one-file-system "$image"
@@ -60,7 +60,7 @@ image_build() {
         interruptibly unshare --pid --kill-child --mount-proc \
                 mmdebstrap --mode=root --variant=minbase --include="$packages" \
                 --aptopt="$image/apt.conf" --dpkgopt=force-unsafe-io \
-                --customize-hook="scripts/container.d/customize \"\$1\" $display_managers" \
+                --customize-hook="scripts/container.d/customize \"\$1\" $unpacked" \
                 "$suite" "$image/root" "$image/sources.list" </dev/null >"$image/log" 2>&1 ||
                 die "could not build the image:"$'\n'"$(tail -n 30 "$image/log")"
 
@@ -74,11 +74,11 @@ image_build() {
 
 # Sets IMAGE to a folder that holds root/, the file system, and build/, kept between runs.
 image_prepare() {
-        local flavour=$1 packages=${SMALL_PACKAGES[*]} display_managers='' distribution suite key in_use lock
+        local flavour=$1 packages=${SMALL_PACKAGES[*]} unpacked='' distribution suite key in_use lock
 
         if [ "$flavour" = full ]; then
                 packages=${FULL_PACKAGES[*]}
-                display_managers=${DISPLAY_MANAGERS[*]}
+                unpacked=${UNPACKED_PACKAGES[*]}
         fi
 
         # A derivative names the Ubuntu release whose archive it uses.
@@ -91,7 +91,7 @@ image_prepare() {
         [[ $distribution =~ ^(debian|ubuntu)$ && -n $suite ]] ||
                 die "this needs Debian or Ubuntu; see README.md"
 
-        key=$(sha256sum - scripts/container.d/customize <<<"$packages $display_managers" | sha256sum)
+        key=$(sha256sum - scripts/container.d/customize <<<"$packages $unpacked" | sha256sum)
         IMAGE=$CACHE/images/$suite-$flavour-${key:0:12}
 
         mkdir -p "$CACHE/images"
@@ -105,7 +105,7 @@ image_prepare() {
                 interruptibly flock "$lock"
         fi
         [ -e "$IMAGE/complete" ] ||
-                image_build "$IMAGE" "$distribution" "$suite" "$packages" "$display_managers"
+                image_build "$IMAGE" "$distribution" "$suite" "$packages" "$unpacked"
         exec {lock}>&-
 }
 
