@@ -10,6 +10,8 @@ FULL_PACKAGES=("${SMALL_PACKAGES[@]}" pkexec pamtester xvfb xdotool i3lock
         python3-pytest python3-pexpect python3-jeepney python3-jwt python3-cryptography
         git sqlite3 strace iproute2 libcmocka-dev libnss-wrapper faketime
         clang-format clang-tidy shellcheck flake8 mypy)
+PACKAGING_PACKAGES=("${SMALL_PACKAGES[@]}" build-essential debhelper lintian rpm rpmlint selinux-policy-dev
+        selinux-policy-default bash-completion zsh fish python3-pytest iproute2)
 # Only a file or two of these is wanted: installing them would bring in three desktops and a server.
 UNPACKED_PACKAGES=(gdm3 lightdm sddm prometheus)
 
@@ -76,10 +78,10 @@ image_build() {
 image_prepare() {
         local flavour=$1 packages=${SMALL_PACKAGES[*]} unpacked='' distribution suite key in_use lock
 
-        if [ "$flavour" = full ]; then
-                packages=${FULL_PACKAGES[*]}
-                unpacked=${UNPACKED_PACKAGES[*]}
-        fi
+        case $flavour in
+        full) packages=${FULL_PACKAGES[*]} unpacked=${UNPACKED_PACKAGES[*]} ;;
+        packaging) packages=${PACKAGING_PACKAGES[*]} ;;
+        esac
 
         # A derivative names the Ubuntu release whose archive it uses.
         suite=$(os_release UBUNTU_CODENAME)
