@@ -1,4 +1,4 @@
-unit_dir = prefix / 'lib/systemd/system'
+unit_dir = prefix / get_option('unit_dir')
 
 configure_file(input: 'systemd/authtokd.service.in', output: '@BASENAME@', configuration: paths, install_dir: unit_dir)
 install_data('systemd/authtokd.socket', 'systemd/authtok-drop-sudo@.service', install_dir: unit_dir)
@@ -15,3 +15,5 @@ configure_file(
         install_dir: sysconf_dir / 'shadow-maint/userdel-post.d',
         install_mode: 'rwxr-xr-x',
 )
+
+subdir('completion')
