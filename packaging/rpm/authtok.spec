@@ -1,0 +1,179 @@
+%global selinuxtype targeted
+%global profile_dir %{_datadir}/authselect/vendor/authtok
+
+Name:           authtok
+Version:        0.1.0
+Release:        1%{?dist}
+Summary:        Logins that expire and can be revoked at once
+License:        MIT
+URL:            https://example.org/authtok
+Source0:        %{name}-%{version}.tar.gz
+
+BuildRequires:  bzip2
+BuildRequires:  gcc
+BuildRequires:  make
+BuildRequires:  meson >= 0.61
+BuildRequires:  pkgconfig(inih)
+BuildRequires:  pkgconfig(jansson)
+BuildRequires:  pkgconfig(libcrypto) >= 3.0
+BuildRequires:  pkgconfig(libsodium)
+BuildRequires:  pkgconfig(libsystemd) >= 247
+BuildRequires:  pkgconfig(pam)
+BuildRequires:  pkgconfig(pwquality)
+BuildRequires:  pkgconfig(sqlite3)
+BuildRequires:  scdoc
+BuildRequires:  selinux-policy-devel
+BuildRequires:  systemd-rpm-macros
+
+Requires:       %{name}-client%{?_isa} = %{version}-%{release}
+Requires:       (%{name}-selinux = %{version}-%{release} if selinux-policy-%{selinuxtype})
+Requires:       authselect
+# libpwquality refuses every password when it finds no dictionary.
+Requires:       cracklib-dicts
+Requires:       dbus
+Requires:       pam%{?_isa}
+Requires:       polkit
+Requires:       systemd-pam%{?_isa}
+Requires(preun): authselect
+%{?systemd_requires}
+
+%description
+This service issues tokens that are typed at the password prompt of sshd, login,
+sudo, display managers and screen lockers. A token expires, can be limited to
+one purpose, and can be revoked, which also closes the logins that it opened.
+Unix passwords and SSH keys work as before.
+
+This package holds the daemon and the PAM module. To turn tokens on, run
+"authselect select authtok".
+
+%package client
+Summary:        Command for login tokens that expire and can be revoked
+Recommends:     openssh-clients
+
+%description client
+The authtok command issues, lists and revokes login tokens. As "authtok ssh", it
+keeps track of a rotating token for ssh, git and rsync. This package is all that
+a laptop needs. It starts no daemon and leaves PAM alone.
+
+%package selinux
+Summary:        SELinux policy for the login token daemon
+BuildArch:      noarch
+Requires:       selinux-policy-%{selinuxtype}
+Requires(post): selinux-policy-%{selinuxtype}
+%{?selinux_requires}
+
+%description selinux
+The SELinux policy module that confines the daemon of authtok, and lets login
+programs reach it.
+
+%prep
+%autosetup
+
+%build
+%meson -Dtests=false -Doptimization=2 -Dpam_dir=%{_libdir}/security -Dzsh_dir=%{_datadir}/zsh/site-functions
+%meson_build
+make -C packaging/selinux -f %{_datadir}/selinux/devel/Makefile %{name}.pp
+bzip2 -9 packaging/selinux/%{name}.pp
+
+%install
+%meson_install
+# Debian's way into the PAM stack.
+rm -r %{buildroot}%{_datadir}/pam-configs
+
+install -D -p -m 0644 -t %{buildroot}%{_sysconfdir}/authtok packaging/authtokd.conf
+install -D -p -m 0644 -t %{buildroot}%{_presetdir} packaging/rpm/80-authtok.preset
+install -D -p -m 0755 -t %{buildroot}%{_libexecdir}/authtok packaging/rpm/leave-profile
+install -d %{buildroot}%{_sharedstatedir}/authtok-deleted
+for name in authtok-askpass authtok-ssh; do
+    echo '.so man1/authtok.1' >%{buildroot}%{_mandir}/man1/$name.1
+done
+
+install -D -p -m 0644 -t %{buildroot}%{profile_dir} packaging/authselect/*
+mv %{buildroot}%{profile_dir}/no-auth %{buildroot}%{profile_dir}/fingerprint-auth
+ln -s fingerprint-auth %{buildroot}%{profile_dir}/smartcard-auth
+ln -s system-auth %{buildroot}%{profile_dir}/password-auth
+
+install -D -p -m 0644 -t %{buildroot}%{_datadir}/selinux/packages/%{selinuxtype} packaging/selinux/%{name}.pp.bz2
+install -D -p -m 0644 -t %{buildroot}%{_datadir}/selinux/devel/include/distributed packaging/selinux/%{name}.if
+
+%check
+%{buildroot}%{_sbindir}/authtokd --check-config --config %{buildroot}%{_sysconfdir}/authtok/authtokd.conf
+
+%post
+%sysusers_create authtok.conf
+%systemd_post authtokd.socket
+# The bus may have read our policy before the user that it names existed.
+if [ -d /run/systemd/system ]; then
+    systemctl reload dbus.service || :
+fi
+
+%preun
+if [ $1 -eq 0 ]; then
+    %{_libexecdir}/authtok/leave-profile || :
+fi
+%systemd_preun authtokd.socket authtokd.service
+
+%postun
+# Not the socket, where logins wait in the meantime.
+%systemd_postun_with_restart authtokd.service
+
+%posttrans
+if [ "$(authselect current --raw 2>/dev/null | cut -d ' ' -f 1)" = authtok ]; then
+    authselect apply-changes >/dev/null || :
+fi
+
+%pre selinux
+%selinux_relabel_pre -s %{selinuxtype}
+
+%post selinux
+%selinux_modules_install -s %{selinuxtype} %{_datadir}/selinux/packages/%{selinuxtype}/%{name}.pp.bz2
+
+%postun selinux
+if [ $1 -eq 0 ]; then
+    %selinux_modules_uninstall -s %{selinuxtype} %{name}
+fi
+
+%posttrans selinux
+%selinux_relabel_post -s %{selinuxtype}
+
+%files
+%license LICENSE
+%doc %{_docdir}/authtok
+%dir %{_sysconfdir}/authtok
+%config(noreplace) %{_sysconfdir}/authtok/authtokd.conf
+%dir %{_sysconfdir}/shadow-maint
+%dir %{_sysconfdir}/shadow-maint/userdel-post.d
+%{_sysconfdir}/shadow-maint/userdel-post.d/50-authtok
+%{_sbindir}/authtokd
+%{_libdir}/security/pam_authtok.so
+%{_libexecdir}/authtok/leave-profile
+%{_unitdir}/authtok*
+%{_presetdir}/80-authtok.preset
+%{_sysusersdir}/authtok.conf
+%{_journalcatalogdir}/authtok*.catalog
+%{_datadir}/dbus-1/*/org.authtok.*
+%{_datadir}/polkit-1/*/*authtok*
+%{profile_dir}
+%{_mandir}/man[5-8]/*authtok*
+%dir %{_sharedstatedir}/authtok-deleted
+
+%files client
+%license LICENSE
+%{_bindir}/authtok
+%{_bindir}/authtok-*
+%dir %{_libexecdir}/authtok
+%{_libexecdir}/authtok/complete
+%{_mandir}/man1/authtok*
+%{_datadir}/bash-completion
+%{_datadir}/fish
+%{_datadir}/zsh
+
+%files selinux
+%license LICENSE
+%{_datadir}/selinux/packages/%{selinuxtype}/%{name}.pp.bz2
+%{_datadir}/selinux/devel/include/distributed/%{name}.if
+%ghost %verify(not md5 size mode mtime) %{_sharedstatedir}/selinux/%{selinuxtype}/active/modules/200/%{name}
+
+%changelog
+* Mon Dec 21 2026 The authtok developers <authtok@example.org> - 0.1.0-1
+- First release.
