@@ -57,7 +57,7 @@ add_project_link_arguments('-Wl,-z,relro', '-Wl,-z,now', '-Wl,-z,noexecstack', l
 libpam = dependency('pam')
 libsystemd = dependency('libsystemd', version: '>= 247')
 libsodium = dependency('libsodium')
-sqlite = dependency('sqlite3', version: '>= 3.26')
+sqlite = dependency('sqlite3', version: '>= 3.27')
 jansson = dependency('jansson', version: '>= 2.11')
 inih = dependency('inih')
 libcrypto = dependency('libcrypto', version: '>= 3.0')
@@ -75,6 +75,7 @@ paths = {
         'PROJECT_VERSION': meson.project_version(),
         'BIN_DIR': prefix / get_option('bindir'),
         'SBIN_DIR': prefix / get_option('sbindir'),
+        'PAM_DIR': prefix / pam_dir,
         'CONFIG_FILE': sysconf_dir / 'authtok/authtokd.conf',
         'STATE_DIR': '/var/lib/authtok',
         'DELETED_DIR': '/var/lib/authtok-deleted',

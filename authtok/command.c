@@ -4,6 +4,7 @@
 #include <stdarg.h>
 #include <stdio.h>
 
+#include "authtok/moment.h"
 #include "common/duration.h"
 #include "common/text.h"
 
@@ -63,6 +64,7 @@ static void print_help(const Command *command) {
 
 static Status parse_value(const Flag *flag, const char *text, json_t **ret) {
         int64_t number;
+        time_t moment;
 
         switch (flag->type) {
         case FLAG_TRUE:
@@ -85,6 +87,12 @@ static Status parse_value(const Flag *flag, const char *text, json_t **ret) {
                                 "--%s: \"%s\" is not a duration from 1s to 100y, such as " DURATION_EXAMPLES,
                                 flag->name, text);
                 *ret = json_integer((number + SECOND - 1) / SECOND);
+                break;
+        case FLAG_MOMENT:
+                if (!moment_parse(text, time(NULL), &moment))
+                        return fail(STATUS_USAGE, "--%s: \"%s\" is not a time, such as " MOMENT_EXAMPLES,
+                                    flag->name, text);
+                *ret = json_integer(moment);
                 break;
         default:
                 if (!text_is_utf8(text))

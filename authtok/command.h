@@ -28,6 +28,7 @@ typedef enum FlagType {
         FLAG_LIST,     /* May be repeated. */
         FLAG_COUNT,    /* 1 or more. */
         FLAG_DURATION, /* Becomes seconds. */
+        FLAG_MOMENT,   /* Becomes Unix seconds. */
 } FlagType;
 
 typedef struct Flag {

@@ -8,3 +8,4 @@ extern const Command command_user_add, command_user_list, command_user_show, com
 extern const Command command_register, command_login, command_token, command_refresh, command_whoami,
         command_passwd, command_logout, command_ssh;
 extern const Command command_keys_list, command_keys_rotate, command_keys_jwks;
+extern const Command command_status, command_metrics, command_doctor, command_backup, command_restore;

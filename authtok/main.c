@@ -1,5 +1,6 @@
 #include <locale.h>
 #include <stdio.h>
+#include <sys/prctl.h>
 
 #include "authtok/askpass.h"
 #include "authtok/client.h"
@@ -14,6 +15,8 @@ static const Command *const commands[] = {
         &command_register,     &command_login,       &command_token,       &command_refresh,
         &command_whoami,       &command_passwd,      &command_logout,      &command_keys_list,
         &command_keys_rotate,  &command_keys_jwks,   &command_audit,       &command_ssh,
+        &command_status,       &command_metrics,     &command_doctor,      &command_backup,
+        &command_restore,
 };
 
 static bool is_help(const char *word) {
@@ -90,6 +93,8 @@ static Status run_in_role(int argc, char **argv) {
 }
 
 int main(int argc, char **argv) {
+        /* A core dump would hold tokens and passwords. */
+        (void) prctl(PR_SET_DUMPABLE, 0);
         /* Only for the width of characters. All text here is UTF-8, whatever the user's locale. */
         setlocale(LC_CTYPE, "C.UTF-8");
         json_use_wiping_allocator();

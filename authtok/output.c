@@ -45,14 +45,35 @@ Cell output_format(const json_t *value, Format format) {
         return cell;
 }
 
-Status output_json(const json_t *value) {
+static Status print_json(const json_t *value, size_t flags) {
         /* jansson leaves DEL and the C1 controls as they are unless all is ASCII. */
-        _cleanup_(json_text_freep) char *text = json_dumps(value, JSON_INDENT(2) | JSON_ENSURE_ASCII);
+        _cleanup_(json_text_freep) char *text = json_dumps(value, flags | JSON_ENSURE_ASCII);
 
         if (!text)
                 return fail(STATUS_REFUSED, "out of memory");
         puts(text);
         return STATUS_DONE;
+}
+
+Status output_json(const json_t *value) {
+        return print_json(value, JSON_INDENT(2));
+}
+
+Status output_json_line(const json_t *value) {
+        return print_json(value, JSON_COMPACT);
+}
+
+const char *colour(Colour wanted) {
+        static const char *const codes[] = { [COLOUR_NONE] = "\033[0m",
+                                             [COLOUR_BOLD] = "\033[1m",
+                                             [COLOUR_GOOD] = "\033[32m",
+                                             [COLOUR_WARNING] = "\033[33m",
+                                             [COLOUR_BAD] = "\033[1;31m" };
+
+        return isatty(STDOUT_FILENO) && isempty(getenv("NO_COLOR")) &&
+                               !streq(strempty(getenv("TERM")), "dumb")
+                       ? codes[wanted]
+                       : "";
 }
 
 static int width_of(const char *text) {
@@ -86,9 +107,17 @@ static void print_row(const json_t *row, const Field *fields, const int *widths)
                         printf("%*s%s", padding, "", text);
                         padding = 0;
                 }
-                padding += widths[i] - width_of(text) + 2;
+                padding += (widths[i] > width_of(text) ? widths[i] - width_of(text) : 0) + 2;
         }
         putchar('\n');
+}
+
+void output_row(const json_t *row, const Field *fields) {
+        int widths[COLUMNS_MAX] = {};
+
+        for (size_t i = 0; fields[i].title; i++)
+                widths[i] = fields[i].width;
+        print_row(row, fields, widths);
 }
 
 Status output_table(const Invocation *invocation, const json_t *rows, const Field *fields,

@@ -19,9 +19,16 @@ usec_t clock_uptime(void) {
         return read_clock(CLOCK_BOOTTIME);
 }
 
+usec_t clock_awake(void) {
+        return read_clock(CLOCK_MONOTONIC);
+}
+
 usec_t clock_steady(const Instant *earlier, const Instant *reading) {
         if (earlier->steady == 0)
                 return reading->wall;
+
+        if (isempty(earlier->boot_id))
+                return earlier->steady + (reading->wall > earlier->wall ? reading->wall - earlier->wall : 0);
 
         /* Of the time for which the machine was off, only the wall clock knows. */
         bool same_boot = streq(earlier->boot_id, reading->boot_id) && reading->uptime >= earlier->uptime;

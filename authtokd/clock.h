@@ -8,8 +8,8 @@
 
 typedef struct Instant {
         usec_t wall, steady;
-        usec_t uptime; /* Counts suspend, and cannot be set. */
-        char boot_id[33];
+        usec_t uptime;    /* Counts suspend, and cannot be set. */
+        char boot_id[33]; /* Empty: it may be of another machine, whose uptime tells nothing. */
 } Instant;
 
 /* Reads the machine's clocks, and takes steady time on from an earlier instant, which may be all zero. */
@@ -24,3 +24,6 @@ static inline usec_t clock_to_wall(const Instant *now, usec_t steady) {
 }
 
 usec_t clock_uptime(void);
+
+/* As uptime, but it stands still in suspend. */
+usec_t clock_awake(void);

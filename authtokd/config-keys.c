@@ -136,6 +136,7 @@ static const Setting settings[] = {
         { "cleanup", "interval", "1d", parse_duration, FIELD(cleanup_interval), SECOND, YEAR },
         { "cleanup", "keep_sessions", "1d", parse_duration, FIELD(keep_sessions), 0, DURATION_MAX },
         { "cleanup", "keep_audit", "90d", parse_duration, FIELD(keep_audit), SECOND, DURATION_MAX },
+        { "cleanup", "keep_refusals", "100000", parse_number, FIELD(keep_refusals), 100, 10000000 },
 };
 
 /* In these sections each key names a group. */

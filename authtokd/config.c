@@ -5,6 +5,7 @@
 #include <stdio.h>
 
 #include "authtokd/config-keys.h"
+#include "build-config.h"
 #include "common/macros.h"
 #include "common/text.h"
 
@@ -110,17 +111,26 @@ Config *config_load(const char *path, ConfigError *ret_error) {
         return NULL;
 }
 
+bool config_usual_exists(void) {
+        return access(CONFIG_FILE, F_OK) == 0 || errno != ENOENT;
+}
+
+Config *config_load_usual(const char *path, ConfigError *ret_error) {
+        return config_load(!path && config_usual_exists() ? CONFIG_FILE : path, ret_error);
+}
+
 static void groups_free(Groups *groups) {
         for (size_t i = 0; i < groups->count; i++)
                 free(groups->entries[i].members);
 }
 
 void config_free(Config *config) {
-        if (!config)
-                return;
-        groups_free(&config->scopes);
-        groups_free(&config->roles);
-        free(config);
+        for (Config *replaced; config; config = replaced) {
+                replaced = config->replaced;
+                groups_free(&config->scopes);
+                groups_free(&config->roles);
+                free(config);
+        }
 }
 
 const char *groups_find(const Groups *groups, const char *name) {

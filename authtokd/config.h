@@ -4,6 +4,7 @@
 #include <stddef.h>
 
 #include "common/duration.h"
+#include "common/macros.h"
 #include "common/words.h"
 
 #define SCOPE_SIZE 256
@@ -62,8 +63,12 @@ typedef struct Config {
         usec_t challenge_lifetime;
 
         usec_t blacklist_interval, cleanup_interval, keep_sessions, keep_audit;
+        int64_t keep_refusals;
 
         Groups scopes, roles;
+
+        struct Config
+                *replaced; /* The one before a reload, which a flow may still be reading. Freed with this. */
 } Config;
 
 typedef struct ConfigError {
@@ -73,6 +78,11 @@ typedef struct ConfigError {
 /* Gives the defaults for a NULL path. On failure returns NULL, and the error names file, line and key. */
 Config *config_load(const char *path, ConfigError *ret_error);
 void config_free(Config *config);
+DEFINE_CLEANUP(Config *, config_free)
+
+/* The same, but for NULL it reads the usual file, if that is there. */
+Config *config_load_usual(const char *path, ConfigError *ret_error);
+bool config_usual_exists(void);
 
 /* Returns the group's members, or NULL if there is no such group. */
 const char *groups_find(const Groups *groups, const char *name);

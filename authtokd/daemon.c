@@ -17,8 +17,12 @@
 #include "authtokd/flows/keys.h"
 #include "authtokd/janitor.h"
 #include "authtokd/log.h"
+#include "authtokd/watchdog.h"
 
 typedef struct Daemon {
+        const Paths *paths;
+        Config *config;
+        Meter meter;
         int state_lock;
         Store *store;
         Realm realm;
@@ -44,6 +48,7 @@ static void daemon_clear(Daemon *daemon) {
         keyring_free(daemon->realm.keyring);
         store_close(daemon->store);
         closep(&daemon->state_lock);
+        config_free(daemon->config);
 }
 
 /* Derived from the machine ID, which is not meant to be shown. A host name can change, and can be long. */
@@ -97,16 +102,52 @@ static void on_request_ended(const Report *report, Verdict verdict, void *userda
                 bus_door_signal_reuse(daemon->bus_door, report->audit.session_id);
 }
 
-static bool start_serving(Daemon *daemon, const Paths *paths) {
+static int on_reload(sd_event_source *source, const struct signalfd_siginfo *signal, void *userdata) {
+        Daemon *daemon = userdata;
+        ConfigError error;
+
+        Config *config = config_load_usual(daemon->paths->config, &error);
+        if (!config) {
+                log_error("%s. Going on with the old configuration.", error.text);
+                return 0;
+        }
+
+        const Config *old = daemon->realm.config;
+        config->replaced = daemon->config;
+        daemon->realm.config = daemon->config = config;
+        if (dispatch_and_wait(daemon->dispatcher, &(Request){ .run = update_keys }) != VERDICT_OK) {
+                log_error("Cannot make the keys that it asks for. Going on with the old configuration.");
+                daemon->realm.config = old;
+                return 0;
+        }
+
+        dispatcher_reconfigure(daemon->dispatcher);
+        janitor_reconfigure(daemon->janitor);
+        log_info("The configuration is reloaded.");
+        return 0;
+}
+
+static bool watch_signals(Daemon *daemon) {
+        _cleanup_(sd_event_source_unrefp) sd_event_source *reload = NULL;
         sigset_t signals;
 
-        /* Before the first thread starts, so that all of them inherit it. */
         sigemptyset(&signals);
         sigaddset(&signals, SIGTERM);
         sigaddset(&signals, SIGINT);
-        if (sigprocmask(SIG_BLOCK, &signals, NULL) < 0 || sd_event_new(&daemon->event) < 0 ||
-            sd_event_add_signal(daemon->event, NULL, SIGTERM, NULL, NULL) < 0 ||
-            sd_event_add_signal(daemon->event, NULL, SIGINT, NULL, NULL) < 0)
+        sigaddset(&signals, SIGHUP);
+
+        /* A reload goes ahead of whatever is asked once "systemctl reload" has returned. */
+        return sigprocmask(SIG_BLOCK, &signals, NULL) == 0 &&
+               sd_event_add_signal(daemon->event, NULL, SIGTERM, NULL, NULL) >= 0 &&
+               sd_event_add_signal(daemon->event, NULL, SIGINT, NULL, NULL) >= 0 &&
+               sd_event_add_signal(daemon->event, &reload, SIGHUP, on_reload, daemon) >= 0 &&
+               sd_event_source_set_priority(reload, SD_EVENT_PRIORITY_IMPORTANT) >= 0 &&
+               sd_event_source_set_floating(reload, true) >= 0;
+}
+
+static bool start_serving(Daemon *daemon, const Paths *paths) {
+        /* Before the first thread starts, so that all of them inherit the mask. */
+        if (sd_event_new(&daemon->event) < 0 || !watch_signals(daemon))
                 return false;
 
         daemon->dispatcher = dispatcher_new(daemon->event, &daemon->realm, daemon->store, paths->state);
@@ -122,13 +163,16 @@ static bool start_serving(Daemon *daemon, const Paths *paths) {
         daemon->bus_door = bus_door_new(daemon->event, daemon->dispatcher, daemon->closer);
         daemon->janitor = janitor_new(daemon->event, daemon->dispatcher, &daemon->realm);
         dispatcher_set_observer(daemon->dispatcher, on_request_ended, daemon);
-        return daemon->pam_door && daemon->bus_door && daemon->janitor;
+        return daemon->pam_door && daemon->bus_door && daemon->janitor &&
+               watchdog_start(daemon->event, daemon->dispatcher) >= 0;
 }
 
-int daemon_run(const Paths *paths, const Config *config) {
+int daemon_run(const Paths *paths, Config *config) {
         _cleanup_(daemon_clear) Daemon daemon = {
+                .paths = paths,
+                .config = config,
                 .state_lock = -1,
-                .realm = { .config = config, .marks_folder = paths->marks },
+                .realm = { .config = config, .meter = &daemon.meter, .marks_folder = paths->marks },
         };
 
         name_host(&daemon.realm);

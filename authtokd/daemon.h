@@ -6,5 +6,5 @@ typedef struct Paths {
         const char *config, *state, *marks, *socket;
 } Paths;
 
-/* Serves until it is told to stop. Returns an exit status from sysexits.h. */
-int daemon_run(const Paths *paths, const Config *config);
+/* Serves until it is told to stop. Takes the configuration. Returns an exit status from sysexits.h. */
+int daemon_run(const Paths *paths, Config *config);

@@ -7,6 +7,7 @@
 
 /* The doors admit fewer requests than this, and cap each caller's share. */
 #define WRITER_QUEUE_MAX 8192
+#define READER_QUEUE_MAX 1024
 #define FLUSH_DELAY (100 * MSEC)
 
 typedef struct Flush {
@@ -19,7 +20,7 @@ typedef struct Flush {
 struct Dispatcher {
         const Realm *realm;
         Store *store;
-        Pool *writer, *hashers;
+        Pool *writer, *hashers, *reader;
         Observer *observer;
         void *observer_data;
         Flush flush;
@@ -54,6 +55,10 @@ static void execute_on_hasher(Request *request, Store *store, void *dispatcher) 
         execute(dispatcher, request, store, LANE_HASHER);
 }
 
+static void execute_on_reader(Request *request, Store *store, void *dispatcher) {
+        execute(dispatcher, request, store, LANE_READER);
+}
+
 static void schedule_flush(Dispatcher *dispatcher) {
         Flush *flush = &dispatcher->flush;
 
@@ -71,6 +76,10 @@ static void conclude(Dispatcher *dispatcher, Request *request) {
             verdict != VERDICT_NEEDS_AUTHORIZATION)
                 limit_record(&request->flow, &report.audit);
         bool audited = !isempty(report.audit.event);
+
+        if (verdict != VERDICT_NEEDS_AUTHORIZATION)
+                meter_count(dispatcher->realm->meter, report.operation, verdict, report.audit.locks_out,
+                            clock_uptime() - request->began_at);
 
         /* The reply comes first: the caller need not wait for the journal. */
         request->finish(request, verdict);
@@ -90,9 +99,10 @@ static void conclude(Dispatcher *dispatcher, Request *request) {
 static void route(Request *request, void *userdata) {
         Dispatcher *dispatcher = userdata;
 
-        if (request->verdict == VERDICT_NEEDS_WRITER || request->verdict == VERDICT_NEEDS_HASHER) {
-                Pool *pool =
-                        request->verdict == VERDICT_NEEDS_WRITER ? dispatcher->writer : dispatcher->hashers;
+        if (verdict_is_need(request->verdict) && request->verdict != VERDICT_NEEDS_AUTHORIZATION) {
+                Pool *pool = request->verdict == VERDICT_NEEDS_WRITER   ? dispatcher->writer
+                             : request->verdict == VERDICT_NEEDS_HASHER ? dispatcher->hashers
+                                                                        : dispatcher->reader;
 
                 if (pool && pool_submit(pool, request))
                         return;
@@ -102,6 +112,7 @@ static void route(Request *request, void *userdata) {
 }
 
 void dispatch(Dispatcher *dispatcher, Request *request) {
+        request->began_at = clock_uptime();
         execute(dispatcher, request, dispatcher->store, LANE_LOOP);
         route(request, dispatcher);
 }
@@ -114,6 +125,16 @@ Verdict dispatch_and_wait(Dispatcher *dispatcher, Request *request) {
 void dispatcher_set_observer(Dispatcher *dispatcher, Observer *observer, void *userdata) {
         dispatcher->observer = observer;
         dispatcher->observer_data = userdata;
+}
+
+void dispatcher_reconfigure(Dispatcher *dispatcher) {
+        const Config *config = dispatcher->realm->config;
+
+        pool_resize(dispatcher->hashers, (size_t) config->hash_threads, (size_t) config->hash_queue);
+}
+
+usec_t dispatcher_stuck_for(Dispatcher *dispatcher) {
+        return pool_stuck_for(dispatcher->writer);
 }
 
 static Verdict run_flush(Request *request) {
@@ -156,7 +177,10 @@ Dispatcher *dispatcher_new(sd_event *event, const Realm *realm, Store *store, co
                                               (size_t) realm->config->hash_queue, execute_on_hasher, route,
                                               dispatcher });
 
-        if (dispatcher->writer && dispatcher->hashers &&
+        dispatcher->reader = pool_new(event, &(PoolSetup){ "reader", store_folder, 1, READER_QUEUE_MAX,
+                                                           execute_on_reader, route, dispatcher });
+
+        if (dispatcher->writer && dispatcher->hashers && dispatcher->reader &&
             store_load_instant(store, &dispatcher->now) == VERDICT_OK &&
             sd_event_add_time(event, &dispatcher->flush.timer, CLOCK_MONOTONIC, UINT64_MAX, 10 * MSEC,
                               on_flush_timer, dispatcher) >= 0)
@@ -170,6 +194,7 @@ void dispatcher_free(Dispatcher *dispatcher) {
         if (!dispatcher)
                 return;
 
+        pool_free(TAKE(dispatcher->reader));
         pool_free(TAKE(dispatcher->hashers));
         pool_free(TAKE(dispatcher->writer));
         (void) dispatch_and_wait(dispatcher, &dispatcher->flush.request);

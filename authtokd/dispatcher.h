@@ -21,5 +21,11 @@ Verdict dispatch_and_wait(Dispatcher *dispatcher, Request *request);
 typedef void Observer(const Report *report, Verdict verdict, void *userdata);
 void dispatcher_set_observer(Dispatcher *dispatcher, Observer *observer, void *userdata);
 
+/* Follows a change of the realm's configuration. */
+void dispatcher_reconfigure(Dispatcher *dispatcher);
+
+/* For how long the writer has been at one request. */
+usec_t dispatcher_stuck_for(Dispatcher *dispatcher);
+
 /* Finishes the requests that are under way, and stores the rest of the audit trail. */
 void dispatcher_free(Dispatcher *dispatcher);

@@ -83,6 +83,11 @@ Janitor *janitor_new(sd_event *event, Dispatcher *dispatcher, const Realm *realm
         return janitor;
 }
 
+void janitor_reconfigure(Janitor *janitor) {
+        FOREACH_ELEMENT(chore, janitor->chores)
+                sd_event_source_set_time_relative(chore->timer, FIRST_DELAY);
+}
+
 void janitor_free(Janitor *janitor) {
         if (janitor)
                 FOREACH_ELEMENT(chore, janitor->chores)

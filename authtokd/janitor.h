@@ -11,3 +11,6 @@ Janitor *janitor_new(sd_event *event, Dispatcher *dispatcher, const Realm *realm
 
 /* Call it after the dispatcher has finished its requests. */
 void janitor_free(Janitor *janitor);
+
+/* Has each chore done soon, and from then on at the intervals that are configured now. */
+void janitor_reconfigure(Janitor *janitor);

@@ -1,20 +1,30 @@
-#include <errno.h>
 #include <getopt.h>
 #include <signal.h>
 #include <sodium.h>
 #include <stdio.h>
+#include <sys/prctl.h>
 #include <sys/stat.h>
 #include <sysexits.h>
 
 #include "authtokd/daemon.h"
 #include "authtokd/log.h"
+#include "authtokd/offline/offline.h"
 #include "build-config.h"
 #include "common/json.h"
 #include "common/wire.h"
 
 #define EXIT_USAGE 2
 
-DEFINE_CLEANUP(Config *, config_free)
+/* Above every character, which getopt_long() returns for the other options. */
+typedef enum Job {
+        JOB_SERVE = 256,
+        JOB_CHECK_CONFIG,
+        JOB_CHECK_STORE,
+        JOB_BACKUP,
+        JOB_CHECK_BACKUP,
+        JOB_RESTORE,
+        JOB_RESTORE_SESSIONS,
+} Job;
 
 static const char usage[] =
         "Usage: authtokd [OPTION]...\n"
@@ -27,19 +37,27 @@ static const char usage[] =
         "  --help, --version\n";
 
 /* Returns an exit status if there is nothing more to do, and otherwise -1. */
-static int parse_arguments(int argc, char **argv, Paths *paths, bool *check_only) {
+static int parse_arguments(int argc, char **argv, Paths *paths, Job *job) {
         static const struct option options[] = {
-                { "check-config", no_argument, NULL, 'k' },      { "config", required_argument, NULL, 'c' },
-                { "state-dir", required_argument, NULL, 'd' },   { "socket", required_argument, NULL, 's' },
-                { "deleted-dir", required_argument, NULL, 'm' }, { "help", no_argument, NULL, 'h' },
-                { "version", no_argument, NULL, 'v' },           {},
+                { "check-config", no_argument, NULL, JOB_CHECK_CONFIG },
+                { "config", required_argument, NULL, 'c' },
+                { "state-dir", required_argument, NULL, 'd' },
+                { "socket", required_argument, NULL, 's' },
+                { "deleted-dir", required_argument, NULL, 'm' },
+                { "help", no_argument, NULL, 'h' },
+                { "version", no_argument, NULL, 'v' },
+
+                /* For authtok alone, which is of the same version. */
+                { "internal-check-store", no_argument, NULL, JOB_CHECK_STORE },
+                { "internal-backup", no_argument, NULL, JOB_BACKUP },
+                { "internal-check-backup", no_argument, NULL, JOB_CHECK_BACKUP },
+                { "internal-restore", no_argument, NULL, JOB_RESTORE },
+                { "internal-restore-sessions", no_argument, NULL, JOB_RESTORE_SESSIONS },
+                {},
         };
 
         for (int option; (option = getopt_long(argc, argv, "h", options, NULL)) >= 0;)
                 switch (option) {
-                case 'k':
-                        *check_only = true;
-                        break;
                 case 'c':
                         paths->config = optarg;
                         break;
@@ -58,8 +76,10 @@ static int parse_arguments(int argc, char **argv, Paths *paths, bool *check_only
                 case 'v':
                         puts("authtokd " PROJECT_VERSION);
                         return EXIT_SUCCESS;
-                default:
+                case '?':
                         return EXIT_USAGE;
+                default:
+                        *job = (Job) option;
                 }
 
         if (optind == argc)
@@ -68,15 +88,45 @@ static int parse_arguments(int argc, char **argv, Paths *paths, bool *check_only
         return EXIT_USAGE;
 }
 
-int main(int argc, char **argv) {
-        Paths paths = { .state = STATE_DIR, .marks = DELETED_DIR, .socket = WIRE_SOCKET_PATH };
-        bool check_only = false;
+static int run_with_config(const Paths *paths, Job job) {
         ConfigError error;
 
-        int status = parse_arguments(argc, argv, &paths, &check_only);
+        _cleanup_(config_freep) Config *config = config_load_usual(paths->config, &error);
+        if (!config) {
+                log_error("%s", error.text);
+                return job == JOB_SERVE ? EX_CONFIG : EXIT_FAILURE;
+        }
+        if (job == JOB_SERVE)
+                return daemon_run(paths, TAKE(config));
+
+        if (paths->config || config_usual_exists())
+                printf("%s is good.\n", paths->config ?: CONFIG_FILE);
+        else
+                puts("There is no " CONFIG_FILE ": the defaults apply.");
+        return EXIT_SUCCESS;
+}
+
+/* A bad configuration stands in the way of none of these. */
+static bool run_offline(const Paths *paths, Job job) {
+        if (job == JOB_CHECK_STORE)
+                return offline_check(paths);
+        if (job == JOB_BACKUP)
+                return offline_backup(paths);
+        return offline_restore(paths, job == JOB_CHECK_BACKUP ? RESTORE_CHECK_ONLY
+                                      : job == JOB_RESTORE    ? RESTORE_REVOKING
+                                                              : RESTORE_WITH_SESSIONS);
+}
+
+int main(int argc, char **argv) {
+        Paths paths = { .state = STATE_DIR, .marks = DELETED_DIR, .socket = WIRE_SOCKET_PATH };
+        Job job = JOB_SERVE;
+
+        int status = parse_arguments(argc, argv, &paths, &job);
         if (status >= 0)
                 return status;
 
+        /* LimitCORE=0 does not keep the kernel from piping a core to a program. */
+        (void) prctl(PR_SET_DUMPABLE, 0);
         umask(0077);
         signal(SIGPIPE, SIG_IGN);
         log_open();
@@ -87,19 +137,7 @@ int main(int argc, char **argv) {
                 return EX_OSERR;
         }
 
-        if (!paths.config && (access(CONFIG_FILE, F_OK) == 0 || errno != ENOENT))
-                paths.config = CONFIG_FILE;
-        _cleanup_(config_freep) Config *config = config_load(paths.config, &error);
-        if (!config) {
-                log_error("%s", error.text);
-                return check_only ? EXIT_FAILURE : EX_CONFIG;
-        }
-        if (!check_only)
-                return daemon_run(&paths, config);
-
-        if (paths.config)
-                printf("%s is good.\n", paths.config);
-        else
-                puts("There is no " CONFIG_FILE ": the defaults apply.");
-        return EXIT_SUCCESS;
+        if (job == JOB_SERVE || job == JOB_CHECK_CONFIG)
+                return run_with_config(&paths, job);
+        return run_offline(&paths, job) ? EXIT_SUCCESS : EXIT_FAILURE;
 }

@@ -17,15 +17,16 @@ struct Pool {
         pthread_mutex_t lock; /* For all that follows. */
         pthread_cond_t changed;
         Requests waiting, done;
-        size_t n_waiting;
-        uint64_t turn; /* That of the request last taken. */
+        size_t n_waiting, n_running;
+        usec_t moved_at; /* When a request was last taken. */
+        uint64_t turn;   /* That of the request last taken. */
         bool stopping;
 };
 
 /* Returns NULL once the pool is stopping and nothing waits. */
 static Request *take_waiting(Pool *pool) {
         pthread_mutex_lock(&pool->lock);
-        while (TAILQ_EMPTY(&pool->waiting) && !pool->stopping)
+        while ((TAILQ_EMPTY(&pool->waiting) || pool->n_running >= pool->setup.n_threads) && !pool->stopping)
                 pthread_cond_wait(&pool->changed, &pool->lock);
 
         Request *request = TAILQ_FIRST(&pool->waiting);
@@ -33,6 +34,8 @@ static Request *take_waiting(Pool *pool) {
                 TAILQ_REMOVE(&pool->waiting, request, link);
                 pool->n_waiting--;
                 pool->turn = request->turn;
+                pool->n_running++;
+                pool->moved_at = clock_awake();
         }
         pthread_mutex_unlock(&pool->lock);
         return request;
@@ -50,6 +53,7 @@ static void *work(void *userdata) {
 
                 pthread_mutex_lock(&pool->lock);
                 TAILQ_INSERT_TAIL(&pool->done, request, link);
+                pool->n_running--;
                 pthread_mutex_unlock(&pool->lock);
                 eventfd_write(pool->wake_fd, 1);
         }
@@ -78,6 +82,28 @@ static int on_wake(sd_event_source *source, int fd, uint32_t events, void *pool)
         return 0;
 }
 
+static void start_threads(Pool *pool, size_t count) {
+        while (pool->n_threads < count && pool->n_threads < THREADS_MAX &&
+               pthread_create(&pool->threads[pool->n_threads], NULL, work, pool) == 0)
+                pool->n_threads++;
+}
+
+void pool_resize(Pool *pool, size_t n_threads, size_t queue_max) {
+        pthread_mutex_lock(&pool->lock);
+        pool->setup.n_threads = n_threads;
+        pool->setup.queue_max = queue_max;
+        pthread_mutex_unlock(&pool->lock);
+        pthread_cond_broadcast(&pool->changed);
+        start_threads(pool, n_threads);
+}
+
+usec_t pool_stuck_for(Pool *pool) {
+        pthread_mutex_lock(&pool->lock);
+        usec_t span = pool->n_running > 0 ? clock_awake() - pool->moved_at : 0;
+        pthread_mutex_unlock(&pool->lock);
+        return span;
+}
+
 Pool *pool_new(sd_event *event, const PoolSetup *setup) {
         Pool *pool = malloc(sizeof *pool);
 
@@ -92,9 +118,7 @@ Pool *pool_new(sd_event *event, const PoolSetup *setup) {
 
         if (pool->wake_fd >= 0 &&
             sd_event_add_io(event, &pool->source, pool->wake_fd, EPOLLIN, on_wake, pool) >= 0)
-                while (pool->n_threads < setup->n_threads && pool->n_threads < THREADS_MAX &&
-                       pthread_create(&pool->threads[pool->n_threads], NULL, work, pool) == 0)
-                        pool->n_threads++;
+                start_threads(pool, setup->n_threads);
         if (pool->n_threads > 0)
                 return pool;
 

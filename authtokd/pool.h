@@ -25,3 +25,9 @@ bool pool_submit(Pool *pool, Request *request);
 
 /* Finishes what was submitted first. */
 void pool_free(Pool *pool);
+
+/* Threads that are too many from now on stay idle. */
+void pool_resize(Pool *pool, size_t n_threads, size_t queue_max);
+
+/* For how long it has been at work without taking up another request. */
+usec_t pool_stuck_for(Pool *pool);

@@ -17,6 +17,7 @@ struct Request {
         void (*finish)(Request *request, Verdict verdict);
 
         Verdict verdict;
-        uint64_t turn; /* Its place in a pool's queue. */
+        usec_t began_at; /* Uptime. */
+        uint64_t turn;   /* Its place in a pool's queue. */
         TAILQ_ENTRY(Request) link;
 };

@@ -12,6 +12,7 @@ static const VerdictInfo table[N_VERDICTS] = {
         [VERDICT_NEEDS_WRITER] = { "fault", UNAVAILABLE },
         [VERDICT_NEEDS_AUTHORIZATION] = { "not-authorized", NOT_AUTHORIZED },
         [VERDICT_NEEDS_HASHER] = { "fault", UNAVAILABLE },
+        [VERDICT_NEEDS_READER] = { "fault", UNAVAILABLE },
         [VERDICT_FAULT] = { "fault", UNAVAILABLE },
         [VERDICT_BUSY] = { "busy", BUS_ERROR("Unavailable"), "too many requests are waiting: try again" },
         [VERDICT_ABANDONED] = { "abandoned", UNAVAILABLE },

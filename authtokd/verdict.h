@@ -9,6 +9,7 @@ typedef enum Verdict {
         /* The flow has changed nothing, and is to be run again. */
         VERDICT_NEEDS_WRITER,
         VERDICT_NEEDS_HASHER,
+        VERDICT_NEEDS_READER,
         VERDICT_NEEDS_AUTHORIZATION,
 
         /* The daemon could not decide. */

@@ -7,19 +7,22 @@
 
 #include "common/macros.h"
 
+int file_write_all(int fd, const void *data, size_t size) {
+        for (const char *rest = data; size > 0;) {
+                ssize_t written = write(fd, rest, size);
+                if (written < 0)
+                        return -errno;
+                rest += written;
+                size -= (size_t) written;
+        }
+        return 0;
+}
+
 static int write_new(int folder, const char *name, const char *data, size_t size) {
         _cleanup_(closep) int fd = openat(folder, name, O_WRONLY | O_CREAT | O_EXCL | O_CLOEXEC, 0600);
 
-        if (fd < 0)
-                return -errno;
-        while (size > 0) {
-                ssize_t written = write(fd, data, size);
-                if (written < 0)
-                        return -errno;
-                data += written;
-                size -= (size_t) written;
-        }
-        return fsync(fd) < 0 ? -errno : 0;
+        int r = fd < 0 ? -errno : file_write_all(fd, data, size);
+        return r == 0 && fsync(fd) < 0 ? -errno : r;
 }
 
 int file_replace(int folder, const char *name, const void *data, size_t size) {

@@ -42,3 +42,15 @@ static size_t read_some(void *buffer, size_t size, void *fd) {
 json_t *json_load_whole(int fd) {
         return json_load_callback(read_some, &fd, JSON_REJECT_DUPLICATES, NULL);
 }
+
+json_t *json_from_settings(char *text) {
+        json_t *settings = json_object();
+
+        for (char *line; (line = strsep(&text, "\n"));) {
+                const char *keyword = strsep(&line, " ");
+
+                if (line)
+                        json_object_set_new(settings, keyword, json_string_nocheck(line));
+        }
+        return settings;
+}

@@ -138,5 +138,18 @@
                         <arg name="options" type="a{sv}" direction="in"/>
                         <arg name="entries" type="aa{sv}" direction="out"/>
                 </method>
+                <method name="GetStatus">
+                        <arg name="options" type="a{sv}" direction="in"/>
+                        <arg name="status" type="a{sv}" direction="out"/>
+                </method>
+                <method name="GetMetrics">
+                        <arg name="options" type="a{sv}" direction="in"/>
+                        <arg name="metrics" type="a{sv}" direction="out"/>
+                </method>
+                <method name="ExplainToken">
+                        <arg name="token" type="s" direction="in"/>
+                        <arg name="options" type="a{sv}" direction="in"/>
+                        <arg name="explanation" type="a{sv}" direction="out"/>
+                </method>
         </interface>
 </node>

@@ -1,28 +1,16 @@
-#include <limits.h>
 #include <stdio.h>
 
 #include "authtok/client.h"
 #include "authtok/commands.h"
+#include "authtok/doctor/pam-stack.h"
 #include "authtok/output.h"
 #include "common/duration.h"
-
-static bool is_pam_service(const char *name) {
-        static const char *const folders[] = { "/etc/pam.d", "/usr/lib/pam.d" };
-        char path[PATH_MAX];
-
-        FOREACH_ELEMENT(folder, folders) {
-                snprintf(path, sizeof path, "%s/%s", *folder, name);
-                if (access(path, F_OK) == 0)
-                        return true;
-        }
-        return false;
-}
 
 static void warn_of_unknown_services(const json_t *services) {
         for (size_t i = 0; i < json_array_size(services); i++) {
                 const char *name = strempty(json_string_value(json_array_get(services, i)));
 
-                if (!is_pam_service(name))
+                if (!pam_service_exists(name))
                         notice("Warning: \"%s\" is neither a scope group (ssh, console, desktop, su, sudo, polkit) "
                                "nor a service in /etc/pam.d.",
                                name);

@@ -6,7 +6,7 @@
 
 typedef struct Destination {
         char *name; /* NULL if the arguments lead nowhere, as with -V or a mistake. */
-        char *settings;
+        json_t *settings;
 } Destination;
 
 void destination_clear(Destination *destination);

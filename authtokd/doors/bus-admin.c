@@ -1,6 +1,7 @@
 /* The Admin interface, in which the caller's uid or polkit's word is the proof. */
 
 #include "authtokd/doors/bus-method.h"
+#include "authtokd/doors/bus-status.h"
 #include "authtokd/doors/bus-views.h"
 #include "authtokd/flows/edit-user.h"
 #include "authtokd/flows/issue.h"
@@ -205,9 +206,16 @@ static Verdict list_audit(Flow *flow, const json_t *arguments, json_t **ret) {
         AuditFilter filter = { .before_id = INT64_MAX, .limit = BUS_PAGE_MAX };
 
         TRY(options_read(flow, arguments,
-                         OPTIONS({ "user", .text = &filter.user },
+                         OPTIONS({ "user", .text = &filter.user }, { "event", .text = &filter.event },
+                                 { "origin", .text = &filter.origin }, { "reason", .text = &filter.reason },
+                                 { "refused", .flag = &filter.only_refusals },
+                                 { "since", .number = &filter.since, 0, INT64_MAX / SECOND },
+                                 { "until", .number = &filter.until, 1, INT64_MAX / SECOND },
+                                 { "after", .number = &filter.after_id, 0, INT64_MAX },
                                  { "before", .number = &filter.before_id, 1, INT64_MAX },
                                  LIMIT_OPTION(filter.limit))));
+        filter.since *= SECOND;
+        filter.until *= SECOND;
         TRY(flow_list_audit(flow, &filter, listing_add_audit, &(Listing){ flow, views }));
         return result(TAKE(views), ret);
 }
@@ -229,6 +237,9 @@ static const Method methods[] = {
         { "ListKeys", "a{sv}", "aa{sv}", "options\0keys\0", list_keys },
         { "RotateKeys", "a{sv}", "aa{sv}", "options\0keys\0", rotate_keys },
         { "ListAudit", "a{sv}", "aa{sv}", "options\0entries\0", list_audit },
+        { "GetStatus", "a{sv}", "a{sv}", "options\0status\0", method_get_status },
+        { "GetMetrics", "a{sv}", "a{sv}", "options\0metrics\0", method_get_metrics },
+        { "ExplainToken", "sa{sv}", "a{sv}", "token\0options\0explanation\0", method_explain_token },
         {},
 };
 

@@ -216,6 +216,9 @@ static void run_as(Call *call, const Peer *peer) {
         for (size_t action = 0; action < N_ACTIONS; action++)
                 caller.granted[action] =
                         peer->granted_until[action] > 0 && clock_uptime() < peer->granted_until[action];
+        /* Whoever follows the audit trail is asked once. */
+        if (caller.granted[ACTION_INSPECT])
+                peer_slot(call)->granted_until[ACTION_INSPECT] = clock_uptime() + MINUTE;
         call->request.flow.caller = caller;
         call->request.run = run;
         call->request.finish = finish;

@@ -108,6 +108,7 @@ Verdict flow_authenticate(Flow *flow, const Attempt *attempt, const char *secret
         Credential credential;
 
         attempt_audit(flow, "authenticate", attempt);
+        flow->report.operation = OPERATION_TOKEN_LOGIN;
         TRY(attempt_check(flow, attempt, secret, &transaction, &credential));
 
         bool counted =
@@ -147,6 +148,7 @@ Verdict flow_authenticate_password(Flow *flow, const Attempt *attempt, const cha
 
         attempt_audit(flow, "authenticate", attempt);
         flow_audit_detail(flow, "by password");
+        flow->report.operation = OPERATION_PASSWORD_LOGIN;
         Verdict found = store_find_user(flow->store, attempt->user, &candidate);
         if (found == VERDICT_USER_NOT_FOUND)
                 flow_audit_user(flow, NULL);

@@ -96,34 +96,46 @@ Verdict flow_begin(Flow *flow, Transaction *ret) {
         return flow->caller_has_left && flow->caller_has_left(flow) ? VERDICT_ABANDONED : VERDICT_OK;
 }
 
+static Verdict commit(Flow *flow, Transaction *transaction) {
+        TRY(trail_trim(flow->realm->trail, flow->store, flow->realm->config->keep_refusals));
+        TRY(store_save_instant(flow->store, &flow->now));
+        return store_commit(transaction);
+}
+
 Verdict flow_commit(Flow *flow, Transaction *transaction, Verdict outcome) {
         AuditRecord *audit = &flow->report.audit;
 
+        if (flow->dry_run)
+                return outcome;
         if (!isempty(audit->event)) {
                 audit_complete(audit, flow->now.wall, flow->caller.origin, outcome);
                 TRY(trail_store(flow->realm->trail, flow->store, audit));
         }
-        TRY(store_save_instant(flow->store, &flow->now));
-        TRY(store_commit(transaction));
+        TRY(commit(flow, transaction));
 
         flow->report.audit_stored = true;
         return outcome;
+}
+
+static Verdict commit_waiting(Flow *flow, Transaction *transaction) {
+        TRY(trail_store_waiting(flow->realm->trail, flow->store));
+        return commit(flow, transaction);
 }
 
 Verdict flow_flush(Flow *flow) {
         TRANSACTION(transaction);
 
         TRY(flow_begin(flow, &transaction));
-        TRY(trail_store_waiting(flow->realm->trail, flow->store));
-        TRY(store_save_instant(flow->store, &flow->now));
-        return store_commit(&transaction);
+        return commit_waiting(flow, &transaction);
 }
 
 Verdict flow_catch_up(Flow *flow) {
-        /* The writer may have taken the entries, and not yet have committed them. */
+        TRANSACTION(transaction);
+
         if (flow->lane == LANE_LOOP)
-                return VERDICT_NEEDS_WRITER;
-        if (!trail_is_empty(flow->realm->trail))
-                (void) flow_flush(flow);
+                return VERDICT_NEEDS_READER;
+        /* Even with none waiting: the writer may have taken them, and not yet have committed. */
+        if (flow_begin(flow, &transaction) == VERDICT_OK && !trail_is_empty(flow->realm->trail))
+                (void) commit_waiting(flow, &transaction);
         return VERDICT_OK;
 }

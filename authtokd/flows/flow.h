@@ -13,6 +13,7 @@
 #include "authtokd/flows/challenges.h"
 #include "authtokd/flows/limiter.h"
 #include "authtokd/flows/trail.h"
+#include "authtokd/meter.h"
 #include "authtokd/store/footholds.h"
 #include "authtokd/store/store.h"
 
@@ -42,12 +43,13 @@ typedef struct Caller {
 
 /* What all flows share. */
 typedef struct Realm {
-        const Config *config;
+        const Config *_Atomic config; /* A reload replaces it. */
         Keyring *keyring;
         Trail *trail;
         Limiter *limiter;
         Challenges *challenges;
         Footholds *footholds;
+        Meter *meter;
         const char *marks_folder;
         char host_audience[32];
 } Realm;
@@ -55,7 +57,8 @@ typedef struct Realm {
 typedef enum Lane {
         LANE_LOOP,
         LANE_WRITER,
-        LANE_HASHER
+        LANE_HASHER,
+        LANE_READER
 } Lane;
 
 /* One session, or if that is empty any of a user's. */
@@ -69,6 +72,7 @@ typedef struct Report {
         Action wanted;     /* With VERDICT_NEEDS_AUTHORIZATION. */
         AuditRecord audit; /* Recorded with the verdict, if it has an event. */
         bool audit_stored;
+        Operation operation;             /* What it counts as in the metrics. */
         bool session_used;               /* Asks for the session's time of last use to be set. */
         Revoked revoked;                 /* Whose footholds may have to end now. */
         char foothold[FOOTHOLD_ID_SIZE]; /* One that is new. */
@@ -83,6 +87,7 @@ struct Flow {
         Instant now;
         Caller caller;
         Report report;
+        bool dry_run;                              /* flow_commit() commits nothing. */
         bool (*caller_has_left)(const Flow *flow); /* May be NULL. */
 };
 
@@ -119,5 +124,6 @@ Verdict flow_commit(Flow *flow, Transaction *transaction, Verdict outcome);
 /* Stores what is waiting in the trail, and the time. */
 Verdict flow_flush(Flow *flow);
 
-/* For a listing: as flow_flush(), but a store that cannot be written can still be read. */
+/* For a listing, which may be long, and so has a thread of its own: as flow_flush(), but a store that cannot
+ * be written can still be read. */
 Verdict flow_catch_up(Flow *flow);

@@ -3,7 +3,6 @@
 #include <inttypes.h>
 #include <stdio.h>
 #include <systemd/sd-login.h>
-#include <time.h>
 
 #include "authtokd/flows/scope.h"
 #include "authtokd/terminals.h"
@@ -57,17 +56,15 @@ static bool logind_knows(const char *session) {
 
 bool login_locate(Foothold *login) {
         _cleanup_(freep) char *session = NULL;
-        struct timespec now;
 
-        /* systemd moves the host into a session before logind has recorded it, or timed it. And if the
-         * process is still ours after all that, the session was too. */
+        /* systemd moves the host into a session before logind has recorded it, or timed it. */
         if (login->enclosed || !isempty(login->logind_session) ||
-            sd_pid_get_session(process_id(login->id), &session) < 0 || !logind_knows(session) ||
-            clock_gettime(CLOCK_MONOTONIC, &now) < 0 || !process_is_alive(login->id))
+            sd_pid_get_session(process_id(login->id), &session) < 0 || !logind_knows(session))
                 return false;
 
-        login->seen_at = now.tv_sec * SECOND + now.tv_nsec / 1000;
-        return TEXT_COPY(session, login->logind_session);
+        /* If the process is still ours after that, the session was too. */
+        login->seen_at = clock_awake();
+        return process_is_alive(login->id) && TEXT_COPY(session, login->logind_session);
 }
 
 static bool login_is_open(const Foothold *login) {

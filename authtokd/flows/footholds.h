@@ -24,7 +24,7 @@ bool login_locate(Foothold *login);
 /* The session's logins that are open. The caller frees the array. */
 Verdict logins_of(const Flow *flow, const char *session_id, Foothold **ret, size_t *ret_count);
 
-/* The IDs of the sessions that have such logins, as a JSON array. */
+/* A JSON array with the session's ID for each such login. */
 Verdict sessions_with_logins(const Flow *flow, char **ret);
 
 typedef enum Fate {

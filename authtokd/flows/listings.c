@@ -27,7 +27,15 @@ Verdict flow_list_sessions(Flow *flow, const char *name, Page page, SessionVisit
 }
 
 Verdict flow_list_audit(Flow *flow, const AuditFilter *filter, AuditVisitor *visit, void *userdata) {
+        AuditFilter settled = *filter;
+
+        /* Entries are not stored in the order of their IDs. None up to this one is still to come, so a reader
+         * who goes on from the last that they got misses nothing. */
+        int64_t last_id = trail_last_id(flow->realm->trail);
+        if (settled.before_id > last_id)
+                settled.before_id = last_id + 1;
+
         TRY(flow_authorize(flow, ACTION_INSPECT));
         TRY(flow_catch_up(flow));
-        return store_list_audit(flow->store, filter, visit, userdata);
+        return store_list_audit(flow->store, &settled, visit, userdata);
 }

@@ -55,6 +55,7 @@ Verdict flow_login(Flow *flow, const char *name_or_email, const char *password, 
 
         /* A name that is not found stays out of the trail: it may be a password in the wrong field. */
         flow_audit(flow, "login", NULL);
+        flow->report.operation = OPERATION_PASSWORD_LOGIN;
         TRY(grant_draft(flow, terms, TOKEN_REFRESH, ret));
         Verdict found = lookup_name_or_email(flow, name_or_email, &candidate);
         if (found == VERDICT_OK)

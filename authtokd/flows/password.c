@@ -45,6 +45,7 @@ static Verdict count_failure(Flow *flow, UserRecord *user) {
                                   duration_words(config->lockout_time).text);
                 user->locked_until = flow->now.steady + config->lockout_time;
                 user->failures = 0;
+                flow->report.audit.locks_out = true;
         }
         TRY(store_update_user(flow->store, user));
         return VERDICT_WRONG_PASSWORD;

@@ -88,5 +88,6 @@ static Verdict refresh(Flow *flow, const char *secret, Grant *ret) {
 
 Verdict flow_refresh(Flow *flow, const char *secret, Grant *ret) {
         flow_audit(flow, "refresh", NULL);
+        flow->report.operation = OPERATION_REFRESH;
         return limit_refusal(flow, LIMIT_REFRESH_FAILURES, refresh(flow, secret, ret));
 }

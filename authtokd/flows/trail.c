@@ -5,10 +5,12 @@
 #include <sys/queue.h>
 
 #include "authtokd/log.h"
+#include "authtokd/message-ids.h"
 #include "common/text.h"
 
 /* Refusals may take only half, so that a flood of them cannot keep a success out. */
 #define WAITING_MAX 4096
+#define TRIM_EVERY 100
 
 typedef struct Entry {
         TAILQ_ENTRY(Entry) link;
@@ -23,13 +25,16 @@ struct Trail {
         int64_t last_id;
         Entries waiting;
         size_t n_waiting, n_dropped;
+        size_t n_untrimmed; /* Refusals. Only the holder of a transaction uses it. */
 };
 
 Trail *trail_new(int64_t last_id) {
         Trail *trail = malloc(sizeof *trail);
 
         if (trail) {
-                *trail = (Trail){ .lock = PTHREAD_MUTEX_INITIALIZER, .last_id = last_id };
+                *trail = (Trail){ .lock = PTHREAD_MUTEX_INITIALIZER,
+                                  .last_id = last_id,
+                                  .n_untrimmed = TRIM_EVERY - 1 };
                 TAILQ_INIT(&trail->waiting);
         }
         return trail;
@@ -71,11 +76,32 @@ bool trail_is_empty(Trail *trail) {
         return empty;
 }
 
+int64_t trail_last_id(Trail *trail) {
+        pthread_mutex_lock(&trail->lock);
+        int64_t id = trail->last_id;
+        pthread_mutex_unlock(&trail->lock);
+        return id;
+}
+
+static Verdict add(Trail *trail, Store *store, const AuditRecord *record) {
+        trail->n_untrimmed += !isempty(record->reason);
+        return store_add_audit(store, record);
+}
+
+Verdict trail_trim(Trail *trail, Store *store, int64_t n_kept) {
+        if (trail->n_untrimmed < TRIM_EVERY)
+                return VERDICT_OK;
+        trail->n_untrimmed = 0;
+        /* More than can have come since, and few enough not to hold the store up after the limit was lowered.
+         */
+        return store_trim_refusals(store, n_kept, WAITING_MAX);
+}
+
 Verdict trail_store(Trail *trail, Store *store, AuditRecord *record) {
         pthread_mutex_lock(&trail->lock);
         record->id = ++trail->last_id;
         pthread_mutex_unlock(&trail->lock);
-        return store_add_audit(store, record);
+        return add(trail, store, record);
 }
 
 Verdict trail_store_waiting(Trail *trail, Store *store) {
@@ -94,7 +120,7 @@ Verdict trail_store_waiting(Trail *trail, Store *store) {
 
         TAILQ_FOREACH(entry, &taken, link) {
                 if (!isempty(entry->record.event))
-                        TRY(store_add_audit(store, &entry->record));
+                        TRY(add(trail, store, &entry->record));
                 if (entry->session_used)
                         TRY(store_touch_session(store, entry->record.session_id, entry->record.time));
         }
@@ -107,12 +133,36 @@ void audit_complete(AuditRecord *record, usec_t wall, const char *origin, Verdic
         TEXT_COPY(verdict_info(verdict)->reason, record->reason);
 }
 
+static const char *message_id(const AuditRecord *record, Verdict verdict) {
+        static const struct {
+                const char *events, *id;
+        } successes[] = {
+                { "authenticate login issue refresh rotate", MESSAGE_GRANTED },
+                { "revoke logout evict disable-user remove-user change-password", MESSAGE_REVOKED },
+                { "register add-user set-user enable-user unlock-user rotate-keys", MESSAGE_ADMINISTERED },
+        };
+
+        if (verdict == VERDICT_TOKEN_REUSED)
+                return MESSAGE_REUSE;
+        if (verdict == VERDICT_NOT_CLOSED)
+                return MESSAGE_NOT_CLOSED;
+        if (verdict != VERDICT_OK)
+                return record->locks_out               ? MESSAGE_LOCKOUT
+                       : streq(record->event, "flood") ? MESSAGE_FLOOD
+                                                       : MESSAGE_REFUSED;
+
+        FOREACH_ELEMENT(kind, successes)
+                if (words_contain(kind->events, record->event))
+                        return kind->id;
+        return NULL;
+}
+
 void audit_log(const AuditRecord *record, Verdict verdict) {
         const LogField fields[] = {
-                { "AUTHTOK_EVENT", record->event },     { "AUTHTOK_REASON", record->reason },
-                { "AUTHTOK_USER", record->user },       { "AUTHTOK_SESSION", record->session_id },
-                { "AUTHTOK_SERVICE", record->service }, { "AUTHTOK_ORIGIN", record->origin },
-                { "AUTHTOK_DETAIL", record->detail },
+                { "MESSAGE_ID", message_id(record, verdict) }, { "AUTHTOK_EVENT", record->event },
+                { "AUTHTOK_REASON", record->reason },          { "AUTHTOK_USER", record->user },
+                { "AUTHTOK_SESSION", record->session_id },     { "AUTHTOK_SERVICE", record->service },
+                { "AUTHTOK_ORIGIN", record->origin },          { "AUTHTOK_DETAIL", record->detail },
         };
         char message[1024];
 
@@ -126,8 +176,9 @@ void audit_log(const AuditRecord *record, Verdict verdict) {
                 snprintf(message + strlen(message), sizeof message - strlen(message), " (%s)",
                          record->detail);
 
-        int priority = verdict == VERDICT_TOKEN_REUSED ? LOG_ERR
-                       : verdict == VERDICT_OK         ? LOG_INFO
-                                                       : LOG_NOTICE;
+        int priority = verdict == VERDICT_TOKEN_REUSED                      ? LOG_ERR
+                       : verdict == VERDICT_NOT_CLOSED || record->locks_out ? LOG_WARNING
+                       : verdict == VERDICT_OK                              ? LOG_INFO
+                                                                            : LOG_NOTICE;
         log_fields(priority, message, fields, ELEMENTSOF(fields));
 }

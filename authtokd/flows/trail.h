@@ -19,5 +19,10 @@ bool trail_is_empty(Trail *trail);
 Verdict trail_store(Trail *trail, Store *store, AuditRecord *record);
 Verdict trail_store_waiting(Trail *trail, Store *store);
 
+/* Now and then drops the oldest refusals beyond so many, but never an alarm. Needs a transaction. */
+Verdict trail_trim(Trail *trail, Store *store, int64_t n_kept);
+
+int64_t trail_last_id(Trail *trail);
+
 void audit_complete(AuditRecord *record, usec_t wall, const char *origin, Verdict verdict);
 void audit_log(const AuditRecord *record, Verdict verdict);

@@ -31,6 +31,7 @@ static Verdict verify(Flow *flow, const char *secret, const Demands *demands, Cr
 Verdict flow_verify(Flow *flow, const char *secret, const Demands *demands, Credential *ret,
                     json_t **ret_claims) {
         flow_audit(flow, "verify", NULL);
+        flow->report.operation = OPERATION_VERIFY;
         TRY(limit_refusal(flow, LIMIT_CALLS, verify(flow, secret, demands, ret, ret_claims)));
 
         /* An application verifies at every request, which would drown the trail. */

@@ -67,6 +67,9 @@
 #define USER_FIELDS "users.id" USER_COLUMNS(SQL_QUALIFIED)
 #define SESSION_FIELDS "sessions.id" SESSION_COLUMNS(SQL_QUALIFIED)
 
+/* With steady time as ?2. */
+#define IS_LIVE "revoked_at = 0 AND evicted_at = 0 AND uses_left != 0 AND expires_at > ?2"
+
 /* Whether the session is in a set that is given as a JSON array, or as NULL. */
 #define IS_AMONG(parameter) "sessions.id IN (SELECT value FROM json_each(" parameter "))"
 

@@ -83,4 +83,5 @@ typedef struct AuditRecord {
         char service[WORD_MAX + 1];
         char origin[ORIGIN_SIZE];
         char detail[512];
+        bool locks_out; /* This wrong password was one too many. Not stored. */
 } AuditRecord;

@@ -72,6 +72,9 @@ static const char *const steps[] = {
         "ALTER TABLE sessions ADD keep_running INTEGER NOT NULL DEFAULT 0;"
         "ALTER TABLE tokens ADD predecessor BLOB NOT NULL"
         "  DEFAULT x'0000000000000000000000000000000000000000000000000000000000000000';",
+
+        "CREATE INDEX refusals ON audit (id) WHERE reason != '' AND reason != 'token-reused';"
+        "CREATE INDEX alarms ON audit (time) WHERE reason = 'token-reused';",
 };
 
 #define VERSION ((int64_t) ELEMENTSOF(steps))

@@ -1,7 +1,6 @@
 #include "authtokd/store/columns.h"
 
 #define WITH_USERS "SELECT " SESSION_FIELDS ", " USER_FIELDS " FROM sessions JOIN users ON users.id = user_id"
-#define IS_LIVE "revoked_at = 0 AND evicted_at = 0 AND uses_left != 0 AND expires_at > ?2"
 
 /* One statement with "?1 IS NULL OR" could not use the index. */
 #define FOR_USER_OR_ALL(user_id, head, tail) \

@@ -112,8 +112,10 @@ Verdict store_sweep_sessions(Store *store, Sweep *sweep);
 Verdict store_sweep_audit(Store *store, Sweep *sweep);
 
 typedef struct AuditFilter {
-        const char *user; /* NULL: everybody. */
-        int64_t before_id, limit;
+        const char *user, *event, *origin, *reason; /* NULL: any. */
+        bool only_refusals;
+        int64_t after_id, before_id, limit;
+        usec_t since, until; /* The first is included. 0: no bound. */
 } AuditFilter;
 
 typedef Verdict AuditVisitor(const AuditRecord *record, void *userdata);
@@ -122,3 +124,43 @@ Verdict store_add_audit(Store *store, const AuditRecord *record);
 Verdict store_last_audit_id(Store *store, int64_t *ret);
 Verdict store_list_audit(Store *store, const AuditFilter *filter, AuditVisitor *visit,
                          void *userdata); /* Newest first. */
+Verdict store_list_alarms(Store *store, usec_t since, int64_t limit, AuditVisitor *visit, void *userdata);
+Verdict store_trim_refusals(Store *store, int64_t n_kept, int64_t n_at_most);
+
+typedef struct Census {
+        int64_t users, disabled_users, locked_users, sessions;
+        int64_t alarms; /* Since the time given. */
+        usec_t last_alarm_at;
+} Census;
+
+Verdict store_take_census(Store *store, const Instant *now, usec_t since, Census *ret);
+
+/* A row of statistics. */
+typedef struct Tally {
+        char name[USER_NAME_MAX + 1];
+        int64_t first, second;
+} Tally;
+
+#define TALLIES_MAX 24
+
+typedef struct Tallies {
+        size_t count;
+        Tally rows[TALLIES_MAX];
+} Tallies;
+
+/* Live sessions and logins of the users who have most. The JSON array has a session's ID for each login. */
+Verdict store_tally_users(Store *store, const Instant *now, const char *logins, Tallies *ret);
+/* When each lock ends, the latest first. */
+Verdict store_tally_locks(Store *store, const Instant *now, Tallies *ret);
+/* Sign-ins that succeeded and failed, in each of the 24 hours up to now. */
+Verdict store_tally_hours(Store *store, const Instant *now, Tallies *ret);
+/* Failed sign-ins in those hours, of the origins that have most. */
+Verdict store_tally_origins(Store *store, const Instant *now, Tallies *ret);
+
+/* Logs the first fault that it finds. */
+Verdict store_check_integrity(Store *store);
+/* The latest wall time in the recent past, by the store's own account. */
+Verdict store_latest_wall(Store *store, usec_t *ret);
+/* Writes the store as it is at one moment to a file that is new, without holding up its writers. */
+Verdict store_copy(Store *store, const char *path);
+Verdict store_revoke_everything(Store *store, const Instant *now);

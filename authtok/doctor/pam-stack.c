@@ -1,0 +1,185 @@
+#include "authtok/doctor/pam-stack.h"
+
+#include <limits.h>
+#include <strings.h>
+
+#include "common/macros.h"
+#include "common/text.h"
+#include "common/words.h"
+
+#define BLANKS " \t\r\n"
+#define INCLUDES_MAX 16
+
+/* Whatever takes the answer for a password refuses a token. */
+#define REFUSING_MODULES "pam_deny.so pam_unix.so pam_sss.so pam_ldap.so pam_krb5.so pam_winbind.so"
+
+typedef struct Reader {
+        Stack *stack;
+        const char *type;
+        int n_includes, depth;
+} Reader;
+
+static void read_file(Reader reader, const char *name);
+
+static bool find_file(const char *name, char ret[PATH_MAX]) {
+        static const char *const folders[] = { "/etc/pam.d/", "/usr/lib/pam.d/" };
+
+        FOREACH_ELEMENT(folder, folders) {
+                snprintf(ret, PATH_MAX, "%s%s", name[0] == '/' ? "" : *folder, name);
+                if (access(ret, F_OK) == 0)
+                        return true;
+        }
+        return false;
+}
+
+bool pam_service_exists(const char *service) {
+        char path[PATH_MAX];
+
+        return find_file(service, path);
+}
+
+/* A word, or all that is between square brackets. */
+static char *next_word(char **rest) {
+        char *word = *rest + strspn(*rest, BLANKS);
+        bool bracketed = *word == '[';
+
+        word += bracketed;
+        *rest = word + strcspn(word, bracketed ? "]" : BLANKS);
+        if (**rest)
+                *(*rest)++ = 0;
+        return word;
+}
+
+static int parse_action(const char *text) {
+        static const char *const names[] = { [-ACTION_IGNORE] = "ignore",
+                                             [-ACTION_OK] = "ok",
+                                             [-ACTION_DONE] = "done",
+                                             [-ACTION_BAD] = "bad",
+                                             [-ACTION_DIE] = "die" };
+        int64_t jump;
+
+        for (int i = 0; i < (int) ELEMENTSOF(names); i++)
+                if (strcasecmp(text, names[i]) == 0)
+                        return -i;
+        return text_to_number(text, 0, STACK_MAX, &jump) ? (int) jump : ACTION_BAD;
+}
+
+/* The action for one result, as pam.conf(5) defines the keywords and the brackets. */
+static int action_for(const char *control, const char *result) {
+        static const char *const keywords[][2] = {
+                { "required", "success=ok default=bad" },
+                { "requisite", "success=ok default=die" },
+                { "sufficient", "success=done default=ignore" },
+                { "optional", "success=ok default=ignore" },
+        };
+        int action = ACTION_BAD;
+
+        FOREACH_ELEMENT(keyword, keywords)
+                if (strcasecmp(control, (*keyword)[0]) == 0)
+                        control = (*keyword)[1];
+        FOREACH_WORD(pair, control) {
+                if (startswith(pair.text, result))
+                        return parse_action(pair.text + strlen(result));
+                if (startswith(pair.text, "default="))
+                        action = parse_action(pair.text + strlen("default="));
+        }
+        return action;
+}
+
+static void read_line(Reader reader, char *text, const char *path, int number) {
+        const char *type = next_word(&text), *control = next_word(&text), *module = next_word(&text);
+
+        if (streq(type, "@include"))
+                read_file(reader, control);
+        if (strcasecmp(type + (type[0] == '-'), reader.type) != 0 || reader.stack->count == STACK_MAX)
+                return;
+        if (strcasecmp(control, "include") == 0) {
+                read_file(reader, module);
+                return;
+        }
+
+        StackLine *line = &reader.stack->lines[reader.stack->count++];
+        *line = (StackLine){ .number = number, .depth = reader.depth };
+        TEXT_COPY(path, line->file);
+        if (strcasecmp(control, "substack") == 0) {
+                reader.depth++;
+                read_file(reader, module);
+                return;
+        }
+        TEXT_COPY(basename(module), line->module);
+        line->on_success = action_for(control, "success=");
+        line->on_failure = action_for(control, "auth_err=");
+        line->counts_failure = strstr(text, "authfail");
+}
+
+/* A line that ends in a backslash goes on in the next. */
+static void read_file(Reader reader, const char *name) {
+        char path[PATH_MAX], text[4096];
+        size_t used = 0;
+
+        _cleanup_(fclosep) FILE *file =
+                ++reader.n_includes <= INCLUDES_MAX && find_file(name, path) ? fopen(path, "re") : NULL;
+        for (int number = 1; file && fgets(text + used, (int) (sizeof text - used), file); number++) {
+                used = strcspn(text, "#\r\n");
+                text[used] = 0;
+                if (used > 0 && used < sizeof text - 2 && text[used - 1] == '\\')
+                        text[used - 1] = ' ';
+                else {
+                        read_line(reader, text, path, number);
+                        used = 0;
+                }
+        }
+}
+
+void stack_read(const char *service, const char *type, Stack *ret) {
+        ret->count = 0;
+        read_file((Reader){ ret, type }, service);
+        if (ret->count == 0)
+                read_file((Reader){ ret, type }, "other");
+}
+
+const StackLine *stack_find(const Stack *stack, const char *module) {
+        for (const StackLine *line = stack->lines; line < stack->lines + stack->count; line++)
+                if (streq(line->module, module))
+                        return line;
+        return NULL;
+}
+
+/* A module that we do not know is taken to pass if it is a condition, and to fail if it is another way in. */
+static bool succeeds(const StackLine *line, const char *own_module) {
+        if (streq(line->module, own_module))
+                return true;
+        return !words_contain(REFUSING_MODULES, line->module) && !line->counts_failure &&
+               (line->on_success == ACTION_OK || line->on_failure <= ACTION_BAD);
+}
+
+/* Moves past so many lines of the same stack, in which a substack is one. */
+static const StackLine *skip(const Stack *stack, const StackLine *line, int count) {
+        int depth = line->depth;
+
+        while (line + 1 < stack->lines + stack->count && line[1].depth >= depth &&
+               (line[1].depth > depth || count-- > 0))
+                line++;
+        return line;
+}
+
+const StackLine *stack_obstacle(const Stack *stack, const char *own_module) {
+        const StackLine *own = stack_find(stack, own_module), *last = own;
+        bool reached = false, admitted = false;
+
+        for (const StackLine *line = stack->lines; line < stack->lines + stack->count; line++) {
+                if (isempty(line->module))
+                        continue;
+
+                bool success = succeeds(line, own_module);
+                int action = success ? line->on_success : line->on_failure;
+                if (action <= ACTION_BAD || (action < 0 && !success))
+                        return line;
+
+                last = reached || line == own || action <= 0 ? last : line;
+                reached |= line == own;
+                admitted |= action < 0;
+                line = skip(stack, line, action == ACTION_DONE ? STACK_MAX : action > 0 ? action : 0);
+        }
+        return reached && admitted ? NULL : last;
+}

@@ -1,0 +1,113 @@
+#include <pwd.h>
+#include <sys/stat.h>
+
+#include "authtok/doctor/doctor.h"
+#include "authtok/output.h"
+#include "authtok/subprocess.h"
+#include "build-config.h"
+#include "common/duration.h"
+
+#define DAEMON SBIN_DIR "/authtokd"
+#define DAEMON_USER "authtok"
+#define CLOCK_TOLERANCE_SECONDS 60
+
+void check_config(Doctor *doctor) {
+        SUBPROCESS(daemon);
+
+        /* As the daemon's user, who may not be able to read what root can. */
+        int r = subprocess_run(&daemon,
+                               geteuid() == 0 && getpwnam(DAEMON_USER) && access(DAEMON, X_OK) == 0
+                                       ? ARGUMENTS("setpriv", "--reuid=" DAEMON_USER, "--regid=" DAEMON_USER,
+                                                   "--init-groups", DAEMON, "--check-config")
+                                       : ARGUMENTS(DAEMON, "--check-config"));
+        if (r == 0)
+                found(doctor, SEVERITY_OK, "%s", daemon.out);
+        else if (r < 0) {
+                found(doctor, SEVERITY_FAULT, "cannot run " DAEMON ": %s", strerror(-r));
+                fix(doctor, "install the package authtok");
+        } else {
+                found(doctor, SEVERITY_FAULT, "%s", daemon.err);
+                fix(doctor, "correct that, and run \"systemctl reload-or-restart authtokd\"");
+        }
+}
+
+/* Returns false if the daemon could not open it. */
+static bool check_mode(Doctor *doctor, const char *path, uid_t owner) {
+        struct stat st;
+
+        if (stat(path, &st) < 0)
+                return true;
+
+        mode_t wanted = S_ISDIR(st.st_mode) ? 0700 : 0600;
+        bool usable = st.st_uid == owner && (st.st_mode & wanted) == wanted;
+        if (!usable || (st.st_mode & 0077)) {
+                found(doctor, SEVERITY_FAULT, "%s has mode %04o and belongs to uid %u, so %s", path,
+                      st.st_mode & 07777, st.st_uid,
+                      usable ? "others may get at it" : "the daemon cannot use it");
+                fix(doctor, "chown " DAEMON_USER ": %s; chmod %o %s", path, wanted, path);
+        }
+        return usable;
+}
+
+static bool check_modes(Doctor *doctor) {
+        static const char *const paths[] = { STATE_DIR, STATE_DIR "/store.db", STATE_DIR "/store.db-wal",
+                                             STATE_DIR "/store.db-shm", STATE_DIR "/keys.json" };
+        const struct passwd *owner = getpwnam(DAEMON_USER);
+        bool usable = true;
+
+        if (!owner) {
+                found(doctor, SEVERITY_FAULT, "there is no user " DAEMON_USER);
+                fix(doctor, "systemd-sysusers");
+                return false;
+        }
+        FOREACH_ELEMENT(path, paths)
+                usable &= check_mode(doctor, *path, owner->pw_uid);
+        return usable;
+}
+
+static void judge_content(Doctor *doctor, const json_t *content) {
+        const json_t *stale = json_object_get(content, "stale");
+        int64_t behind = json_number(content, "clock_behind");
+
+        found(doctor, SEVERITY_OK, "it passes its integrity check");
+        doctor->check = "users";
+        if (json_array_size(stale) > 0) {
+                found(doctor, SEVERITY_FAULT,
+                      "these are bound to a Unix account that was deleted or changed since, so their tokens are refused: %s",
+                      output_format(stale, FORMAT_PLAIN).text);
+                fix(doctor,
+                    "run \"authtok user remove NAME\", and issue new tokens if there is a new account");
+        } else
+                found(doctor, SEVERITY_OK, "each binding still matches its Unix account");
+
+        doctor->check = "clock";
+        if (behind > CLOCK_TOLERANCE_SECONDS) {
+                found(doctor, SEVERITY_FAULT,
+                      "the clock went back: it is %s behind the store. No token lives longer for it, but services that check tokens by themselves are misled",
+                      duration_words(behind * SECOND).text);
+                fix(doctor,
+                    "check it with \"timedatectl\". If it is right now, this goes away after 1000 more entries in the audit trail");
+        } else
+                found(doctor, SEVERITY_OK, "it has not gone back");
+}
+
+void check_store(Doctor *doctor) {
+        SUBPROCESS(daemon);
+
+        if (!need_root(doctor) || !check_modes(doctor))
+                return;
+        if (access(STATE_DIR "/store.db", F_OK) < 0) {
+                found(doctor, SEVERITY_OK, "there is none yet; the daemon makes it when it starts");
+                return;
+        }
+
+        int r = subprocess_run(&daemon, ARGUMENTS(DAEMON, "--internal-check-store"));
+        json_auto_t *content = r == 0 ? json_loads(daemon.out, 0, NULL) : NULL;
+        if (content)
+                judge_content(doctor, content);
+        else if (r >= 0) {
+                found(doctor, SEVERITY_FAULT, "it fails its check: %s", daemon.err);
+                fix(doctor, "run \"authtok restore FILE\". With no backup, stop authtokd, move " STATE_DIR
+                            " away, and issue new tokens");
+        }
+}

@@ -1,0 +1,70 @@
+#include <shadow.h>
+
+#include "authtok/client.h"
+#include "authtok/doctor/doctor.h"
+
+#define ISSUE_ANOTHER "issue another"
+
+static const struct {
+        const char *reason, *meaning, *fix;
+} reasons[] = {
+        { "malformed-token", "it is not a token, or is mistyped or cut short", "copy it again" },
+        { "unknown-token", "it was not issued on this machine, or ended so long ago that it is forgotten",
+          ISSUE_ANOTHER },
+        { "token-expired", "it has expired", ISSUE_ANOTHER ", perhaps with a longer --ttl" },
+        { "session-revoked", "its session was revoked",
+          "see who did it with \"authtok audit --user NAME\", and " ISSUE_ANOTHER },
+        { "session-evicted", "its user has signed in too many times since",
+          "sign in again, or raise max_sessions" },
+        { "token-replaced", "a refresh has replaced it", "use the newer one" },
+        { "token-reused", "it is spent, and giving it at a prompt would revoke its session",
+          "use its successor" },
+        { "cannot-rotate", "it is a refresh token, which cannot rotate here", "use a login token" },
+        { "used-up", "it has no uses left", ISSUE_ANOTHER },
+        { "wrong-user", "it is another user's", "log in as that user" },
+        { "out-of-scope", "its scope does not open this service",
+          ISSUE_ANOTHER " with --for and this service's name" },
+        { "address-not-allowed", "it is limited to other addresses",
+          "give the client's with --from, or " ISSUE_ANOTHER },
+        { "user-disabled", "its user is disabled", "run \"authtok user enable NAME\", and " ISSUE_ANOTHER },
+        { "account-changed", "the Unix account was deleted or changed since",
+          "run \"authtok user remove NAME\", and " ISSUE_ANOTHER },
+        { "account-expired", "the Unix account has expired", "chage --expiredate -1 NAME" },
+        { "system-account", "this account may have no tokens",
+          "set allow_root or allow_system in authtokd.conf" },
+        { "not-bound", "its user has no Unix account", "authtok user set NAME --login" },
+        { "wrong-audience", "it was made for an application, and opens no prompt", ISSUE_ANOTHER },
+};
+
+static void tell_of_refusal(Doctor *doctor, const json_t *explanation) {
+        const char *reason = json_text(explanation, "reason"), *detail = json_text(explanation, "detail");
+        const char *meaning = "it is not a token of this machine, or its key was dropped",
+                   *remedy = ISSUE_ANOTHER;
+
+        FOREACH_ELEMENT(known, reasons)
+                if (streq(known->reason, reason)) {
+                        meaning = known->meaning;
+                        remedy = known->fix;
+                }
+        found(doctor, SEVERITY_FAULT, "%s would refuse it as %s: %s%s%s", doctor->service, reason, meaning,
+              isempty(detail) ? "" : "; ", detail);
+        fix(doctor, "%s", remedy);
+}
+
+void check_token(Doctor *doctor, const char *token, json_t *options) {
+        const struct spwd *shadow = getspnam(doctor->user);
+        json_auto_t *explanation = NULL;
+
+        if (shadow && shadow->sp_expire >= 0)
+                json_object_set_new(options, "account_expiry", json_integer(shadow->sp_expire));
+        if (service_is_locker(doctor->service))
+                json_object_set_new(options, "locker", json_true());
+
+        if (client_admin("ExplainToken", token, options, &explanation) != STATUS_DONE)
+                found(doctor, SEVERITY_FAULT, "the daemon did not say what it makes of it");
+        else if (json_is_true(json_object_get(explanation, "accepted")))
+                found(doctor, SEVERITY_OK, "the daemon would accept it for %s at %s", doctor->user,
+                      doctor->service);
+        else
+                tell_of_refusal(doctor, explanation);
+}

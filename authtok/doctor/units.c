@@ -1,0 +1,117 @@
+/* The daemon, and the services that it needs. */
+
+#include <errno.h>
+#include <systemd/sd-bus.h>
+
+#include "authtok/doctor/doctor.h"
+#include "authtok/subprocess.h"
+#include "common/bus-names.h"
+#include "common/duration.h"
+#include "common/text.h"
+#include "common/wire.h"
+
+#define PING_TIMEOUT (3 * SECOND)
+
+typedef struct Property {
+        char text[64];
+} Property;
+
+static Property unit_property(const char *unit, const char *name) {
+        SUBPROCESS(systemctl);
+        Property value = {};
+
+        if (subprocess_run(&systemctl, ARGUMENTS("systemctl", "show", "--value", "--property", name, unit)) ==
+            0)
+                TEXT_COPY(systemctl.out, value.text);
+        return value;
+}
+
+static bool check_loaded(Doctor *doctor, const char *unit, const char *package, const char *so) {
+        Property state = unit_property(unit, "LoadState");
+
+        if (streq(state.text, "masked")) {
+                found(doctor, SEVERITY_FAULT, "%s is masked, so %s", unit, so);
+                fix(doctor, "systemctl unmask %s; systemctl start %s", unit, unit);
+        } else if (!streq(state.text, "loaded")) {
+                found(doctor, SEVERITY_FAULT, "systemd has no %s, so %s", unit, so);
+                fix(doctor, "install the package %s", package);
+        }
+        return streq(state.text, "loaded");
+}
+
+/* This starts it, as any call would. */
+static bool check_answers(Doctor *doctor, const char *name, const char *unit, const char *so) {
+        _cleanup_(sd_bus_error_free) sd_bus_error error = SD_BUS_ERROR_NULL;
+        _cleanup_(sd_bus_flush_close_unrefp) sd_bus *bus = NULL;
+
+        int r = sd_bus_open_system(&bus);
+        if (r < 0) {
+                found(doctor, SEVERITY_FAULT, "the system bus cannot be reached: %s", strerror(-r));
+                fix(doctor, "systemctl start dbus");
+                return false;
+        }
+
+        sd_bus_set_method_call_timeout(bus, PING_TIMEOUT);
+        r = sd_bus_call_method(bus, name, "/", "org.freedesktop.DBus.Peer", "Ping", &error, NULL, NULL);
+        if (r < 0) {
+                found(doctor, SEVERITY_FAULT, "%s does not answer (%s), so %s", unit,
+                      error.message ?: strerror(-r), so);
+                fix(doctor, "read \"journalctl -u %s\", and run \"systemctl restart %s\"", unit, unit);
+        }
+        return r >= 0;
+}
+
+static bool check_listens(Doctor *doctor) {
+        if (streq(unit_property("authtokd.socket", "ActiveState").text, "active") &&
+            access(WIRE_SOCKET_PATH, F_OK) == 0) {
+                if (!streq(unit_property("authtokd.socket", "UnitFileState").text, "disabled"))
+                        return true;
+                found(doctor, SEVERITY_FAULT,
+                      "authtokd.socket is disabled, so tokens will be refused after a reboot");
+        } else
+                found(doctor, SEVERITY_FAULT, "authtokd.socket is not listening, so all tokens are refused");
+        fix(doctor,
+            "systemctl stop authtokd; systemctl enable authtokd.socket; systemctl restart authtokd.socket");
+        return false;
+}
+
+void check_units(Doctor *doctor) {
+        const char *so = "all tokens are refused";
+        bool socket = check_loaded(doctor, "authtokd.socket", "authtok", so);
+
+        if (check_loaded(doctor, "authtokd.service", "authtok", so) && socket && check_listens(doctor) &&
+            check_answers(doctor, BUS_NAME, "authtokd.service", so))
+                found(doctor, SEVERITY_OK, "its socket listens, and it answers");
+}
+
+void check_logind(Doctor *doctor) {
+        const char *unit = "systemd-logind.service", *so = "revoking closes no login";
+
+        if (check_loaded(doctor, unit, "systemd", so) &&
+            check_answers(doctor, "org.freedesktop.login1", unit, so))
+                found(doctor, SEVERITY_OK, "it answers");
+}
+
+void check_polkit(Doctor *doctor) {
+        const char *unit = "polkit.service", *so = "revoking closes no login, and only root can administer";
+        SUBPROCESS(pkcheck);
+
+        if (!check_loaded(doctor, unit, "polkitd or polkit", so) ||
+            !check_answers(doctor, "org.freedesktop.PolicyKit1", unit, so))
+                return;
+
+        Property daemon = unit_property("authtokd.service", "MainPID");
+        int r = geteuid() == 0 && !streq(daemon.text, "0")
+                        ? subprocess_run(&pkcheck,
+                                         ARGUMENTS("pkcheck", "--action-id", "org.freedesktop.login1.manage",
+                                                   "--process", daemon.text))
+                        : -EPERM;
+        if (r == 1 || r == 2) {
+                found(doctor, SEVERITY_FAULT,
+                      "it does not let the daemon end logind sessions, so revoking closes no login");
+                fix(doctor,
+                    "put 50-authtok.rules back in /usr/share/polkit-1/rules.d, and look for a rule before it that refuses org.freedesktop.login1.manage");
+        } else
+                found(doctor, SEVERITY_OK,
+                      r == 0 ? "it answers, and lets the daemon close logins" : "it answers");
+}

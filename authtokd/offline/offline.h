@@ -1,0 +1,21 @@
+#pragma once
+
+/* What "authtok doctor", "backup" and "restore" have this program do to the state folder, whether or not the
+ * daemon runs. Each logs its faults, and returns false for them. */
+
+#include "authtokd/daemon.h"
+
+/* Prints a JSON object: "stale", the users whose binding has ended, and "clock_behind", in seconds. */
+bool offline_check(const Paths *paths);
+
+/* To standard output. */
+bool offline_backup(const Paths *paths);
+
+typedef enum RestoreMode {
+        RESTORE_CHECK_ONLY,
+        RESTORE_REVOKING,
+        RESTORE_WITH_SESSIONS
+} RestoreMode;
+
+/* From standard input. Prints the folder to which it moved what it replaced. */
+bool offline_restore(const Paths *paths, RestoreMode mode);
