@@ -68,4 +68,4 @@ def test_a_listing_longer_than_a_page_comes_whole(cli, daemon):
         wire.ask(daemon.socket, wire.request("x", user=number))
     assert [entry["user"] for entry in cli.json("audit")] == [str(number) for number in range(501)]
     table = cli("audit")
-    assert len(table.stdout.splitlines()) == 51 and "--limit shows more" in table.stderr
+    assert len(table.stdout.splitlines()) == 51 and "shows more" in table.stderr

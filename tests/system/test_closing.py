@@ -8,10 +8,9 @@ from pathlib import Path
 
 import pytest
 
-from drivers import daemon, logins, pam_stack, ssh_client
+from drivers import daemon, logins, pam_stack, polkit, ssh_client
 from drivers.accounts import PASSWORD
 from drivers.cli import audited, authtok, authtok_json, is_good, issue, sessions
-from drivers.files import temporary_file
 from drivers.hosts import LOGIN, SHELL_PROMPT, SSH_PASSWORD, SUDO, Pamtester, Shell
 from drivers.logins import ECHO, Connection, connect
 from drivers.processes import PATIENCE, run, wait_until
@@ -333,12 +332,8 @@ def logind_frozen():
         run("systemctl", "kill", "--signal=CONT", "systemd-logind.service")
 
 
-@contextmanager
 def polkit_refusing():
-    rule = 'polkit.addRule(function (a) { if (a.id == "org.freedesktop.login1.manage") return "no"; });'
-    with temporary_file("/etc/polkit-1/rules.d/00-refuse.rules", rule):
-        run("systemctl", "restart", "polkit.service")
-        yield
+    return polkit.refusing("org.freedesktop.login1.manage")
 
 
 @pytest.mark.parametrize("trouble, words", [

@@ -20,6 +20,15 @@ static void steady_time_starts_as_wall_time(void **state) {
         assert_int_equal(clock_steady(&(Instant){}, &earlier), earlier.wall);
 }
 
+static void an_instant_from_a_backup_is_taken_on_by_the_wall_clock_alone(void **state) {
+        Instant backup = { .wall = earlier.wall, .steady = earlier.steady };
+        Instant reading = { .wall = earlier.wall + MINUTE, .uptime = YEAR, .boot_id = "another" };
+
+        assert_int_equal(clock_steady(&backup, &reading), backup.steady + MINUTE);
+        reading.wall -= DAY;
+        assert_int_equal(clock_steady(&backup, &reading), backup.steady);
+}
+
 static void a_clock_set_back_changes_nothing(void **state) {
         assert_int_equal(gain_in_this_boot(-DAY, MINUTE), MINUTE);
         assert_int_equal(gain_in_this_boot(10 * SECOND, MINUTE), MINUTE);
@@ -50,6 +59,7 @@ static void a_deadline_is_shown_by_the_wall_clock(void **state) {
 int main(void) {
         const struct CMUnitTest tests[] = {
                 cmocka_unit_test(steady_time_starts_as_wall_time),
+                cmocka_unit_test(an_instant_from_a_backup_is_taken_on_by_the_wall_clock_alone),
                 cmocka_unit_test(a_clock_set_back_changes_nothing),
                 cmocka_unit_test(a_clock_set_forward_is_followed),
                 cmocka_unit_test(jitter_between_the_clocks_does_not_add_up),

@@ -3,8 +3,6 @@
 #include <ctype.h>
 #include <stdio.h>
 
-DEFINE_CLEANUP(Config *, config_free)
-
 static Config *load(Fixture *fixture, const char *text) {
         ConfigError error;
         Config *config = fixture_load_config(fixture, text, strlen(text), &error);

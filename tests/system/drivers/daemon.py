@@ -109,3 +109,28 @@ def junk_store(while_running):
             shutil.rmtree(STATE)
             run("cp", "--archive", Path(backup, STATE.name), STATE)
             restart()
+
+
+@contextmanager
+def store_set_aside():
+    """Leaves the daemon stopped, with no state folder, as on a new machine."""
+    aside = STATE.with_name("authtok-aside")
+    stop()
+    STATE.rename(aside)
+    try:
+        yield
+    finally:
+        stop()
+        shutil.rmtree(STATE, ignore_errors=True)
+        aside.rename(STATE)
+        restart()
+
+
+@contextmanager
+def unit_with(settings):
+    with temporary_file(f"/etc/systemd/system/{SERVICE}.d/test.conf", f"[Service]\n{settings}\n"):
+        run("systemctl", "daemon-reload")
+        restart()
+        yield
+    run("systemctl", "daemon-reload")
+    restart()

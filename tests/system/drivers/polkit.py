@@ -1,7 +1,10 @@
-"""polkit's text agent, pkttyagent."""
+"""polkit's rules, and its text agent, pkttyagent."""
 
 import re
+from contextlib import contextmanager
 
+from .files import temporary_file
+from .processes import run
 from .terminal import PASSWORD_PROMPT
 
 
@@ -19,3 +22,16 @@ def reach_prompt(terminal, account):
     if number:
         terminal.type(number)
         terminal.expect(PASSWORD_PROMPT)
+
+
+@contextmanager
+def refusing(action):
+    def restart():
+        run("systemctl", "reset-failed", "polkit.service")
+        run("systemctl", "restart", "polkit.service")
+
+    rule = f'polkit.addRule(function (action) {{ if (action.id == "{action}") return "no"; }});'
+    with temporary_file("/etc/polkit-1/rules.d/00-refuse.rules", rule):
+        restart()
+        yield
+    restart()

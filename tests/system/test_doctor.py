@@ -1,0 +1,234 @@
+"""authtok doctor names each thing that is broken, and its fix."""
+
+import json
+from contextlib import contextmanager
+from pathlib import Path
+
+import pytest
+
+from drivers import daemon, pam_stack, polkit
+from drivers.accounts import Account
+from drivers.cli import authtok, authtok_json, is_good, issue, issue_refresh, sessions
+from drivers.files import temporary_file
+from drivers.hosts import LOGIN
+from drivers.processes import run
+from drivers.ssh_client import plain, successors
+
+STORE = daemon.STATE / "store.db"
+OURS = "[success=2 authinfo_unavail=die conv_err=die default=ignore] pam_authtok.so"
+FAILLOCK = "[default=die] pam_faillock.so authfail"
+UNIX, END = "[success=1 default=ignore] pam_unix.so", ("requisite pam_deny.so", "required pam_permit.so")
+
+
+def findings(*arguments, **options):
+    result = authtok("doctor", "--json", *arguments, check=False, **options)
+    found = json.loads(result.stdout)
+    assert result.returncode == any(finding["result"] == "fault" for finding in found), result
+    return found
+
+
+def faults(*arguments, **options):
+    return [finding for finding in findings(*arguments, **options) if finding["result"] == "fault"]
+
+
+def assert_finds(check, words, fix, *arguments, **options):
+    found = faults(*arguments, **options)
+    matching = [fault for fault in found if fault["check"] == check and words in fault["message"]]
+    assert matching and fix in matching[0]["fix"], found
+    return matching[0]["fix"]
+
+
+@pytest.fixture(scope="module", autouse=True)
+def empty_store():
+    """Other tests leave users whose accounts are gone."""
+    with daemon.store_set_aside():
+        daemon.restart()
+        yield
+
+
+@pytest.fixture(autouse=True)
+def healthy_afterwards():
+    yield
+    assert faults() == []
+
+
+def auth_stack(*lines):
+    return pam_stack.service("common-auth", "".join(f"auth {line}\n" for line in lines))
+
+
+def test_a_healthy_system_passes_every_check():
+    assert {finding["check"]: finding["result"] for finding in findings()} == dict.fromkeys(
+        ["pam", "sshd", "config", "store", "users", "clock", "daemon", "logind", "polkit"], "ok")
+
+
+def test_an_ordinary_user_is_told_what_only_root_can_check(account):
+    skipped = [finding["check"] for finding in findings(by=account) if finding["result"] != "ok"]
+    assert skipped == ["sshd", "store"]
+
+
+def test_the_module_missing_from_every_stack_is_one_fault_whose_fix_is_printed():
+    with auth_stack(UNIX, *END):
+        (fault,) = faults()
+        assert "sshd login" in fault["message"]
+        assert 'Fix: run "pam-auth-update --enable authtok"' in authtok("doctor", check=False).stdout
+
+
+@pytest.mark.parametrize("lines, works", [
+    ((UNIX, *END, "sufficient pam_authtok.so"), False),
+    (("required pam_unix.so", "sufficient pam_authtok.so"), False),
+    ((OURS.replace("=2", "=1"), UNIX, *END), False),
+    (("optional pam_authtok.so", UNIX, *END), False),
+    ((OURS, UNIX, FAILLOCK, *END), False),
+    ((OURS.replace("=2", "=3"), UNIX.replace("=1", "=2"), FAILLOCK, *END), True),
+    (("sufficient \\\n pam_authtok.so # tokens", UNIX, *END), True),
+    (("[success=2 default=ignore] pam_unix.so", OURS.replace("=2", "=1"), *END), True),
+    (("requisite pam_authtok.so", "required pam_permit.so"), True),
+    (("sufficient pam_rootok.so", "substack inner", "required pam_permit.so"), True),
+])
+def test_it_calls_the_module_misplaced_exactly_when_libpam_refuses_a_good_token(lines, works, account):
+    token = issue(account, "desktop").token
+    inner = "auth sufficient pam_authtok.so\nauth required pam_deny.so\n"
+    with auth_stack(*lines), pam_stack.service("inner", inner):
+        tried = run(*account.command("pamtester", "i3lock", account.name, "authenticate(PAM_SILENT)"),
+                    stdin=f"{token}\n{token}\n", check=False)
+        assert (tried.returncode == 0) == works
+        if works:
+            assert faults("--service", "i3lock") == []
+        else:
+            assert_finds("pam", "misplaced", "just above pam_unix", "--service", "i3lock")
+
+
+@pytest.mark.parametrize("file, module, words", [
+    ("common-account", "pam_authtok", "cannot rotate"), ("common-session", "pam_authtok", "closes no login"),
+    ("common-session", "pam_systemd", "pam_systemd.so is missing")])
+def test_a_later_line_that_is_missing_is_found(file, module, words):
+    lines = Path("/etc/pam.d", file).read_text().splitlines(keepends=True)
+    with pam_stack.service(file, "".join(line for line in lines if module not in line)):
+        assert_finds("pam", words, module)
+
+
+@pytest.mark.parametrize("setting, words, fix", [
+    ("UsePAM no", "UsePAM no", "UsePAM yes"),
+    ("PasswordAuthentication no", "both PasswordAuthentication and", "to yes"),
+    ("AuthenticationMethods publickey", "AuthenticationMethods", "add password")])
+def test_an_sshd_that_cannot_take_a_token_is_found(setting, words, fix):
+    with temporary_file("/etc/ssh/sshd_config.d/broken.conf", f"{setting}\n"):
+        assert_finds("sshd", words, fix)
+
+
+def test_a_masked_socket_is_found_and_the_store_is_checked_all_the_same():
+    with daemon.masked():
+        assert_finds("daemon", "authtokd.socket is masked", "systemctl unmask authtokd.socket")
+        assert {"check": "store", "result": "ok", "message": "it passes its integrity check"} in findings()
+
+
+def test_the_fix_for_a_stopped_socket_works():
+    run("systemctl", "stop", daemon.SOCKET)
+    run("sh", "-ec", assert_finds("daemon", "not listening", "systemctl"))
+
+
+def test_a_frozen_daemon_and_a_bad_configuration_are_found():
+    with daemon.frozen():
+        assert_finds("daemon", "does not answer", "systemctl restart")
+    with temporary_file(daemon.CONFIG, "[tokens]\nlogin_lifetime = soon\n"):
+        assert_finds("config", "authtokd.conf:2", "correct")
+    with temporary_file(daemon.CONFIG, "", mode=0o600):
+        assert_finds("config", "Permission denied", "correct")
+
+
+@pytest.mark.parametrize("check, unit", [("logind", "systemd-logind.service"), ("polkit", "polkit.service")])
+def test_the_fix_for_a_missing_service_works(check, unit):
+    run("systemctl", "mask", "--now", unit)
+    try:
+        run("sh", "-ec", assert_finds(check, "closes no login", "unmask"))
+        assert faults() == []
+    finally:
+        run("systemctl", "unmask", unit)
+
+
+def test_a_polkit_rule_that_keeps_the_daemon_from_closing_logins_is_found():
+    with polkit.refusing("org.freedesktop.login1.manage"):
+        assert_finds("polkit", "does not let the daemon", "50-authtok.rules")
+
+
+@pytest.mark.parametrize("damage", [("chmod", "755", daemon.STATE), ("chmod", "644", STORE),
+                                    ("chown", "root", daemon.STATE / "keys.json")], ids=str)
+def test_the_fix_for_a_wrong_mode_works(damage):
+    run(*damage)
+    run("sh", "-ec", assert_finds("store", str(damage[2]), "chmod"))
+
+
+@contextmanager
+def store_edited():
+    daemon.stop()
+    before = STORE.read_bytes()
+    try:
+        yield
+    finally:
+        daemon.stop()
+        STORE.write_bytes(before)
+
+
+def test_a_store_that_fails_its_integrity_check_is_found(account):
+    issue(account, "ssh")
+    with store_edited():
+        query = "SELECT rootpage FROM sqlite_master WHERE name = 'sessions_by_user'"
+        page = int(run("sqlite3", STORE, query).stdout)
+        with STORE.open("r+b") as file:
+            file.seek((page - 1) * 4096)
+            file.write(b"\x0a" + bytes(4095))
+        assert_finds("store", "integrity check", "authtok restore")
+
+
+def test_a_clock_that_is_behind_the_store_is_found():
+    with store_edited():
+        run("sqlite3", STORE, f"UPDATE clock SET wall = wall + {3 * 3600 * 10**6}")
+        assert_finds("clock", "the clock went back", "timedatectl")
+
+
+def test_a_stale_binding_is_found(account):
+    issue(account, "ssh")
+    account.recreate(same_uid=True)
+    assert_finds("users", account.name, "authtok user remove")
+    authtok("user", "remove", account.name)
+
+
+def verdict(token, account, service, *arguments, **options):
+    (finding,) = (finding for finding in findings("--user", account.name, "--service", service, *arguments,
+                                                  stdin=token, **options) if finding["check"] == "token")
+    return finding["message"]
+
+
+def test_it_says_why_a_token_would_be_refused(account, other_account):
+    issued = issue(account, "ssh,desktop")
+    fenced = issue(account, "ssh", "--from", "192.0.2.0/24").token
+    assert "would accept" in verdict(issued.token, account, "sshd")
+    assert "would accept" in verdict(issued.token, account, "i3lock")
+    assert "would accept" in verdict(fenced, account, "sshd", "--from", "192.0.2.7")
+    assert "address-not-allowed" in verdict(fenced, account, "sshd", "--from", "198.51.100.7")
+    assert "out-of-scope" in verdict(issued.token, account, "sudo")
+    assert f'is for "{account.name}"' in verdict(issued.token, other_account, "sshd")
+    assert "mistyped" in verdict(issued.token[:-1], account, "sshd")
+    assert "screen locker" in verdict(issue_refresh(account, "desktop").token, account, "i3lock")
+
+    account.expire()
+    assert "account-expired" in verdict(issued.token, account, "sshd")
+    authtok("revoke", issued.session_id)
+    assert "session-revoked" in verdict(issued.token, account, "sshd")
+
+
+def test_asking_spends_no_use_and_sets_off_no_alarm(account):
+    once = issue(account, "console", "--uses", 1).token
+    assert "would accept" in verdict(once, account, "login")
+    assert sessions(account)[0]["uses_left"] == 1 and LOGIN.admits(account, once)
+
+    with daemon.configured("[tokens]\nrefresh_grace = 0\n"):
+        spent = issue_refresh(account, "ssh").token
+        (successor,) = successors(plain(account, spent, "true").stderr)
+        assert "token-reused" in verdict(spent, account, "sshd")
+        assert is_good(successor) and authtok_json("metrics")["reuses"] == 0
+
+
+def test_only_an_administrator_is_told(account):
+    token = issue(account, "ssh").token
+    assert "did not say" in verdict(token, account, "sshd", by=Account())
