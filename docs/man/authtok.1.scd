@@ -86,12 +86,6 @@ and others for an administrator's.
 	*--terminate-user*
 		Also end all of the user's logins, and their *systemd --user* services.
 
-*audit* [*--user* _user_] [*--limit* _n_]
-	Show decisions, oldest first: the latest 50, or with *--json* all.
-	*authtokd*(8) lists the reasons. JSON: an array of _id_, _time_, _event_,
-	_outcome_ (*ok* or *refused*), _reason_, _user_, _session_id_, _service_,
-	_origin_ and _detail_.
-
 # USERS
 
 *user add* _name_ [*--email* _address_] [*--role* _role_]... [*--allow* _scope_] [*--password-stdin*] [*--no-login*]
@@ -203,6 +197,58 @@ sudo -A apt upgrade
 	Sign with new keys. The old ones verify until their tokens have expired.
 	With *--drop-old* those access tokens end now; sessions can still refresh.
 
+# RUNNING IT
+
+*status*
+	One screen: reuse alarms of the last 7 days, the users with most logins and
+	sessions, sign-ins and failures for each hour of the last day, lockouts, and
+	the origins that fail most.
+
+*audit* [_filter_]... [*--limit* _n_] [*--follow*]
+	Show decisions, oldest first: the latest 50, or with *--json* or *--since*
+	all. *authtokd*(8) lists the events and reasons. JSON: an array of _id_,
+	_time_, _event_, _outcome_ (*ok* or *refused*), _reason_, _user_,
+	_session_id_, _service_, _origin_ and _detail_.
+
+	*--user* _user_, *--event* _event_, *--origin* _origin_, *--reason* _reason_, *--refused*
+		Show only entries that match each of those given.
+
+	*--since* _time_, *--until* _time_
+		An age such as *2h*; *today*, *yesterday*, *14:30*, *2030-01-31 14:30* in
+		local time; or *@* and Unix seconds.
+
+	*--follow*
+		Show the latest 10, and then new ones as they come. JSON: one object a
+		line.
+
+*metrics*
+	Print, in Prometheus's text format, logins, verifies and refreshes by result,
+	how long they took, reuse, lockouts, users, sessions and open logins. Counters
+	start again with the daemon.
+
+*doctor* [*--service* _service_ [*--user* _user_ [*--from* _address_] [*--locker*]]]
+	Check the PAM stacks, sshd, the configuration, the store, bindings, the clock,
+	the daemon, logind and polkit, and print the fix for each fault. It works
+	while the daemon is down, and checks most as root. A stack is read, not run:
+	a module that it does not know is taken to pass.
+
+	With *--service* it checks that PAM service alone. With *--user* too, it says
+	why the token on standard input would be refused there, and spends nothing.
+	*--locker* is for a screen locker that it does not know by name. JSON: an
+	array of _check_, _result_ (*ok*, *skipped*, *warning* or *fault*), _message_
+	and _fix_.
+
+*backup* _file_
+	Copy the store and the keys, as of one moment, to a file of mode 0600. This
+	takes root, and works whether or not the daemon runs.
+
+*restore* _file_ [*--check*] [*--keep-sessions*]
+	Check the backup, stop the daemon, move the store and keys to a folder
+	_replaced-\*_ beside them, put the backup in their place, and start the daemon.
+	All sessions are revoked, and their logins closed. *--keep-sessions* keeps
+	those that were live at the time, even if they were revoked since. *--check*
+	only checks.
+
 # SCOPES
 
 [[ *Group*
@@ -222,6 +268,11 @@ sudo -A apt upgrade
 
 Any other word is the name of one PAM service. *authtokd.conf*(5) can change the
 groups. A token only authenticates: sudoers still decides.
+
+# ENVIRONMENT
+
+*NO_COLOR*
+	If it is not empty, *status* and *doctor* use no colour, even on a terminal.
 
 # FILES
 

@@ -18,6 +18,10 @@ It does not start with a bad configuration (exit status 78), or with a store or
 key file that is damaged or from a newer version (65). It leaves such a file as
 it is. Tokens are then refused; passwords and SSH keys work.
 
+*systemctl reload authtokd*, or SIGHUP, applies a new configuration. If that is
+bad, the old one stays. systemd restarts a daemon that crashes, or that hangs for
+30 seconds. It leaves no core dump.
+
 # OPTIONS
 
 *--check-config*
@@ -37,6 +41,14 @@ successful verifies are not recorded, nor are a local user's refusals past
 *recorded_refusals*. The origin is the remote address if root
 vouches for one, and otherwise *uid:*_n_; under su and sudo, that is the real
 uid.
+
+The events are *authenticate* (at a prompt), *confirm* and *rotate* (later in
+that login), *refund*, *login*, *refresh*, *verify*, *identify*, *logout*,
+*register*, *change-password*, *issue*, *revoke*, *evict*, *close-login*,
+*drop-sudo-tickets*, *terminate-user*, *add-user*, *set-user*, *enable-user*,
+*disable-user*, *unlock-user*, *remove-user*, *rotate-keys*, *explain*, *restore*
+and *flood*. Those that bear on security have a *MESSAGE_ID*, which
+*journalctl -x* explains, and _/usr/lib/systemd/catalog/authtok.catalog_ lists.
 
 A token's holder learns only whether it has expired. The trail has the reason:
 
@@ -91,7 +103,8 @@ A token's holder learns only whether it has expired. The trail has the reason:
 (revoking other users', and *--keep-running*), *org.authtok.manage-keys* and *org.authtok.inspect* (other users, their sessions,
 and the audit trail). Each takes an administrator's authentication, or from a
 member of *authtok-admin* their own, every time. Only *inspect* is remembered, for
-one minute and one connection, so that a listing's further pages do not ask again.
+one connection until it is idle for a minute, so that a listing's further pages
+and *audit --follow* do not ask again.
 
 *org.authtok.register-self* takes the caller's own password.
 *org.authtok.forward-address* is refused unless a rule of yours allows it.
@@ -116,6 +129,9 @@ _/var/lib/authtok/store.db_
 _/var/lib/authtok/keys.json_
 	The signing keys. The first is made at the first start.
 
+_/var/lib/authtok/replaced-\*/_
+	What *authtok restore* replaced. Nothing reads it; delete it when you like.
+
 _/var/lib/authtok-deleted/_
 	A mark for each deleted Unix account, written by a hook of *userdel*(8). It
 	ends the binding even if a new account gets the same name and uid.
@@ -126,6 +142,10 @@ _/run/authtokd/_
 
 _/run/authtok/pam.sock_
 	The socket for *pam_authtok*(8).
+
+A backup is _store.db_, then _keys.json_, then one line of 128 bytes:
+*authtok-backup 1*, the size of the first, and the SHA-256 of both in base64url.
+*sqlite3 -readonly* reads it as it is.
 
 # SEE ALSO
 

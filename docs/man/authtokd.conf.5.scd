@@ -15,8 +15,9 @@ comments that start with *#* or *;*. It is UTF-8, with any line ending, and must
 be readable by the user *authtok*. A line holds up to 198 bytes.
 
 Durations are written as in *systemd.time*(7). Lists are parted by commas or
-spaces. An unknown key or a bad value stops the daemon from starting, so run
-*authtokd --check-config* before *systemctl restart authtokd*.
+spaces. An unknown key or a bad value stops the daemon from starting.
+*systemctl reload authtokd* applies a change, and keeps the old configuration if
+the new is bad. *authtokd --check-config* says what is wrong.
 
 Each key is shown with its default.
 
@@ -153,6 +154,10 @@ Each clean-up also runs just after the daemon starts.
 
 *keep_audit* = 90d
 	How long an audit entry is kept.
+
+*keep_refusals* = 100000
+	How many refusals the trail holds; the oldest go as new ones come. Successes
+	and reuse alarms are not counted, so no flood pushes one out.
 
 # [roles]
 

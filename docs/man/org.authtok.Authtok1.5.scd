@@ -207,6 +207,17 @@ Pages: _after_ (a session's ID), _limit_.
 admin ListSessions 'a{sv}' 1 all_users b true
 ```
 
+## ExplainToken(s token, a{sv}) → a{sv}
+
+*inspect*. Says what a prompt would make of the token, and changes nothing.
+Options: _user_ and _service_ (s), which it needs; _address_ (s); _locker_ (b);
+_account_expiry_ (the day, as in *shadow*(5)). Returns _accepted_ (b), _reason_,
+_detail_ and _session_id_.
+
+```
+admin ExplainToken 'sa{sv}' "$token" 2 user s bob service s sshd
+```
+
 ## RevokeSession, RevokeUserSessions, RevokeToken (s, a{sv}) → revocation
 
 By an ID or its start, by a user's name (empty for the caller), or by a token.
@@ -267,10 +278,32 @@ admin RotateKeys 'a{sv}' 0
 ## ListAudit(a{sv}) → aa{sv}
 
 *inspect*. Newest first, with the members that *authtok*(1) lists. Options:
-_user_ (s); pages: _before_ (an entry's ID), _limit_.
+_user_, _event_, _origin_, _reason_ (s), _refused_ (b), _since_ and _until_
+(times). Pages: _before_ and _after_ (an entry's ID), _limit_. No entry appears
+later with a lower ID than one that was returned.
 
 ```
 admin ListAudit 'a{sv}' 1 limit x 10
+```
+
+## GetStatus, GetMetrics (a{sv}) → a{sv}
+
+*inspect*. Both return _users_, _disabled_users_, _locked_users_, _sessions_,
+_logins_, _recent_reuses_ (in 7 days) and _last_reuse_at_.
+
+*GetStatus* adds lists of up to 24: _reuses_ (the latest 3 audit entries),
+_by_user_ (_name_, _sessions_, _logins_), _locked_ (_name_, _locked_until_),
+_hours_ (_ok_, _refused_; oldest first) and _failing_origins_ (_origin_,
+_refused_).
+
+*GetMetrics* adds what was counted since the start: _reuses_, _lockouts_, and for
+each of _token_login_, _password_login_, _verify_ and _refresh_ an a{sv} with
+_ok_, _refused_, _error_, _total_usec_ and _within_usec_, which maps a time to
+how many took no longer.
+
+```
+admin GetStatus 'a{sv}' 0
+admin GetMetrics 'a{sv}' 0
 ```
 
 # LIMITS
