@@ -13,8 +13,8 @@ typedef enum Format {
 typedef struct Field {
         const char *title, *key;
         Format format;
-        const char *if_missing; /* NULL: a column that no row has, or such a line, is left out. */
         int width;              /* For output_row(). */
+        const char *if_missing; /* NULL: a column that no row has, or such a line, is left out. */
 } Field;
 
 #define FIELDS(...) ((const Field[]){ __VA_ARGS__, {} })

@@ -38,7 +38,7 @@ static Status run(Invocation *invocation) {
         TRY(output_table(invocation, sessions,
                          FIELDS({ "ID", "session_id" }, { "USER", "user" }, { "KIND", "kind" },
                                 { "SCOPE", "scope" }, { "EXPIRES", "expires_at", FORMAT_RELATIVE_TIME },
-                                { "LAST USED", "last_used_at", FORMAT_RELATIVE_TIME, "never" },
+                                { "LAST USED", "last_used_at", FORMAT_RELATIVE_TIME, .if_missing = "never" },
                                 { "ENDED", "ended" }, { "USES LEFT", "uses_left" }, { "FROM", "from" },
                                 { "AUDIENCE", "audience" }, { "LABEL", "label" }),
                          user || all_users ? "No sessions."
