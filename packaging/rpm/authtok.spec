@@ -38,22 +38,22 @@ Requires(preun): authselect
 %{?systemd_requires}
 
 %description
-This service issues tokens that are typed at the password prompt of sshd, login,
-sudo, display managers and screen lockers. A token expires, can be limited to
-one purpose, and can be revoked, which also closes the logins that it opened.
-Unix passwords and SSH keys work as before.
+This service issues tokens that are typed at the password prompt of sshd,
+login, sudo, display managers and screen lockers. A token expires, can be
+limited to one purpose, and can be revoked, which also closes the logins that
+it opened. Unix passwords and SSH keys work as before.
 
 This package holds the daemon and the PAM module. To turn tokens on, run
-"authselect select authtok".
+"systemctl start authtokd.socket" and "authselect select authtok".
 
 %package client
 Summary:        Command for login tokens that expire and can be revoked
 Recommends:     openssh-clients
 
 %description client
-The authtok command issues, lists and revokes login tokens. As "authtok ssh", it
-keeps track of a rotating token for ssh, git and rsync. This package is all that
-a laptop needs. It starts no daemon and leaves PAM alone.
+The authtok command issues, lists and revokes login tokens. As "authtok ssh",
+it keeps track of a rotating token for ssh, git and rsync. This package is all
+that a laptop needs. It starts no daemon and leaves PAM alone.
 
 %package selinux
 Summary:        SELinux policy for the login token daemon
@@ -84,8 +84,10 @@ install -D -p -m 0644 -t %{buildroot}%{_sysconfdir}/authtok packaging/authtokd.c
 install -D -p -m 0644 -t %{buildroot}%{_presetdir} packaging/rpm/80-authtok.preset
 install -D -p -m 0755 -t %{buildroot}%{_libexecdir}/authtok packaging/rpm/leave-profile
 install -d %{buildroot}%{_sharedstatedir}/authtok-deleted
+# Fedora's rpm would do this itself, but Debian's does not.
+gzip -9 --no-name %{buildroot}%{_mandir}/man*/*
 for name in authtok-askpass authtok-ssh; do
-    echo '.so man1/authtok.1' >%{buildroot}%{_mandir}/man1/$name.1
+    ln -s authtok.1.gz %{buildroot}%{_mandir}/man1/$name.1.gz
 done
 
 install -D -p -m 0644 -t %{buildroot}%{profile_dir} packaging/authselect/*
@@ -172,7 +174,6 @@ fi
 %license LICENSE
 %{_datadir}/selinux/packages/%{selinuxtype}/%{name}.pp.bz2
 %{_datadir}/selinux/devel/include/distributed/%{name}.if
-%ghost %verify(not md5 size mode mtime) %{_sharedstatedir}/selinux/%{selinuxtype}/active/modules/200/%{name}
 
 %changelog
 * Mon Dec 21 2026 The authtok developers <authtok@example.org> - 0.1.0-1
