@@ -69,6 +69,8 @@ def shell(request):
     ("issue x --for ssh,sud", "issue x --for ssh,sudo"),
     ("issue x --kind ref", "issue x --kind refresh"),
     ("issue x --kind=acc", "issue x --kind=access"),
+    ("restore /srv/night", "restore /srv/nightly.backup"),
+    ("doctor --service ssh", "doctor --service sshd"),
     ("ssh --sa", "ssh --save"),
     ("ssh buildf", "ssh buildfarm"),
     ("ssh --forget buildf", "ssh --forget buildfarm"),

@@ -7,10 +7,12 @@ from drivers.processes import run
 from support import deb
 
 # A server with ssh, and what the tests themselves run on.
-KEPT = ["authtok", "systemd-sysv", "openssh-server", "sudo", "apt", "python3-pytest", "procps"]
+KEPT = ["authtok", "systemd-sysv", "openssh-server", "sudo", "apt", "python3-pytest"]
 
 
 def test_the_package_works_with_only_what_it_depends_on(account):
+    # As on a machine that gets the bus along with the package.
+    run("systemctl", "stop", "dbus.socket", "dbus.service", "systemd-logind.service")
     deb.install()
     run("apt-mark", "auto", *run("apt-mark", "showmanual").stdout.split())
     run("apt-mark", "manual", *KEPT)
@@ -18,6 +20,8 @@ def test_the_package_works_with_only_what_it_depends_on(account):
             "-oAPT::AutoRemove::SuggestsImportant=false")
     assert not shutil.which("gcc")
     daemon.restart()
+    run("systemctl", "reload", daemon.SERVICE)
+    cli.authtok("doctor")
 
     with logins.connect(account, cli.issue(account, "ssh").token) as shell:
         cli.authtok("revoke", "--user", account.name)

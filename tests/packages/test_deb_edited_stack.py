@@ -53,6 +53,7 @@ def test_the_stack_is_left_alone_and_the_lines_in_the_notice_work(account, shape
     assert not ssh_admits(account, issued.token)
 
     follow(notice)
+    cli.authtok("doctor", "--service", "sshd")
     with logins.connect(account, issued.token) as shell:
         cli.authtok("revoke", issued.session_id)
         shell.wait_for_drop()

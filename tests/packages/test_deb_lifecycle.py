@@ -16,9 +16,11 @@ pytestmark = pytest.mark.usefixtures("purged_afterwards")
 def test_after_the_first_install_a_token_opens_ssh_and_revoking_closes_it(account):
     assert run("getent", "passwd", "authtok", check=False).returncode != 0, "this test must come first"
     run("systemctl", "start", "polkit.service", "systemd-logind.service")
+    bus = daemon.show("MainPID", "dbus.service")
 
     assert "edited by hand" not in deb.install()
 
+    assert daemon.show("MainPID", "dbus.service") == bus
     with logins.connect(account, cli.authtok("issue", account.name).stdout.strip()) as shell:
         cli.authtok("revoke", "--user", account.name)
         shell.wait_for_drop()

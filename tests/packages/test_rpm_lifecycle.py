@@ -36,6 +36,7 @@ def test_once_the_profile_is_selected_a_token_opens_ssh_and_revoking_closes_it(a
     assert password_works(account)
     assert not ssh_admits(account, "wrong password")
     assert daemon.show("UnitFileState", daemon.SOCKET) == "enabled"
+    cli.authtok("doctor", "--service", "sshd")
 
 
 def test_with_faillock_guesses_lock_the_password_but_not_a_token(account):
