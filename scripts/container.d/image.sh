@@ -44,8 +44,11 @@ host_apt_settings() {
 }
 
 image_build() {
-        local image=$1 distribution=$2 suite=$3 packages=$4 unpacked=$5
+        local image=$1 distribution=$2 suite=$3 packages=$4 unpacked=$5 apt_turn
 
+        # Two images may be built at once, but the host's apt serves one caller at a time.
+        exec {apt_turn}<"$CACHE/images"
+        interruptibly flock "$apt_turn"
         need_packages mmdebstrap
         rm -rf --one-file-system "$image"
         mkdir -p "$image/build"
@@ -56,6 +59,7 @@ image_build() {
         [ -s "$image/sources.list" ] ||
                 die "apt has no source for $distribution $suite: does apt-get update work?"
         (umask 077 && host_apt_settings >"$image/apt.conf")
+        exec {apt_turn}<&-
 
         step "Building a $distribution $suite image (once; it takes a minute or two)"
         # In a process namespace of its own, so that one signal ends all that it started.
