@@ -61,7 +61,9 @@ def test_removal_restores_the_stack_and_a_reinstall_brings_the_tokens_back(accou
     daemon.CONFIG.write_text(upgrade.EDIT)
     kept, orphaned = cli.issue(account, "ssh"), cli.issue(departed, "ssh")
 
-    assert "edited by hand" not in deb.remove()
+    with logins.connect(account, kept.token) as shell:
+        assert "edited by hand" not in deb.remove()
+        assert shell.is_open()
     assert pam_stacks() == stock
     assert not daemon_runs()
     assert password_works(account)
@@ -93,7 +95,9 @@ def test_purge_deletes_the_store_and_leaves_nothing_behind(account):
     (daemon.STATE / "replaced/store.db").touch()
     assert all(folder.exists() for folder in STATE_FOLDERS)
 
-    deb.apt("purge", "authtok", "authtok-client")
+    with logins.connect(account, issued.token) as shell:
+        deb.apt("purge", "authtok", "authtok-client")
+        assert shell.is_open()
 
     assert run("find", "/etc", "/run", "/usr", "/var/lib", "-name", "*authtok*",
                "-not", "-path", "/run/systemd/*", "-not", "-path", "*/man3/*").stdout == ""
