@@ -76,6 +76,7 @@ paths = {
         'BIN_DIR': prefix / get_option('bindir'),
         'SBIN_DIR': prefix / get_option('sbindir'),
         'PAM_DIR': prefix / pam_dir,
+        'DAEMON_USER': 'authtok',
         'CONFIG_FILE': sysconf_dir / 'authtok/authtokd.conf',
         'STATE_DIR': '/var/lib/authtok',
         'DELETED_DIR': '/var/lib/authtok-deleted',

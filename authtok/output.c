@@ -85,6 +85,18 @@ static int width_of(const char *text) {
         return width;
 }
 
+Cell output_cut(Cell cell, int width) {
+        char *end = cell.text;
+        uint32_t c;
+
+        if (width_of(cell.text) <= width)
+                return cell;
+        for (size_t length; (length = text_decode(end, &c)) > 0 && (width -= abs(wcwidth((wchar_t) c))) > 0;)
+                end += length;
+        text_copy("…", end, sizeof cell.text - (size_t) (end - cell.text));
+        return cell;
+}
+
 static Cell cell_of(const json_t *row, const Field *field) {
         Cell cell = output_format(json_object_get(row, field->key), field->format);
 

@@ -25,6 +25,9 @@ typedef struct Cell {
 
 Cell output_format(const json_t *value, Format format);
 
+/* Ends it with an ellipsis if it is wider than so many columns. */
+Cell output_cut(Cell cell, int width);
+
 Status output_json(const json_t *value);
 Status output_json_line(const json_t *value);
 

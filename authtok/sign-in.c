@@ -1,9 +1,9 @@
 #include "authtok/sign-in.h"
 
-#include <signal.h>
 #include <time.h>
 
 #include "authtok/client.h"
+#include "authtok/interrupts.h"
 
 /* A token that is about to expire would do so on its way to whoever asked for it. */
 #define MARGIN_SECONDS 30
@@ -49,21 +49,12 @@ Status sign_in_save(SignIn *sign_in, json_t *grant) {
         return vault_write(&sign_in->vault, grant);
 }
 
-static void restore_signals(const sigset_t *previous) {
-        sigprocmask(SIG_SETMASK, previous, NULL);
-}
-
 Status sign_in_renew(SignIn *sign_in, const char *method, const char *signature, json_t *arguments) {
         json_auto_t *owned = arguments, *grant = NULL;
-        _cleanup_(restore_signals) sigset_t previous;
-        sigset_t interrupts;
 
         /* The new grant is all that is left once the call is made. So hold off Ctrl-C until it is saved, and
          * find out beforehand whether it can be. */
-        sigemptyset(&interrupts);
-        sigaddset(&interrupts, SIGINT);
-        sigaddset(&interrupts, SIGHUP);
-        sigprocmask(SIG_BLOCK, &interrupts, &previous);
+        HOLD_INTERRUPTS();
         TRY(vault_write(&sign_in->vault, sign_in->grant));
 
         TRY(client_try_token(method, signature, TAKE(owned), &grant));

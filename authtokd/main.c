@@ -107,11 +107,11 @@ static int run_with_config(const Paths *paths, Job job) {
 }
 
 /* A bad configuration stands in the way of none of these. */
-static bool run_offline(const Paths *paths, Job job) {
+static int run_offline(const Paths *paths, Job job) {
         if (job == JOB_CHECK_STORE)
-                return offline_check(paths);
+                return offline_check(paths) ? EXIT_SUCCESS : EXIT_FAILURE;
         if (job == JOB_BACKUP)
-                return offline_backup(paths);
+                return offline_backup(paths) ? EXIT_SUCCESS : EXIT_FAILURE;
         return offline_restore(paths, job == JOB_CHECK_BACKUP ? RESTORE_CHECK_ONLY
                                       : job == JOB_RESTORE    ? RESTORE_REVOKING
                                                               : RESTORE_WITH_SESSIONS);
@@ -139,5 +139,5 @@ int main(int argc, char **argv) {
 
         if (job == JOB_SERVE || job == JOB_CHECK_CONFIG)
                 return run_with_config(&paths, job);
-        return run_offline(&paths, job) ? EXIT_SUCCESS : EXIT_FAILURE;
+        return run_offline(&paths, job);
 }

@@ -5,11 +5,15 @@
 #include <libgen.h>
 #include <limits.h>
 #include <sys/stat.h>
+#include <sysexits.h>
 
 #include "authtok/commands.h"
+#include "authtok/interrupts.h"
 #include "authtok/output.h"
 #include "authtok/subprocess.h"
 #include "build-config.h"
+
+#define TRIES_MAX 5
 
 static Status need_root(void) {
         return geteuid() == 0
@@ -17,19 +21,27 @@ static Status need_root(void) {
                        : fail(STATUS_REFUSED, "only root can do this: a backup holds the signing keys");
 }
 
-static Status run_daemon(Subprocess *daemon, const char *job, const char *outcome) {
-        int r = subprocess_run(daemon, ARGUMENTS(SBIN_DIR "/authtokd", job));
+static int run_daemon(Subprocess *daemon, const char *job) {
+        return subprocess_run(daemon, ARGUMENTS(SBIN_DIR "/authtokd", job));
+}
 
+static Status judge(const Subprocess *daemon, int r, const char *outcome) {
         if (r < 0)
                 return fail(STATUS_UNAVAILABLE, "cannot run " SBIN_DIR "/authtokd: %s", strerror(-r));
         return r == 0 ? STATUS_DONE : fail(STATUS_REFUSED, "%s: %s", outcome, daemon->err);
 }
 
-static int sync_folder_of(const char *path) {
+static int open_folder_of(const char *path) {
         _cleanup_(freep) char *copy = strdup(path);
-        _cleanup_(closep) int folder = copy ? open(dirname(copy), O_RDONLY | O_DIRECTORY | O_CLOEXEC) : -1;
 
-        return folder < 0 ? -1 : fsync(folder);
+        return copy ? open(dirname(copy), O_RDONLY | O_DIRECTORY | O_CLOEXEC) : -1;
+}
+
+static bool is_state_folder(int folder) {
+        struct stat own, state;
+
+        return fstat(folder, &own) == 0 && stat(STATE_DIR, &state) == 0 && own.st_dev == state.st_dev &&
+               own.st_ino == state.st_ino;
 }
 
 /* An earlier backup of the same name stays until the new one is whole. */
@@ -41,15 +53,19 @@ static Status write_backup(const char *path) {
         if (lstat(path, &st) == 0 && !S_ISREG(st.st_mode))
                 return fail(STATUS_REFUSED, "%s is there already, and is not a plain file", path);
 
+        _cleanup_(closep) int folder = open_folder_of(path);
+        if (is_state_folder(folder))
+                return fail(STATUS_REFUSED, "a backup cannot go in " STATE_DIR " itself");
+
+        HOLD_INTERRUPTS();
         snprintf(temporary, sizeof temporary, "%s.XXXXXX", path);
         _cleanup_(closep) int fd = mkostemp(temporary, O_CLOEXEC);
         if (fd < 0)
                 return fail(STATUS_REFUSED, "cannot write %s: %s", path, strerror(errno));
 
         daemon.output = fd;
-        Status status = run_daemon(&daemon, "--internal-backup", "no backup was made");
-        if (status == STATUS_DONE &&
-            (fsync(fd) < 0 || rename(temporary, path) < 0 || sync_folder_of(path) < 0))
+        Status status = judge(&daemon, run_daemon(&daemon, "--internal-backup"), "no backup was made");
+        if (status == STATUS_DONE && (fsync(fd) < 0 || rename(temporary, path) < 0 || fsync(folder) < 0))
                 status = fail(STATUS_REFUSED, "cannot write %s: %s", path, strerror(errno));
         if (status != STATUS_DONE)
                 (void) unlink(temporary);
@@ -68,13 +84,30 @@ static Status run_backup(Invocation *invocation) {
         return STATUS_DONE;
 }
 
-static Status systemctl(const char *verb) {
-        SUBPROCESS(program);
+static int systemctl(Subprocess *program, const char *verb) {
+        return subprocess_run(program, ARGUMENTS("systemctl", verb, "authtokd.socket", "authtokd.service"));
+}
 
-        if (subprocess_run(&program, ARGUMENTS("systemctl", verb, "authtokd.socket", "authtokd.service")) ==
-            0)
-                return STATUS_DONE;
-        return fail(STATUS_UNAVAILABLE, "cannot %s authtokd: %s", verb, program.err);
+/* Any call on the bus starts the daemon again, and it may get to the store's lock first. */
+static Status stop_and_restore(Subprocess *daemon, bool keep_sessions) {
+        SUBPROCESS(stopper);
+        int r = EX_TEMPFAIL;
+
+        for (int try = 0; try < TRIES_MAX && r == EX_TEMPFAIL; try++) {
+                (void) systemctl(&stopper, "stop");
+                r = run_daemon(daemon, keep_sessions ? "--internal-restore-sessions" : "--internal-restore");
+        }
+        return judge(daemon, r, "the backup was not restored");
+}
+
+/* A start that such a call began during the restore fails, and takes ours with it. */
+static Status start(void) {
+        SUBPROCESS(starter);
+
+        for (int try = 0; try < TRIES_MAX; try++)
+                if (systemctl(&starter, "start") == 0)
+                        return STATUS_DONE;
+        return fail(STATUS_UNAVAILABLE, "cannot start authtokd: %s", starter.err);
 }
 
 static Status report_restored(const Invocation *invocation, const char *kept_in, bool keep_sessions) {
@@ -100,7 +133,7 @@ static Status run_restore(Invocation *invocation) {
                 return fail(STATUS_REFUSED, "cannot read %s: %s", invocation->arguments[0], strerror(errno));
 
         daemon.input = fd;
-        TRY(run_daemon(&daemon, "--internal-check-backup", "nothing was changed"));
+        TRY(judge(&daemon, run_daemon(&daemon, "--internal-check-backup"), "nothing was changed"));
         if (only_check) {
                 puts(invocation->json ? "{\"good\": true}" : "The backup is good.");
                 return STATUS_DONE;
@@ -108,14 +141,12 @@ static Status run_restore(Invocation *invocation) {
 
         /* Starting the daemon closes the logins of revoked sessions, which may include this one: so it comes
          * last. */
-        TRY(systemctl("stop"));
-        Status status =
-                run_daemon(&daemon, keep_sessions ? "--internal-restore-sessions" : "--internal-restore",
-                           "the backup was not restored");
+        HOLD_INTERRUPTS();
+        Status status = stop_and_restore(&daemon, keep_sessions);
         if (status == STATUS_DONE)
                 status = report_restored(invocation, daemon.out, keep_sessions);
         fflush(stdout);
-        Status started = systemctl("start");
+        Status started = start();
         return status == STATUS_DONE ? started : status;
 }
 

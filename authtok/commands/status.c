@@ -6,11 +6,13 @@
 #include "common/bus-names.h"
 
 #define USERS_SHOWN 5
-#define LOCKS_SHOWN 3
-#define ORIGINS_SHOWN 3
+#define LINE_WIDTH 80
+#define NAME_WIDTH 26
+#define ORIGIN_WIDTH 39
 
 static Cell member(const json_t *object, const char *key, Format format) {
-        return output_format(json_object_get(object, key), format);
+        return output_cut(output_format(json_object_get(object, key), format),
+                          streq(key, "origin") ? ORIGIN_WIDTH : NAME_WIDTH);
 }
 
 static void print_alarms(const json_t *status) {
@@ -43,6 +45,9 @@ static Status print_users(const Invocation *invocation, const json_t *status) {
                colour(COLOUR_NONE));
         while (json_array_size(rows) > USERS_SHOWN)
                 json_array_remove(rows, USERS_SHOWN);
+        for (size_t i = 0; i < json_array_size(rows); i++)
+                json_object_set_new(json_array_get(rows, i), "name",
+                                    json_string(member(json_array_get(rows, i), "name", FORMAT_PLAIN).text));
         if (rows)
                 TRY(output_table(
                         invocation, rows,
@@ -70,26 +75,26 @@ static void print_chart(const json_t *hours, const char *title, const char *key,
         printf("%s  %jd\n", colour(COLOUR_NONE), total);
 }
 
-static void print_locks(const json_t *status) {
-        const json_t *locks = json_object_get(status, "locked");
-        intmax_t more = json_number(status, "locked_users") - LOCKS_SHOWN;
+/* Prints "name (figure)" for as many as fit on the line. */
+static void print_list(const char *title, const json_t *rows, const char *name, const char *figure,
+                       Format format, intmax_t total) {
+        int room =
+                LINE_WIDTH - printf("%-14s%s", title, rows ? "" : "nobody") - (int) strlen(" and 10000 more");
+        intmax_t shown = 0;
 
-        printf("\nLocked out:   %s", locks ? colour(COLOUR_WARNING) : "nobody");
-        for (size_t i = 0; i < json_array_size(locks) && i < LOCKS_SHOWN; i++)
-                printf("%s%s (ends %s)", i > 0 ? ", " : "",
-                       member(json_array_get(locks, i), "name", FORMAT_PLAIN).text,
-                       member(json_array_get(locks, i), "locked_until", FORMAT_RELATIVE_TIME).text);
-        if (more > 0)
-                printf(" and %jd more", more);
-        puts(colour(COLOUR_NONE));
-}
+        for (; shown < (intmax_t) json_array_size(rows); shown++) {
+                const json_t *row = json_array_get(rows, (size_t) shown);
+                char entry[256];
 
-static void print_origins(const json_t *origins) {
-        printf("Failing most: %s", origins ? "" : "nobody");
-        for (size_t i = 0; i < json_array_size(origins) && i < ORIGINS_SHOWN; i++)
-                printf("%s%s (%jd)", i > 0 ? ", " : "",
-                       member(json_array_get(origins, i), "origin", FORMAT_PLAIN).text,
-                       (intmax_t) json_number(json_array_get(origins, i), "refused"));
+                room -= snprintf(entry, sizeof entry, "%s%s (%s%s)", shown > 0 ? ", " : "",
+                                 member(row, name, FORMAT_PLAIN).text, format == FORMAT_PLAIN ? "" : "ends ",
+                                 member(row, figure, format).text);
+                if (room < 0 && shown > 0)
+                        break;
+                fputs(entry, stdout);
+        }
+        if (total > shown)
+                printf(" and %jd more", total - shown);
         putchar('\n');
 }
 
@@ -106,8 +111,11 @@ static Status run(Invocation *invocation) {
                colour(COLOUR_NONE));
         print_chart(json_object_get(status, "hours"), "Sign-ins", "ok", COLOUR_GOOD);
         print_chart(json_object_get(status, "hours"), "Failures", "refused", COLOUR_WARNING);
-        print_locks(status);
-        print_origins(json_object_get(status, "failing_origins"));
+        putchar('\n');
+        print_list("Locked out:", json_object_get(status, "locked"), "name", "locked_until",
+                   FORMAT_RELATIVE_TIME, json_number(status, "locked_users"));
+        print_list("Failing most:", json_object_get(status, "failing_origins"), "origin", "refused",
+                   FORMAT_PLAIN, 0);
         return STATUS_DONE;
 }
 

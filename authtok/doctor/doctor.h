@@ -35,6 +35,7 @@ void check_store(Doctor *doctor);
 void check_units(Doctor *doctor);
 void check_logind(Doctor *doctor);
 void check_polkit(Doctor *doctor);
+void check_account(Doctor *doctor);
 
 /* The options are those of ExplainToken. */
 void check_token(Doctor *doctor, const char *token, json_t *options);

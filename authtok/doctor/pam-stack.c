@@ -3,6 +3,7 @@
 #include <limits.h>
 #include <strings.h>
 
+#include "build-config.h"
 #include "common/macros.h"
 #include "common/text.h"
 #include "common/words.h"
@@ -12,6 +13,8 @@
 
 /* Whatever takes the answer for a password refuses a token. */
 #define REFUSING_MODULES "pam_deny.so pam_unix.so pam_sss.so pam_ldap.so pam_krb5.so pam_winbind.so"
+/* These take no part in the verdict of an auth stack, as a rule. */
+#define SILENT_MODULES "pam_env.so pam_faildelay.so pam_group.so pam_nologin.so"
 
 typedef struct Reader {
         Stack *stack;
@@ -86,6 +89,13 @@ static int action_for(const char *control, const char *result) {
         return action;
 }
 
+static bool module_exists(const char *module) {
+        char path[PATH_MAX];
+
+        snprintf(path, sizeof path, "%s%s", module[0] == '/' ? "" : PAM_DIR "/", module);
+        return access(path, F_OK) == 0;
+}
+
 static void read_line(Reader reader, char *text, const char *path, int number) {
         const char *type = next_word(&text), *control = next_word(&text), *module = next_word(&text);
 
@@ -108,7 +118,10 @@ static void read_line(Reader reader, char *text, const char *path, int number) {
         }
         TEXT_COPY(basename(module), line->module);
         line->on_success = action_for(control, "success=");
-        line->on_failure = action_for(control, "auth_err=");
+        line->missing = !module_exists(module);
+        line->on_failure = action_for(control, line->missing ? "module_unknown=" : "auth_err=");
+        line->needs_answer = strstr(text, "use_first_pass");
+        line->counts_success = strstr(text, "authsucc");
         line->counts_failure = strstr(text, "authfail");
 }
 
@@ -146,11 +159,12 @@ const StackLine *stack_find(const Stack *stack, const char *module) {
 }
 
 /* A module that we do not know is taken to pass if it is a condition, and to fail if it is another way in. */
-static bool succeeds(const StackLine *line, const char *own_module) {
+static bool succeeds(const Stack *stack, const StackLine *line, const char *own_module) {
+        if (line->missing || line->counts_failure || words_contain(REFUSING_MODULES, line->module))
+                return false;
         if (streq(line->module, own_module))
-                return true;
-        return !words_contain(REFUSING_MODULES, line->module) && !line->counts_failure &&
-               (line->on_success == ACTION_OK || line->on_failure <= ACTION_BAD);
+                return !line->needs_answer || line != stack->lines;
+        return line->counts_success || line->on_success == ACTION_OK || line->on_failure <= ACTION_BAD;
 }
 
 /* Moves past so many lines of the same stack, in which a substack is one. */
@@ -168,12 +182,14 @@ const StackLine *stack_obstacle(const Stack *stack, const char *own_module) {
         bool reached = false, admitted = false;
 
         for (const StackLine *line = stack->lines; line < stack->lines + stack->count; line++) {
-                if (isempty(line->module))
+                if (isempty(line->module) || words_contain(SILENT_MODULES, line->module))
                         continue;
 
-                bool success = succeeds(line, own_module);
+                bool success = succeeds(stack, line, own_module);
                 int action = success ? line->on_success : line->on_failure;
-                if (action <= ACTION_BAD || (action < 0 && !success))
+                /* libpam also refuses a jump past the end. */
+                if (action <= ACTION_BAD || (action < 0 && !success) || (line == own && !success) ||
+                    (action > 0 && skip(stack, line, action) == skip(stack, line, action - 1)))
                         return line;
 
                 last = reached || line == own || action <= 0 ? last : line;

@@ -21,8 +21,10 @@ typedef struct StackLine {
         char file[128];
         int number;
         int on_success, on_failure;
-        int depth;           /* Of substacks. */
-        bool counts_failure; /* It has the argument "authfail", as pam_faillock may. */
+        int depth;                           /* Of substacks. */
+        bool missing;                        /* There is no such module. */
+        bool needs_answer;                   /* It has the argument "use_first_pass". */
+        bool counts_failure, counts_success; /* It has "authfail" or "authsucc", as pam_faillock may. */
 } StackLine;
 
 typedef struct Stack {

@@ -5,6 +5,7 @@
 
 #define MODULE "pam_authtok.so"
 #define AUTH_LINE "auth [success=N authinfo_unavail=die conv_err=die default=ignore] " MODULE
+#define JUMP_RULE "N one more than its jump, or \"done\" if it is \"sufficient\""
 #define LATER_LINE "%s [success=ok ignore=ignore module_unknown=ignore default=bad] " MODULE
 
 #define LOGINS "sshd login gdm-password lightdm sddm"
@@ -32,6 +33,14 @@ bool service_is_locker(const char *service) {
 
 static void tell_of_obstacle(Doctor *doctor, const char *service, const StackLine *own,
                              const StackLine *obstacle) {
+        if (obstacle->missing || (obstacle == own && own->needs_answer)) {
+                found(doctor, SEVERITY_FAULT, "%s takes no token: %s (%s:%d) %s", service, obstacle->module,
+                      obstacle->file, obstacle->number,
+                      obstacle->missing ? "is not there" : "has use_first_pass, and nothing before it asks");
+                fix(doctor, obstacle->missing ? "install the module, or correct that line"
+                                              : "take use_first_pass away");
+                return;
+        }
         /* Where the module is required and not enough, somebody meant there to be two factors. */
         if (obstacle > own && own->on_success == ACTION_OK && own->on_failure <= ACTION_BAD &&
             !streq(obstacle->module, "pam_deny.so")) {
@@ -41,8 +50,8 @@ static void tell_of_obstacle(Doctor *doctor, const char *service, const StackLin
         }
         found(doctor, SEVERITY_FAULT, MODULE " is misplaced for %s: a good token ends at %s (%s:%d)", service,
               obstacle->module, obstacle->file, obstacle->number);
-        fix(doctor, "move %s:%d to just above pam_unix, with N one more than pam_unix's jump:\n" AUTH_LINE,
-            own->file, own->number);
+        fix(doctor, "move %s:%d to just above pam_unix, with " JUMP_RULE ":\n" AUTH_LINE, own->file,
+            own->number);
 }
 
 static bool has(const char *service, const char *type, const char *module) {
@@ -87,7 +96,8 @@ static void tell_of_flaws(Doctor *doctor, const Survey *survey) {
                 found(doctor, SEVERITY_FAULT, MODULE " is missing from the auth stack of: %s",
                       services[FLAW_NO_AUTH]);
                 fix(doctor,
-                    "run \"%s\". In a stack that is edited by hand, put this just above pam_unix, with N one more than its jump:\n" AUTH_LINE,
+                    "run \"%s\". In a stack that is edited by hand, put this just above pam_unix, with " JUMP_RULE
+                    ":\n" AUTH_LINE,
                     access("/etc/authselect", F_OK) == 0 ? "authselect select authtok"
                                                          : "pam-auth-update --enable authtok");
         }
@@ -121,6 +131,9 @@ void check_pam(Doctor *doctor) {
                 found(doctor, SEVERITY_FAULT, PAM_DIR "/" MODULE " is missing");
                 fix(doctor, "install the package authtok");
         }
+        if (doctor->service && !pam_service_exists(doctor->service))
+                found(doctor, SEVERITY_WARNING,
+                      "there is no PAM service %s, so it would get the stack of \"other\"", doctor->service);
         FOREACH_WORD(service, doctor->service ?: LOGINS " " ELEVATIONS " polkit-1 " LOCKERS)
                 if (doctor->service || pam_service_exists(service.text))
                         survey_service(doctor, service.text, &survey);

@@ -1,5 +1,6 @@
 #include <pwd.h>
 #include <sys/stat.h>
+#include <sys/statvfs.h>
 
 #include "authtok/doctor/doctor.h"
 #include "authtok/output.h"
@@ -8,7 +9,7 @@
 #include "common/duration.h"
 
 #define DAEMON SBIN_DIR "/authtokd"
-#define DAEMON_USER "authtok"
+#define FREE_BYTES_MIN (4 << 20)
 #define CLOCK_TOLERANCE_SECONDS 60
 
 void check_config(Doctor *doctor) {
@@ -65,6 +66,17 @@ static bool check_modes(Doctor *doctor) {
         return usable;
 }
 
+static void check_room(Doctor *doctor) {
+        struct statvfs disk;
+
+        if (statvfs(STATE_DIR, &disk) < 0 ||
+            (!(disk.f_flag & ST_RDONLY) && (uint64_t) disk.f_bavail * disk.f_frsize >= FREE_BYTES_MIN))
+                return;
+        found(doctor, SEVERITY_FAULT,
+              "the disk of " STATE_DIR " is full or read-only, so no token can be issued, spent or revoked");
+        fix(doctor, "make room, or mount it writable");
+}
+
 static void judge_content(Doctor *doctor, const json_t *content) {
         const json_t *stale = json_object_get(content, "stale");
         int64_t behind = json_number(content, "clock_behind");
@@ -96,6 +108,7 @@ void check_store(Doctor *doctor) {
 
         if (!need_root(doctor) || !check_modes(doctor))
                 return;
+        check_room(doctor);
         if (access(STATE_DIR "/store.db", F_OK) < 0) {
                 found(doctor, SEVERITY_OK, "there is none yet; the daemon makes it when it starts");
                 return;

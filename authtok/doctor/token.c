@@ -1,3 +1,4 @@
+#include <pwd.h>
 #include <shadow.h>
 
 #include "authtok/client.h"
@@ -49,6 +50,23 @@ static void tell_of_refusal(Doctor *doctor, const json_t *explanation) {
         found(doctor, SEVERITY_FAULT, "%s would refuse it as %s: %s%s%s", doctor->service, reason, meaning,
               isempty(detail) ? "" : "; ", detail);
         fix(doctor, "%s", remedy);
+}
+
+void check_account(Doctor *doctor) {
+        static const char *const bars[] = { "/etc/nologin", "/run/nologin" };
+        const struct passwd *account = doctor->user ? getpwnam(doctor->user) : NULL;
+
+        if (!account || (!streq(doctor->service, "sshd") && !streq(doctor->service, "login")))
+                return;
+        if (streq(basename(account->pw_shell), "nologin") || streq(basename(account->pw_shell), "false")) {
+                found(doctor, SEVERITY_FAULT, "%s has %s for a shell", doctor->user, account->pw_shell);
+                fix(doctor, "usermod --shell /bin/bash NAME");
+        }
+        FOREACH_ELEMENT(bar, bars)
+                if (account->pw_uid != 0 && access(*bar, F_OK) == 0) {
+                        found(doctor, SEVERITY_FAULT, "%s keeps all but root out", *bar);
+                        fix(doctor, "rm %s", *bar);
+                }
 }
 
 void check_token(Doctor *doctor, const char *token, json_t *options) {

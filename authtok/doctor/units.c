@@ -31,7 +31,9 @@ static bool check_loaded(Doctor *doctor, const char *unit, const char *package, 
 
         if (streq(state.text, "masked")) {
                 found(doctor, SEVERITY_FAULT, "%s is masked, so %s", unit, so);
-                fix(doctor, "systemctl unmask %s; systemctl start %s", unit, unit);
+                fix(doctor, "systemctl unmask %s%s; systemctl start %s",
+                    streq(unit_property(unit, "UnitFileState").text, "masked-runtime") ? "--runtime " : "",
+                    unit, unit);
         } else if (!streq(state.text, "loaded")) {
                 found(doctor, SEVERITY_FAULT, "systemd has no %s, so %s", unit, so);
                 fix(doctor, "install the package %s", package);
@@ -52,7 +54,11 @@ static bool check_answers(Doctor *doctor, const char *name, const char *unit, co
         }
 
         sd_bus_set_method_call_timeout(bus, PING_TIMEOUT);
-        r = sd_bus_call_method(bus, name, "/", "org.freedesktop.DBus.Peer", "Ping", &error, NULL, NULL);
+        /* Any method of ours fails if the daemon cannot use its store. */
+        r = streq(name, BUS_NAME)
+                    ? sd_bus_call_method(bus, name, BUS_PATH, BUS_AUTH, "GetJwks", &error, NULL, "a{sv}", 0)
+                    : sd_bus_call_method(bus, name, "/", "org.freedesktop.DBus.Peer", "Ping", &error, NULL,
+                                         NULL);
         if (r < 0) {
                 found(doctor, SEVERITY_FAULT, "%s does not answer (%s), so %s", unit,
                       error.message ?: strerror(-r), so);

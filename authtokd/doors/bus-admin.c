@@ -7,6 +7,7 @@
 #include "authtokd/flows/issue.h"
 #include "authtokd/flows/keys.h"
 #include "authtokd/flows/listings.h"
+#include "authtokd/flows/networks.h"
 #include "authtokd/flows/users.h"
 #include "common/bus-names.h"
 
@@ -204,6 +205,7 @@ static Verdict rotate_keys(Flow *flow, const json_t *arguments, json_t **ret) {
 static Verdict list_audit(Flow *flow, const json_t *arguments, json_t **ret) {
         json_auto_t *views = json_array();
         AuditFilter filter = { .before_id = INT64_MAX, .limit = BUS_PAGE_MAX };
+        char address[ORIGIN_SIZE];
 
         TRY(options_read(flow, arguments,
                          OPTIONS({ "user", .text = &filter.user }, { "event", .text = &filter.event },
@@ -214,6 +216,8 @@ static Verdict list_audit(Flow *flow, const json_t *arguments, json_t **ret) {
                                  { "after", .number = &filter.after_id, 0, INT64_MAX },
                                  { "before", .number = &filter.before_id, 1, INT64_MAX },
                                  LIMIT_OPTION(filter.limit))));
+        if (filter.origin && address_normalize(filter.origin, address))
+                filter.origin = address;
         filter.since *= SECOND;
         filter.until *= SECOND;
         TRY(flow_list_audit(flow, &filter, listing_add_audit, &(Listing){ flow, views }));

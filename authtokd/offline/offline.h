@@ -1,7 +1,7 @@
 #pragma once
 
 /* What "authtok doctor", "backup" and "restore" have this program do to the state folder, whether or not the
- * daemon runs. Each logs its faults, and returns false for them. */
+ * daemon runs. Each logs its faults. */
 
 #include "authtokd/daemon.h"
 
@@ -17,5 +17,6 @@ typedef enum RestoreMode {
         RESTORE_WITH_SESSIONS
 } RestoreMode;
 
-/* From standard input. Prints the folder to which it moved what it replaced. */
-bool offline_restore(const Paths *paths, RestoreMode mode);
+/* From standard input. Prints the folder to which it moved what it replaced. Returns an exit status, which is
+ * EX_TEMPFAIL if the daemon runs. */
+int offline_restore(const Paths *paths, RestoreMode mode);

@@ -1,13 +1,16 @@
 #include <errno.h>
 #include <fcntl.h>
+#include <pwd.h>
 #include <sys/file.h>
 #include <sys/stat.h>
+#include <sysexits.h>
 #include <time.h>
 
 #include "authtokd/crypto/key-file.h"
 #include "authtokd/log.h"
 #include "authtokd/offline/archive.h"
 #include "authtokd/offline/offline.h"
+#include "build-config.h"
 
 static off_t receive_file(const Scratch *scratch, const char *name, off_t size,
                           crypto_hash_sha256_state *hash) {
@@ -42,7 +45,7 @@ static bool unpack(const Scratch *scratch) {
         return streq(footer, expected);
 }
 
-static Verdict prepare_store(Store *store, RestoreMode mode) {
+static Verdict prepare_store(Store *store, RestoreMode mode, int64_t last_id) {
         AuditRecord record = { .event = "restore", .origin = "uid:0" };
         TRANSACTION(transaction);
         Instant then;
@@ -59,7 +62,7 @@ static Verdict prepare_store(Store *store, RestoreMode mode) {
                 TRY(store_revoke_everything(store, &now));
 
         TRY(store_last_audit_id(store, &record.id));
-        record.id++;
+        record.id = (record.id > last_id ? record.id : last_id) + 1;
         record.time = now.wall;
         snprintf(record.detail, sizeof record.detail,
                  "the backup was last written to %s ago; its sessions are %s",
@@ -71,11 +74,12 @@ static Verdict prepare_store(Store *store, RestoreMode mode) {
 }
 
 /* Closing the store leaves all of it in the one file. */
-static bool prepare(const Scratch *scratch, RestoreMode mode) {
+static bool prepare(const Scratch *scratch, RestoreMode mode, int64_t last_id) {
         _cleanup_(store_closep) Store *store = store_open(scratch->path, STORE_EXISTING);
         _cleanup_(key_list_clear) KeyList keys = {};
 
-        return store && prepare_store(store, mode) == VERDICT_OK && key_file_read(scratch->path, &keys) == 0;
+        return store && prepare_store(store, mode, last_id) == VERDICT_OK &&
+               key_file_read(scratch->path, &keys) == 0;
 }
 
 /* The old store goes first and the new one comes last, so that a crash leaves no store, and never half of
@@ -94,16 +98,9 @@ static int swap(int state, int kept, const Scratch *scratch) {
         return 0;
 }
 
-static bool install(const char *state_folder, const Scratch *scratch) {
-        _cleanup_(closep) int state = open(state_folder, O_RDONLY | O_DIRECTORY | O_CLOEXEC);
+static bool install(const char *state_folder, int state, const Scratch *scratch) {
         char path[PATH_MAX], today[16] = "";
         struct tm local;
-
-        if (state < 0 || flock(state, LOCK_EX | LOCK_NB) < 0) {
-                log_errno(errno, errno == EWOULDBLOCK ? "authtokd is using %s" : "Cannot open %s: %m",
-                          state_folder);
-                return false;
-        }
 
         if (localtime_r(&(time_t){ time(NULL) }, &local))
                 strftime(today, sizeof today, "%Y-%m-%d", &local);
@@ -119,11 +116,37 @@ static bool install(const char *state_folder, const Scratch *scratch) {
         return true;
 }
 
-bool offline_restore(const Paths *paths, RestoreMode mode) {
+/* So that no ID is given twice, and whoever follows the trail goes on. It may well be past reading. */
+static int64_t last_audit_id_in(const char *state_folder) {
+        _cleanup_(store_closep) Store *store = store_open(state_folder, STORE_EXISTING);
+        int64_t id;
+
+        return store && store_last_audit_id(store, &id) == VERDICT_OK ? id : 0;
+}
+
+static void make_folder_if_missing(const char *state_folder) {
+        const struct passwd *owner = getpwnam(DAEMON_USER);
+
+        if (mkdir(state_folder, 0700) == 0 && owner && chown(state_folder, owner->pw_uid, owner->pw_gid) < 0)
+                log_errno(errno, "Cannot give %s to " DAEMON_USER ": %m", state_folder);
+}
+
+int offline_restore(const Paths *paths, RestoreMode mode) {
+        bool for_real = mode != RESTORE_CHECK_ONLY;
         SCRATCH(scratch);
 
-        /* On a new machine. systemd gives it to the daemon's user at the first start. */
-        (void) mkdir(paths->state, 0700);
-        return become_owner_of(paths->state) && scratch_make(paths->state, &scratch) && unpack(&scratch) &&
-               prepare(&scratch, mode) && (mode == RESTORE_CHECK_ONLY || install(paths->state, &scratch));
+        make_folder_if_missing(paths->state);
+        if (!become_owner_of(paths->state))
+                return EXIT_FAILURE;
+
+        _cleanup_(closep) int state = open(paths->state, O_RDONLY | O_DIRECTORY | O_CLOEXEC);
+        if (for_real && state >= 0 && flock(state, LOCK_EX | LOCK_NB) < 0) {
+                log_error("authtokd is using %s", paths->state);
+                return EX_TEMPFAIL;
+        }
+
+        bool done = scratch_make(paths->state, &scratch) && unpack(&scratch) &&
+                    prepare(&scratch, mode, for_real ? last_audit_id_in(paths->state) : 0) &&
+                    (!for_real || install(paths->state, state, &scratch));
+        return done ? EXIT_SUCCESS : EXIT_FAILURE;
 }

@@ -230,7 +230,8 @@ sudo -A apt upgrade
 	Check the PAM stacks, sshd, the configuration, the store, bindings, the clock,
 	the daemon, logind and polkit, and print the fix for each fault. It works
 	while the daemon is down, and checks most as root. A stack is read, not run:
-	a module that it does not know is taken to pass.
+	a module that it does not know is taken to pass. It does not judge sshd's
+	*AllowUsers* and the like, or sudoers.
 
 	With *--service* it checks that PAM service alone. With *--user* too, it says
 	why the token on standard input would be refused there, and spends nothing.

@@ -113,7 +113,8 @@ New passwords must also satisfy *pwquality.conf*(5).
 
 *hs256_secret_file* =
 	A file that the user *authtok* can read, with a secret of 32 to 2048 bytes. A
-	line ending at its end is not part of the secret. To change the secret,
+	line ending at its end is not part of the secret. Keep it under _/etc_: the
+	daemon cannot see _/home_, _/root_ or _/tmp_. To change the secret,
 	replace the file and run *authtok keys rotate*.
 
 # [limits]

@@ -92,6 +92,8 @@ account [success=ok ignore=ignore module_unknown=ignore default=bad] pam_authtok
 session [success=ok ignore=ignore module_unknown=ignore default=bad] pam_authtok.so
 ```
 
+Where pam_unix is *sufficient*, as on Fedora, write *success=done*.
+
 With *pam_faillock*(8), the jump must also pass its *authfail* line. A good
 token then adds nothing to the count, and a refused one counts as a wrong
 password.

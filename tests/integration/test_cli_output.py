@@ -3,7 +3,10 @@
 import re
 import unicodedata
 
+import pytest
+
 from harness import wire
+from harness.bus import BusError
 
 HOSTILE = "a\x1b[2J\r\nroot \x9b\u202e%n"
 ESCAPED = r"a\x1b[2J\x0d\x0aroot \xc2\x9b\xe2\x80\xae%n"
@@ -69,3 +72,19 @@ def test_a_listing_longer_than_a_page_comes_whole(cli, daemon):
     assert [entry["user"] for entry in cli.json("audit")] == [str(number) for number in range(501)]
     table = cli("audit")
     assert len(table.stdout.splitlines()) == 51 and "shows more" in table.stderr
+
+
+def test_long_names_and_origins_do_not_push_the_dashboard_past_its_width(unstarted_daemon, cli):
+    daemon = unstarted_daemon
+    daemon.start("[passwords]\nhash_memory_mib = 1\nlockout_failures = 1\n")
+    for number in range(4):
+        name, address = f"{number}" + "ü" * 100, f"2001:db8:aaaa:bbb{number}:cccc:dddd:eeee:ffff"
+        daemon.admin("AddUser", name, login=False, password="plum-Anvil-73-drift")
+        daemon.bus.client().auth("Login", name, "plum-Anvil-73-drift")
+        with pytest.raises(BusError):
+            daemon.bus.client().auth("Login", name, "a guess", address=address)
+
+    text = cli("status").stdout
+    assert max(map(len, text.splitlines())) <= 80
+    assert "ü… (ends in" in text and "and 3 more" in text and ":eeee:ffff (1)" in text
+    assert len(cli.json("audit", "--origin", address.upper())) == 1

@@ -1,5 +1,7 @@
 """authtok backup and restore."""
 
+import signal
+import subprocess
 import threading
 from pathlib import Path
 
@@ -7,8 +9,9 @@ import pytest
 
 from drivers import daemon, pam_stack
 from drivers.cli import authtok, authtok_json, is_good, issue, session_ids
-from drivers.processes import run
+from drivers.processes import run, wait_until
 from drivers.sign_in import AUTHTOK_PASSWORD, add_user
+from drivers.terminal import Terminal
 
 
 @pytest.fixture(autouse=True)
@@ -111,8 +114,38 @@ def test_a_damaged_store_replaces_no_backup_and_is_mended_by_one(account, backup
     assert [user["name"] for user in authtok_json("user", "list")] == [account.name]
 
 
-def test_only_root_takes_a_backup_and_never_through_a_link(account, backup):
+@pytest.fixture
+def large_backup(account, backup):
+    issue(account, "ssh")
+    daemon.stop()
+    run("sqlite3", daemon.STATE / "store.db",
+        "INSERT INTO audit SELECT value, strftime('%s') * 1000000, 'login', '', 'alice', '', '', 'uid:0', ''"
+        " FROM generate_series(2, 200000)")
+    authtok("backup", backup)
+    return backup
+
+
+def test_a_restore_goes_through_while_somebody_follows_the_trail_who_then_sees_it(large_backup, account):
+    with Terminal("authtok", "audit", "--follow") as follower:
+        for _ in range(3):
+            issue(account, "ssh")
+        follower.expect("issue")
+        authtok("restore", large_backup)
+        follower.expect("restore +ok")
+
+
+def test_an_interrupted_restore_leaves_tokens_working(large_backup):
+    daemon.restart()
+    with subprocess.Popen(["authtok", "restore", large_backup]) as restore:
+        wait_until(lambda: daemon.pid() == 0, "the daemon to stop")
+        restore.send_signal(signal.SIGINT)
+    assert daemon.show("ActiveState", daemon.SOCKET) == "active"
+    assert authtok_json("audit", "--limit", 1)[0]["event"] == "restore"
+
+
+def test_only_root_takes_a_backup_and_never_over_the_store_or_through_a_link(account, backup):
     issue(account, "ssh")
     assert "only root" in authtok("backup", account.home / "backup", by=account, check=False).stderr
+    assert "cannot go in" in authtok("backup", daemon.STATE / "keys.json", check=False).stderr
     backup.symlink_to("/dev/null")
     assert "not a plain file" in authtok("backup", backup, check=False).stderr

@@ -82,6 +82,9 @@ def test_the_module_missing_from_every_stack_is_one_fault_whose_fix_is_printed()
     ((OURS.replace("=2", "=3"), UNIX.replace("=1", "=2"), FAILLOCK, *END), True),
     (("sufficient \\\n pam_authtok.so # tokens", UNIX, *END), True),
     (("[success=2 default=ignore] pam_unix.so", OURS.replace("=2", "=1"), *END), True),
+    ((OURS, UNIX, FAILLOCK, "sufficient pam_faillock.so authsucc", *END), True),
+    ((OURS.replace("=2", "=done"), "sufficient pam_unix.so", "required pam_deny.so"), True),
+    (("required pam_env.so", OURS.replace("=2", "=4"), UNIX, *END), False),
     (("requisite pam_authtok.so", "required pam_permit.so"), True),
     (("sufficient pam_rootok.so", "substack inner", "required pam_permit.so"), True),
 ])
@@ -98,6 +101,17 @@ def test_it_calls_the_module_misplaced_exactly_when_libpam_refuses_a_good_token(
             assert_finds("pam", "misplaced", "just above pam_unix", "--service", "i3lock")
 
 
+@pytest.mark.parametrize("lines, words", [
+    ((OURS.replace(" pam_", " /nowhere/pam_"), UNIX, *END), "common-auth:1) is not there"),
+    ((OURS, UNIX, *END, "required pam_nonesuch.so"), "pam_nonesuch.so (/etc/pam.d/common-auth:5) is not"),
+    ((f"{OURS} use_first_pass", UNIX, *END), "has use_first_pass")])
+def test_a_line_that_cannot_run_is_named(lines, words, account):
+    with auth_stack(*lines):
+        assert run("pamtester", "sshd", account.name, "authenticate", stdin=issue(account, "ssh").token,
+                   check=False).returncode != 0
+        assert_finds("pam", words, "", "--service", "sshd")
+
+
 @pytest.mark.parametrize("file, module, words", [
     ("common-account", "pam_authtok", "cannot rotate"), ("common-session", "pam_authtok", "closes no login"),
     ("common-session", "pam_systemd", "pam_systemd.so is missing")])
@@ -110,7 +124,10 @@ def test_a_later_line_that_is_missing_is_found(file, module, words):
 @pytest.mark.parametrize("setting, words, fix", [
     ("UsePAM no", "UsePAM no", "UsePAM yes"),
     ("PasswordAuthentication no", "both PasswordAuthentication and", "to yes"),
-    ("AuthenticationMethods publickey", "AuthenticationMethods", "add password")])
+    ("AuthenticationMethods publickey", "AuthenticationMethods", "add password"),
+    ("AuthenticationMethods publickey,password hostbased\nPubkeyAuthentication no\n"
+     "HostbasedAuthentication yes", "that is off", "turn on"),
+    ("UsePAM perhaps", "broken.conf", "correct")])
 def test_an_sshd_that_cannot_take_a_token_is_found(setting, words, fix):
     with temporary_file("/etc/ssh/sshd_config.d/broken.conf", f"{setting}\n"):
         assert_finds("sshd", words, fix)
@@ -136,14 +153,15 @@ def test_a_frozen_daemon_and_a_bad_configuration_are_found():
         assert_finds("config", "Permission denied", "correct")
 
 
-@pytest.mark.parametrize("check, unit", [("logind", "systemd-logind.service"), ("polkit", "polkit.service")])
-def test_the_fix_for_a_missing_service_works(check, unit):
-    run("systemctl", "mask", "--now", unit)
+@pytest.mark.parametrize("check, unit, how", [("logind", "systemd-logind.service", []),
+                                              ("polkit", "polkit.service", ["--runtime"])])
+def test_the_fix_for_a_missing_service_works(check, unit, how):
+    run("systemctl", "mask", "--now", *how, unit)
     try:
         run("sh", "-ec", assert_finds(check, "closes no login", "unmask"))
         assert faults() == []
     finally:
-        run("systemctl", "unmask", unit)
+        run("systemctl", "unmask", *how, unit)
 
 
 def test_a_polkit_rule_that_keeps_the_daemon_from_closing_logins_is_found():
@@ -178,6 +196,36 @@ def test_a_store_that_fails_its_integrity_check_is_found(account):
             file.seek((page - 1) * 4096)
             file.write(b"\x0a" + bytes(4095))
         assert_finds("store", "integrity check", "authtok restore")
+
+
+def test_a_store_that_is_gone_from_under_the_daemon_is_found():
+    daemon.restart()
+    aside = STORE.rename(STORE.with_name("aside"))
+    try:
+        assert_finds("daemon", "cannot do this now", "journalctl")
+    finally:
+        aside.rename(STORE)
+
+
+def test_a_full_disk_is_found():
+    with daemon.store_set_aside():
+        daemon.STATE.mkdir()
+        run("mount", "-t", "tmpfs", "-o", "size=1m,mode=0700,uid=authtok", "small", daemon.STATE)
+        try:
+            assert_finds("store", "is full", "make room")
+        finally:
+            daemon.stop()
+            run("umount", daemon.STATE)
+
+
+def test_an_account_that_cannot_log_in_whatever_its_token_is_found(account):
+    token, asked = issue(account, "ssh").token, ("--user", account.name, "--service", "sshd")
+    with temporary_file("/etc/ssh/sshd_config.d/port.conf", "Match LocalPort 2222\nDenyUsers *\n"):
+        assert {finding["result"] for finding in findings(*asked, stdin=token)} == {"ok"}
+    with temporary_file("/etc/nologin", ""):
+        assert_finds("account", "/etc/nologin", "rm", *asked, stdin=token)
+    run("usermod", "--shell", "/usr/sbin/nologin", account.name)
+    assert_finds("account", "for a shell", "usermod", *asked, stdin=token)
 
 
 def test_a_clock_that_is_behind_the_store_is_found():

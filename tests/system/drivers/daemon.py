@@ -114,7 +114,7 @@ def junk_store(while_running):
 @contextmanager
 def store_set_aside():
     """Leaves the daemon stopped, with no state folder, as on a new machine."""
-    aside = STATE.with_name("authtok-aside")
+    aside = Path(tempfile.mkdtemp(dir=STATE.parent))
     stop()
     STATE.rename(aside)
     try:
