@@ -1,6 +1,6 @@
 doc_dir = get_option('datadir') / 'doc/authtok'
 
-install_data('administration.md', 'closing-logins.md', 'rotation.md', install_dir: doc_dir)
+install_data('administration.md', 'closing-logins.md', 'packages.md', 'rotation.md', install_dir: doc_dir)
 install_data('sign_in.py', install_dir: doc_dir / 'examples')
 
 subdir('man')

@@ -88,7 +88,6 @@ def test_the_alerts_fire_for_reuse_and_stuffing_and_not_for_a_busy_day():
 
 def test_the_journal_explains_security_events_from_the_catalog(eventful_day):
     _, locked, robbed = eventful_day
-    run("journalctl", "--update-catalog")
 
     def explained(user):
         run("journalctl", "--sync")
