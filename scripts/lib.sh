@@ -5,7 +5,8 @@ SOURCE=$(cd "$(dirname "${BASH_SOURCE[0]}")/.." && pwd)
 
 # shellcheck disable=SC2034
 BUILD_PACKAGES=(gcc libc6-dev meson ninja-build pkg-config scdoc libpam0g-dev libsystemd-dev libsqlite3-dev
-        libsodium-dev libssl-dev libjansson-dev libinih-dev libpwquality-dev cracklib-runtime wamerican)
+        libsodium-dev libssl-dev libjansson-dev libinih-dev libpwquality-dev cracklib-runtime wamerican
+        libcrypt-dev libcurl4-openssl-dev)
 
 step() {
         printf '==> %s\n' "$*" >&2

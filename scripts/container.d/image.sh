@@ -7,7 +7,7 @@ SMALL_PACKAGES=("${BUILD_PACKAGES[@]}" systemd systemd-sysv systemd-container db
         openssh-server openssh-client sudo login passwd bsdutils procps rsync)
 FULL_PACKAGES=("${SMALL_PACKAGES[@]}" pkexec pamtester xvfb xdotool i3lock
         libpam-google-authenticator libpam-oath
-        python3-pytest python3-pexpect python3-jeepney python3-jwt python3-cryptography
+        python3-pytest python3-pexpect python3-jeepney python3-jwt python3-cryptography python3-aiosmtpd nodejs
         git sqlite3 strace iproute2 libcmocka-dev libnss-wrapper faketime
         clang-format clang-tidy shellcheck flake8 mypy)
 PACKAGING_PACKAGES=("${SMALL_PACKAGES[@]}" build-essential debhelper lintian rpm rpmlint selinux-policy-dev
@@ -43,13 +43,24 @@ host_apt_settings() {
         echo 'Dir::Etc::netrcparts "/etc/apt/auth.conf.d";'
 }
 
+# With the host's npm, which knows the host's way to the registry. No package's script is run.
+install_provider() {
+        local folder=$1/root/opt/oidc-provider
+
+        mkdir -p "$folder"
+        cp tests/provider/package{,-lock}.json "$folder"
+        interruptibly npm ci --prefix "$folder" --ignore-scripts --no-audit --no-fund </dev/null >"$1/log" 2>&1 ||
+                die "could not install the tests' OpenID provider:"$'\n'"$(tail -n 30 "$1/log")"
+}
+
 image_build() {
-        local image=$1 distribution=$2 suite=$3 packages=$4 unpacked=$5 apt_turn
+        local image=$1 distribution=$2 suite=$3 packages=$4 unpacked=$5 flavour=$6 apt_turn
 
         # Two images may be built at once, but the host's apt serves one caller at a time.
         exec {apt_turn}<"$CACHE/images"
         interruptibly flock "$apt_turn"
         need_packages mmdebstrap
+        [ "$flavour" != full ] || command -v npm >/dev/null || need_packages npm
         rm -rf --one-file-system "$image"
         mkdir -p "$image/build"
         UNFINISHED_IMAGE=$image
@@ -70,6 +81,7 @@ image_build() {
                 "$suite" "$image/root" "$image/sources.list" </dev/null >"$image/log" 2>&1 ||
                 die "could not build the image:"$'\n'"$(tail -n 30 "$image/log")"
 
+        [ "$flavour" != full ] || install_provider "$image"
         rm "$image/apt.conf"
         # Its setuid programs get no security updates, so the host's users must not reach them.
         chmod 0700 "$image"
@@ -97,7 +109,8 @@ image_prepare() {
         [[ $distribution =~ ^(debian|ubuntu)$ && -n $suite ]] ||
                 die "this needs Debian or Ubuntu; see README.md"
 
-        key=$(sha256sum - scripts/container.d/customize <<<"$packages $unpacked" | sha256sum)
+        key=$(sha256sum - scripts/container.d/customize tests/provider/package-lock.json <<<"$packages $unpacked" |
+                sha256sum)
         IMAGE=$CACHE/images/$suite-$flavour-${key:0:12}
 
         mkdir -p "$CACHE/images"
@@ -111,7 +124,7 @@ image_prepare() {
                 interruptibly flock "$lock"
         fi
         [ -e "$IMAGE/complete" ] ||
-                image_build "$IMAGE" "$distribution" "$suite" "$packages" "$unpacked"
+                image_build "$IMAGE" "$distribution" "$suite" "$packages" "$unpacked" "$flavour"
         exec {lock}>&-
 }
 
