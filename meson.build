@@ -62,6 +62,8 @@ jansson = dependency('jansson', version: '>= 2.11')
 inih = dependency('inih')
 libcrypto = dependency('libcrypto', version: '>= 3.0')
 pwquality = dependency('pwquality')
+libcrypt = dependency('libxcrypt')
+libcurl = dependency('libcurl', version: '>= 7.71')
 threads = dependency('threads')
 
 prefix = get_option('prefix')
@@ -75,6 +77,7 @@ paths = {
         'PROJECT_VERSION': meson.project_version(),
         'BIN_DIR': prefix / get_option('bindir'),
         'SBIN_DIR': prefix / get_option('sbindir'),
+        'LIBEXEC_DIR': prefix / get_option('libexecdir') / 'authtok',
         'PAM_DIR': prefix / pam_dir,
         'DAEMON_USER': 'authtok',
         'CONFIG_FILE': sysconf_dir / 'authtok/authtokd.conf',
@@ -90,6 +93,7 @@ configure_file(output: 'build-config.h', configuration: build_config)
 subdir('common')
 subdir('pam_authtok')
 subdir('authtokd')
+subdir('authtok-relay')
 subdir('authtok')
 subdir('dbus')
 subdir('polkit')

@@ -8,6 +8,7 @@
 #include "common/duration.h"
 #include "common/hashcash.h"
 #include "common/text.h"
+#include "common/words.h"
 
 /* A call can take as long as a person does at polkit's prompt, so a ping finds out first whether the
  * daemon is there. */
@@ -63,7 +64,8 @@ static int send_call(const Call *call, sd_bus_error *error, json_t **ret) {
             (r = sd_bus_message_sensitive(message)) < 0 ||
             (r = bus_json_append(message, call->signature, call->arguments)) < 0 ||
             (r = sd_bus_call(bus, message, CALL_TIMEOUT, error, &reply)) < 0 ||
-            (r = sd_bus_message_sensitive(reply)) < 0 || (r = bus_json_read(reply, SIZE_MAX, &results)) < 0)
+            (r = sd_bus_message_sensitive(reply)) < 0 ||
+            (r = bus_json_read(reply, SIZE_MAX, SIZE_MAX, &results)) < 0)
                 return r;
 
         if (ret)
@@ -92,7 +94,7 @@ static bool pay(const Call *call, const char *message) {
         return send_call(&(Call){ BUS_AUTH, "PayChallenge", "s", arguments }, NULL, NULL) == 0;
 }
 
-static Status call_and_report(const Call *call, bool token_may_fail, json_t **ret) {
+static Status call_and_report(const Call *call, const char *expected, Refusal *ret_refusal, json_t **ret) {
         _cleanup_(sd_bus_error_free) sd_bus_error error = SD_BUS_ERROR_NULL;
 
         TRY(connect_once());
@@ -104,9 +106,14 @@ static Status call_and_report(const Call *call, bool token_may_fail, json_t **re
                 sd_bus_error_free(&error);
                 r = send_call(call, &error, ret);
         }
-        if (token_may_fail &&
-            sd_bus_error_has_names(&error, BUS_ERROR("TokenExpired"), BUS_ERROR("InvalidToken")))
+
+        *ret_refusal = (Refusal){};
+        if (startswith(strempty(error.name), BUS_ERROR("")) &&
+            words_contain(expected, error.name + strlen(BUS_ERROR("")))) {
+                TEXT_COPY(error.name + strlen(BUS_ERROR("")), ret_refusal->name);
+                TEXT_COPY(error.message, ret_refusal->message);
                 return STATUS_DONE;
+        }
         return r < 0 ? report(&error, r) : STATUS_DONE;
 }
 
@@ -114,14 +121,19 @@ Status client_call(const char *interface, const char *method, const char *signat
                    json_t **ret) {
         json_auto_t *owned = arguments;
 
-        return call_and_report(&(Call){ interface, method, signature, owned }, false, ret);
+        return call_and_report(&(Call){ interface, method, signature, owned }, "", &(Refusal){}, ret);
+}
+
+Status client_try(const char *method, const char *signature, json_t *arguments, const char *expected,
+                  Refusal *ret_refusal, json_t **ret) {
+        json_auto_t *owned = arguments;
+
+        return call_and_report(&(Call){ BUS_AUTH, method, signature, owned }, expected, ret_refusal, ret);
 }
 
 Status client_try_token(const char *method, const char *signature, json_t *arguments, json_t **ret) {
-        json_auto_t *owned = arguments;
-
         *ret = NULL;
-        return call_and_report(&(Call){ BUS_AUTH, method, signature, owned }, true, ret);
+        return client_try(method, signature, arguments, "TokenExpired InvalidToken", &(Refusal){}, ret);
 }
 
 Status client_admin(const char *method, const char *subject, json_t *options, json_t **ret) {

@@ -8,8 +8,16 @@
 Status client_call(const char *interface, const char *method, const char *signature, json_t *arguments,
                    json_t **ret);
 
-/* As client_call() for the Auth interface, but if the daemon says that the token is expired or not valid,
- * this prints nothing and gives a NULL result. */
+typedef struct Refusal {
+        char name[64], message[512];
+} Refusal;
+
+/* As client_call() for the Auth interface, but an error whose last word is among those expected is not
+ * printed, and is no failure. The refusal's name is empty if there was none. */
+Status client_try(const char *method, const char *signature, json_t *arguments, const char *expected,
+                  Refusal *ret_refusal, json_t **ret);
+
+/* Gives a NULL result if the token is expired or not valid. */
 Status client_try_token(const char *method, const char *signature, json_t *arguments, json_t **ret);
 
 /* For the usual method of the Admin interface, which takes one string and options. */

@@ -9,13 +9,14 @@
 #include "build-config.h"
 
 static const Command *const commands[] = {
-        &command_issue,        &command_verify,      &command_sessions,    &command_revoke,
-        &command_user_add,     &command_user_list,   &command_user_show,   &command_user_set,
-        &command_user_disable, &command_user_enable, &command_user_unlock, &command_user_remove,
-        &command_register,     &command_login,       &command_token,       &command_refresh,
-        &command_whoami,       &command_passwd,      &command_logout,      &command_keys_list,
-        &command_keys_rotate,  &command_keys_jwks,   &command_audit,       &command_ssh,
-        &command_status,       &command_metrics,     &command_doctor,      &command_backup,
+        &command_issue,        &command_verify,       &command_sessions,    &command_revoke,
+        &command_user_add,     &command_user_list,    &command_user_show,   &command_user_set,
+        &command_user_disable, &command_user_enable,  &command_user_unlock, &command_user_remove,
+        &command_user_reset,   &command_user_import,  &command_register,    &command_login,
+        &command_token,        &command_refresh,      &command_whoami,      &command_passwd,
+        &command_reset,        &command_verify_email, &command_logout,      &command_keys_list,
+        &command_keys_rotate,  &command_keys_jwks,    &command_audit,       &command_ssh,
+        &command_status,       &command_metrics,      &command_doctor,      &command_backup,
         &command_restore,
 };
 

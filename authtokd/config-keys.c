@@ -1,77 +1,11 @@
 #include "authtokd/config-keys.h"
 
-#include <inttypes.h>
-#include <stdio.h>
-#include <strings.h>
-
 #include "authtokd/crypto/hmac.h"
 #include "common/hashcash.h"
 #include "common/macros.h"
 #include "common/text.h"
 
 #define GROUP_SIZE 2048
-
-typedef struct Setting Setting;
-
-/* Stores the value in the field, or returns false. Either way it describes what is allowed. */
-typedef bool Parser(const Setting *key, const char *value, void *field, ConfigError *ret_allowed);
-
-struct Setting {
-        const char *section, *name, *fallback;
-        Parser *parse;
-        size_t offset, size;
-        int64_t min, max;
-        const char *choices;
-};
-
-#define DESCRIBE(error, ...) snprintf((error)->text, sizeof(error)->text, __VA_ARGS__)
-
-static bool parse_duration(const Setting *key, const char *value, void *field, ConfigError *ret_allowed) {
-        usec_t *span = field;
-
-        DESCRIBE(ret_allowed, "a duration from %s to %s, written like " DURATION_EXAMPLES,
-                 duration_words(key->min).text, duration_words(key->max).text);
-        return duration_parse(value, span) && *span >= key->min && *span <= key->max;
-}
-
-static bool parse_number(const Setting *key, const char *value, void *field, ConfigError *ret_allowed) {
-        DESCRIBE(ret_allowed, "a whole number from %" PRIi64 " to %" PRIi64, key->min, key->max);
-        return text_to_number(value, key->min, key->max, field);
-}
-
-static bool parse_boolean(const Setting *key, const char *value, void *field, ConfigError *ret_allowed) {
-        static const char *const spellings[] = { "no", "yes", "false", "true", "off", "on", "0", "1" };
-
-        DESCRIBE(ret_allowed, "yes or no");
-        for (size_t i = 0; i < ELEMENTSOF(spellings); i++)
-                if (strcasecmp(value, spellings[i]) == 0) {
-                        *(bool *) field = i % 2;
-                        return true;
-                }
-        return false;
-}
-
-static bool parse_word(const Setting *key, const char *value, void *field, ConfigError *ret_allowed) {
-        DESCRIBE(ret_allowed, WORD_RULE);
-        return word_is_valid(value) && text_copy(value, field, key->size);
-}
-
-static bool parse_words(const Setting *key, const char *value, void *field, ConfigError *ret_allowed) {
-        DESCRIBE(ret_allowed, "one or more names, each of " WORD_RULE);
-        *(char *) field = 0;
-        return words_add_all(field, key->size, value) && !isempty(field);
-}
-
-/* The key's max says how many may be chosen. */
-static bool parse_choice(const Setting *key, const char *value, void *field, ConfigError *ret_allowed) {
-        bool good = parse_words(key, value, field, ret_allowed);
-        int64_t count = 0;
-
-        DESCRIBE(ret_allowed, "%s of: %s", key->max > 1 ? "one or more" : "one", key->choices);
-        FOREACH_WORD(word, value)
-                good = good && words_contain(key->choices, word.text) && ++count <= key->max;
-        return good;
-}
 
 static bool parse_secret_file(const Setting *key, const char *value, void *field, ConfigError *ret_allowed) {
         _cleanup_(hmac_secret_wipe) HmacSecret secret;
@@ -82,7 +16,7 @@ static bool parse_secret_file(const Setting *key, const char *value, void *field
         return !fault && text_copy(value, field, key->size);
 }
 
-#define FIELD(member) .offset = offsetof(Config, member), .size = sizeof(((Config *) NULL)->member)
+#define FIELD(member) SETTING_FIELD(Config, member)
 
 static const Setting settings[] = {
         { "tokens", "login_lifetime", "1h", parse_duration, FIELD(login_lifetime), SECOND, DURATION_MAX },
@@ -99,10 +33,13 @@ static const Setting settings[] = {
         { "accounts", "allow_system", "no", parse_boolean, FIELD(allow_system) },
         { "accounts", "first_uid", "1000", parse_number, FIELD(first_uid), 1, INT32_MAX },
 
-        { "sign_in", "registration", "admin", parse_choice, FIELD(registration), 1, 3, "admin self open" },
+        { "sign_in", "registration", "admin", parse_choice, FIELD(registration), 1, 4,
+          "admin self open provider" },
         { "sign_in", "scope", "ssh, console, desktop", parse_words, FIELD(sign_in_scope) },
         { "sign_in", "max_sessions", "5", parse_number, FIELD(max_sessions), 1, 10000 },
         { "sign_in", "deadline", "0", parse_duration, FIELD(sign_in_deadline), 0, DURATION_MAX },
+        { "sign_in", "require_verified_email", "no", parse_boolean, FIELD(require_verified_email) },
+        { "sign_in", "code_lifetime", "15min", parse_duration, FIELD(code_lifetime), SECOND, 7 * DAY },
 
         { "passwords", "min_length", "8", parse_number, FIELD(password_min_length), 6, 128 },
         { "passwords", "history", "5", parse_number, FIELD(password_history), 0, PASSWORD_HISTORY_MAX },
@@ -129,6 +66,14 @@ static const Setting settings[] = {
           0, 10000 },
         { "limits", "recorded_refusals_window", "15min", parse_duration,
           FIELD(windows[LIMIT_RECORDED_REFUSALS].span), SECOND, DAY },
+        { "limits", "mail_requests", "10", parse_number, FIELD(windows[LIMIT_MAIL_REQUESTS].count), 0,
+          10000 },
+        { "limits", "mail_requests_window", "15min", parse_duration, FIELD(windows[LIMIT_MAIL_REQUESTS].span),
+          SECOND, DAY },
+        { "limits", "mails_per_address", "5", parse_number, FIELD(windows[LIMIT_MAILS_PER_ADDRESS].count), 0,
+          10000 },
+        { "limits", "mails_per_address_window", "1h", parse_duration,
+          FIELD(windows[LIMIT_MAILS_PER_ADDRESS].span), SECOND, DAY },
         { "limits", "challenge_bits", "20", parse_number, FIELD(challenge_bits), 0, HASHCASH_BITS_MAX },
         { "limits", "challenge_lifetime", "2min", parse_duration, FIELD(challenge_lifetime), SECOND, HOUR },
 
@@ -137,6 +82,7 @@ static const Setting settings[] = {
         { "cleanup", "keep_sessions", "1d", parse_duration, FIELD(keep_sessions), 0, DURATION_MAX },
         { "cleanup", "keep_audit", "90d", parse_duration, FIELD(keep_audit), SECOND, DURATION_MAX },
         { "cleanup", "keep_refusals", "100000", parse_number, FIELD(keep_refusals), 100, 10000000 },
+        {},
 };
 
 /* In these sections each key names a group. */
@@ -182,64 +128,43 @@ static bool set_group(Groups *groups, const char *name, const char *value, bool 
 }
 
 bool config_set_defaults(Config *config) {
-        ConfigError unused;
-
-        FOREACH_ELEMENT(key, settings)
-                if (!key->parse(key, key->fallback, (char *) config + key->offset, &unused))
-                        return false;
         FOREACH_ELEMENT(scope, built_in_scopes)
                 if (!set_group(&config->scopes, scope->name, scope->services, true))
                         return false;
-        return true;
+        return settings_set_defaults(settings, config) && relay_config_set_defaults(&config->relay);
 }
 
-static void describe_unknown(const char *section, const char *name, ConfigError *ret_error) {
-        char sections[256] = "", siblings[512] = "";
-        const char *home = NULL;
+static void describe_unknown_section(const SettingLine *line, ConfigError *ret_error) {
+        char sections[256] = "";
 
-        FOREACH_ELEMENT(key, settings) {
+        for (const Setting *key = settings; key->name; key++)
                 WORDS_ADD(sections, key->section);
-                if (streq(key->section, section))
-                        WORDS_ADD(siblings, key->name);
-                if (streq(key->name, name))
-                        home = key->section;
-        }
         FOREACH_ELEMENT(groups, group_sections)
                 WORDS_ADD(sections, groups->section);
-
-        if (home)
-                DESCRIBE(ret_error, "%s: this key belongs in [%s]", name, home);
-        else if (!isempty(siblings))
-                DESCRIBE(ret_error, "%s: unknown key in [%s]; allowed: %s", name, section, siblings);
-        else
-                DESCRIBE(ret_error, "%s: unknown section [%s]; allowed: %s", name, section, sections);
+        DESCRIBE(ret_error, "%s: unknown section [%s]; allowed: %s mail \"provider NAME\"", line->name,
+                 line->section, sections);
 }
 
-bool config_set(Config *config, const char *section, const char *name, const char *value,
-                ConfigError *ret_error) {
-        ConfigError allowed;
-
-        FOREACH_ELEMENT(key, settings) {
-                if (!streq(key->section, section) || !streq(key->name, name))
-                        continue;
-                if (key->parse(key, value, (char *) config + key->offset, &allowed))
-                        return true;
-                DESCRIBE(ret_error, "%s: bad value \"%s\"; allowed: %.512s", name, value, allowed.text);
-                return false;
-        }
+bool config_set(Config *config, const SettingLine *line, ConfigError *ret_error) {
+        if (relay_config_has_section(line->section))
+                return relay_config_set(&config->relay, line, ret_error);
 
         FOREACH_ELEMENT(groups, group_sections) {
-                if (!streq(groups->section, section))
+                if (!streq(groups->section, line->section))
                         continue;
-                if (set_group((Groups *) (void *) ((char *) config + groups->offset), name, value, false))
+                if (set_group((Groups *) (void *) ((char *) config + groups->offset), line->name, line->value,
+                              false))
                         return true;
                 DESCRIBE(
                         ret_error,
                         "%s: bad key or value \"%s\"; allowed: %d keys with %d bytes of names, each of " WORD_RULE,
-                        name, value, GROUPS_MAX, GROUP_SIZE - 1);
+                        line->name, line->value, GROUPS_MAX, GROUP_SIZE - 1);
                 return false;
         }
 
-        describe_unknown(section, name, ret_error);
+        if (settings_set(settings, config, line, ret_error))
+                return true;
+        if (isempty(ret_error->text))
+                describe_unknown_section(line, ret_error);
         return false;
 }

@@ -7,5 +7,4 @@
 bool config_set_defaults(Config *config);
 
 /* On failure, the error says what is allowed. */
-bool config_set(Config *config, const char *section, const char *name, const char *value,
-                ConfigError *ret_error);
+bool config_set(Config *config, const SettingLine *line, ConfigError *ret_error);

@@ -1,7 +1,6 @@
 #include "authtokd/config.h"
 
 #include <errno.h>
-#include <ini.h>
 #include <stdio.h>
 
 #include "authtokd/config-keys.h"
@@ -9,94 +8,30 @@
 #include "common/macros.h"
 #include "common/text.h"
 
-typedef struct Reader {
+typedef struct Reading {
         Config *config;
-        FILE *file;
-        int line, algorithm_line;
-        ConfigError error; /* The first, at which reading stops. */
-} Reader;
+        int algorithm_line;
+} Reading;
 
-static char *stop(Reader *reader, const char *why) {
-        TEXT_COPY(why, reader->error.text);
-        return NULL;
-}
+static bool on_line(const SettingLine *line, void *userdata, ConfigError *ret_error) {
+        Reading *reading = userdata;
 
-/* Reads up to a line feed, a carriage return, or both. Returns how long the line is, or -1 at the end. */
-static ssize_t read_raw_line(FILE *file, char *buffer, size_t size) {
-        size_t length = 0;
-        int c;
-
-        while ((c = getc(file)) != EOF && c != '\n' && c != '\r')
-                if (length++ < size - 1)
-                        buffer[length - 1] = (char) c;
-        if (c == '\r' && (c = getc(file)) != '\n')
-                ungetc(c, file);
-
-        buffer[length < size ? length : size - 1] = 0;
-        return c == EOF && length == 0 ? -1 : (ssize_t) length;
-}
-
-/* Stands between the file and inih, which would not tell a handler its line, would cut a long line in
- * silence, and would take an indented one for more of the value above. */
-static char *next_line(char *buffer, int size, void *userdata) {
-        Reader *reader = userdata;
-        char raw[4096];
-
-        if (!isempty(reader->error.text))
-                return NULL;
-
-        reader->line++;
-        ssize_t length = read_raw_line(reader->file, raw, sizeof raw);
-        if (length < 0)
-                return ferror(reader->file) ? stop(reader, strerror(errno)) : NULL;
-        if ((size_t) length < sizeof raw && strlen(raw) < (size_t) length)
-                return stop(reader, "the file holds NUL bytes, as UTF-16 does: save it as UTF-8");
-
-        const char *start = raw + (startswith(raw, "\ufeff") ? strlen("\ufeff") : 0);
-        start += strspn(start, " \t");
-        if (*start == '#' || *start == ';')
-                start = "";
-        else if ((size_t) length >= sizeof raw || strlen(start) + 1 >= (size_t) size)
-                return stop(reader, "the line is too long");
-
-        text_copy(start, buffer, (size_t) size);
-        return buffer;
-}
-
-static int on_key(void *userdata, const char *section, const char *name, const char *value) {
-        Reader *reader = userdata;
-
-        if (streq(name, "algorithm"))
-                reader->algorithm_line = reader->line;
-        return config_set(reader->config, section, name, value, &reader->error);
+        if (streq(line->name, "algorithm"))
+                reading->algorithm_line = line->number;
+        return config_set(reading->config, line, ret_error);
 }
 
 static bool read_file(Config *config, const char *path, ConfigError *ret_error) {
-        Reader reader = { .config = config, .file = fopen(path, "re") };
+        Reading reading = { config };
 
-        if (!reader.file) {
-                snprintf(ret_error->text, sizeof ret_error->text, "%s: %m", path);
+        if (!settings_read_file(path, on_line, &reading, ret_error))
+                return false;
+        if (streq(config->algorithm, "HS256") && isempty(config->hs256_secret_file)) {
+                DESCRIBE(ret_error, "%s:%d: algorithm: HS256 is allowed only together with hs256_secret_file",
+                         path, reading.algorithm_line);
                 return false;
         }
-
-        int first_bad_line = ini_parse_stream(next_line, &reader, on_key, &reader);
-        fclose(reader.file);
-
-        if (first_bad_line != 0 && (first_bad_line < reader.line || isempty(reader.error.text))) {
-                reader.line = first_bad_line;
-                stop(&reader, "expected \"[section]\" or \"key = value\"");
-        }
-        if (isempty(reader.error.text) && streq(config->algorithm, "HS256") &&
-            isempty(config->hs256_secret_file)) {
-                reader.line = reader.algorithm_line;
-                stop(&reader, "algorithm: HS256 is allowed only together with hs256_secret_file");
-        }
-        if (isempty(reader.error.text))
-                return true;
-
-        snprintf(ret_error->text, sizeof ret_error->text, "%s:%d: %.768s", path, reader.line,
-                 reader.error.text);
-        return false;
+        return relay_config_complete(&config->relay, path, ret_error);
 }
 
 Config *config_load(const char *path, ConfigError *ret_error) {

@@ -5,6 +5,7 @@
 
 #include "common/duration.h"
 #include "common/macros.h"
+#include "common/relay-config.h"
 #include "common/words.h"
 
 #define SCOPE_SIZE 256
@@ -29,6 +30,8 @@ typedef enum Limit {
         LIMIT_CALLS,
         LIMIT_RECORDED_REFUSALS,
         LIMIT_FLOOD_NOTICES,
+        LIMIT_MAIL_REQUESTS,
+        LIMIT_MAILS_PER_ADDRESS,
         N_LIMITS
 } Limit;
 
@@ -49,7 +52,8 @@ typedef struct Config {
         char registration[32];
         char sign_in_scope[SCOPE_SIZE];
         int64_t max_sessions;
-        usec_t sign_in_deadline;
+        usec_t sign_in_deadline, code_lifetime;
+        bool require_verified_email;
 
         int64_t hash_memory_mib, hash_passes, hash_threads, hash_queue;
         int64_t password_min_length, password_history, lockout_failures;
@@ -65,15 +69,12 @@ typedef struct Config {
         usec_t blacklist_interval, cleanup_interval, keep_sessions, keep_audit;
         int64_t keep_refusals;
 
+        RelayConfig relay;
         Groups scopes, roles;
 
         struct Config
                 *replaced; /* The one before a reload, which a flow may still be reading. Freed with this. */
 } Config;
-
-typedef struct ConfigError {
-        char text[1024];
-} ConfigError;
 
 /* Gives the defaults for a NULL path. On failure returns NULL, and the error names file, line and key. */
 Config *config_load(const char *path, ConfigError *ret_error);

@@ -17,6 +17,7 @@
 #include "authtokd/flows/keys.h"
 #include "authtokd/janitor.h"
 #include "authtokd/log.h"
+#include "authtokd/postman.h"
 #include "authtokd/watchdog.h"
 
 typedef struct Daemon {
@@ -32,15 +33,20 @@ typedef struct Daemon {
         BusDoor *bus_door;
         Janitor *janitor;
         Closer *closer;
+        Postman *postman;
 } Daemon;
 
 static void daemon_clear(Daemon *daemon) {
+        relay_stop(daemon->realm.relay);
         dispatcher_free(daemon->dispatcher);
+        postman_free(daemon->postman);
         janitor_free(daemon->janitor);
         closer_free(daemon->closer);
         bus_door_free(daemon->bus_door);
         pam_door_free(daemon->pam_door);
         sd_event_unref(daemon->event);
+        relay_free(daemon->realm.relay);
+        handshakes_free(daemon->realm.handshakes);
         footholds_free(daemon->realm.footholds);
         challenges_free(daemon->realm.challenges);
         limiter_free(daemon->realm.limiter);
@@ -86,20 +92,27 @@ static bool open_state(Daemon *daemon, const char *folder) {
         daemon->realm.limiter = limiter_new();
         daemon->realm.challenges = challenges_new();
         daemon->realm.footholds = footholds_open(getenv("RUNTIME_DIRECTORY"));
-        return daemon->realm.footholds && daemon->realm.trail && daemon->realm.keyring &&
-               daemon->realm.limiter && daemon->realm.challenges;
+        daemon->realm.handshakes = handshakes_new();
+        daemon->realm.relay = relay_new(daemon->paths->relay_socket);
+        return daemon->realm.handshakes && daemon->realm.relay && daemon->realm.footholds &&
+               daemon->realm.trail && daemon->realm.keyring && daemon->realm.limiter &&
+               daemon->realm.challenges;
 }
 
 static Verdict update_keys(Request *request) {
         return flow_update_keys(&request->flow);
 }
 
-static void on_request_ended(const Report *report, Verdict verdict, void *userdata) {
+static void on_request_ended(const Report *report, const Caller *caller, Verdict verdict, void *userdata) {
         const Daemon *daemon = userdata;
 
         closer_notice(daemon->closer, report);
         if (verdict == VERDICT_TOKEN_REUSED)
                 bus_door_signal_reuse(daemon->bus_door, report->audit.session_id);
+        if (report->order.purpose != PURPOSE_NONE)
+                postman_take(daemon->postman, &report->order, caller);
+        if (report->import_cancelled)
+                janitor_clear_imports(daemon->janitor);
 }
 
 static int on_reload(sd_event_source *source, const struct signalfd_siginfo *signal, void *userdata) {
@@ -162,8 +175,9 @@ static bool start_serving(Daemon *daemon, const Paths *paths) {
         daemon->pam_door = pam_door_new(daemon->event, daemon->dispatcher, paths->socket);
         daemon->bus_door = bus_door_new(daemon->event, daemon->dispatcher, daemon->closer);
         daemon->janitor = janitor_new(daemon->event, daemon->dispatcher, &daemon->realm);
+        daemon->postman = postman_new(daemon->event, daemon->dispatcher);
         dispatcher_set_observer(daemon->dispatcher, on_request_ended, daemon);
-        return daemon->pam_door && daemon->bus_door && daemon->janitor &&
+        return daemon->pam_door && daemon->bus_door && daemon->janitor && daemon->postman &&
                watchdog_start(daemon->event, daemon->dispatcher) >= 0;
 }
 

@@ -3,7 +3,7 @@
 #include "authtokd/config.h"
 
 typedef struct Paths {
-        const char *config, *state, *marks, *socket;
+        const char *config, *state, *marks, *socket, *relay_socket;
 } Paths;
 
 /* Serves until it is told to stop. Takes the configuration. Returns an exit status from sysexits.h. */

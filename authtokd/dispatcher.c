@@ -5,10 +5,21 @@
 #include "authtokd/flows/limits.h"
 #include "authtokd/pool.h"
 
-/* The doors admit fewer requests than this, and cap each caller's share. */
-#define WRITER_QUEUE_MAX 8192
-#define READER_QUEUE_MAX 1024
 #define FLUSH_DELAY (100 * MSEC)
+
+/* The doors admit fewer requests than the writer's queue holds, and cap each caller's share. The hashers'
+ * size is in the configuration. */
+static const struct {
+        const char *name;
+        Verdict need;
+        size_t n_threads, queue_max;
+} lanes[N_LANES] = {
+        [LANE_WRITER] = { "writer", VERDICT_NEEDS_WRITER, 1, 8192 },
+        [LANE_HASHER] = { "hasher", VERDICT_NEEDS_HASHER, 1, 2 },
+        [LANE_READER] = { "reader", VERDICT_NEEDS_READER, 1, 1024 },
+        [LANE_MAILER] = { "mailer", VERDICT_NEEDS_MAILER, 4, 2048 },
+        [LANE_PROVIDER] = { "provider", VERDICT_NEEDS_PROVIDER, 8, 128 },
+};
 
 typedef struct Flush {
         Request request;
@@ -20,7 +31,7 @@ typedef struct Flush {
 struct Dispatcher {
         const Realm *realm;
         Store *store;
-        Pool *writer, *hashers, *reader;
+        Pool *pools[N_LANES];
         Observer *observer;
         void *observer_data;
         Flush flush;
@@ -47,16 +58,16 @@ static void execute(Dispatcher *dispatcher, Request *request, Store *store, Lane
         request->verdict = store && store_check(store) == VERDICT_OK ? request->run(request) : VERDICT_FAULT;
 }
 
-static void execute_on_writer(Request *request, Store *store, void *dispatcher) {
-        execute(dispatcher, request, store, LANE_WRITER);
+/* LANE_LOOP, unless the verdict asks for another. */
+static Lane lane_for(Verdict verdict) {
+        for (Lane lane = LANE_WRITER; lane < N_LANES; lane++)
+                if (lanes[lane].need == verdict)
+                        return lane;
+        return LANE_LOOP;
 }
 
-static void execute_on_hasher(Request *request, Store *store, void *dispatcher) {
-        execute(dispatcher, request, store, LANE_HASHER);
-}
-
-static void execute_on_reader(Request *request, Store *store, void *dispatcher) {
-        execute(dispatcher, request, store, LANE_READER);
+static void execute_in_pool(Request *request, Store *store, void *dispatcher) {
+        execute(dispatcher, request, store, lane_for(request->verdict));
 }
 
 static void schedule_flush(Dispatcher *dispatcher) {
@@ -70,6 +81,7 @@ static void schedule_flush(Dispatcher *dispatcher) {
 static void conclude(Dispatcher *dispatcher, Request *request) {
         Verdict verdict = request->verdict;
         Report report = request->flow.report;
+        Caller caller = request->flow.caller;
 
         audit_complete(&report.audit, request->flow.now.wall, request->flow.caller.origin, verdict);
         if (!isempty(report.audit.event) && !report.audit_stored && verdict != VERDICT_OK &&
@@ -89,7 +101,7 @@ static void conclude(Dispatcher *dispatcher, Request *request) {
         if (audited)
                 audit_log(&report.audit, verdict);
         if (dispatcher->observer)
-                dispatcher->observer(&report, verdict, dispatcher->observer_data);
+                dispatcher->observer(&report, &caller, verdict, dispatcher->observer_data);
         if ((audited && !report.audit_stored) || report.session_used) {
                 trail_enqueue(dispatcher->realm->trail, &report.audit, report.session_used);
                 schedule_flush(dispatcher);
@@ -98,13 +110,10 @@ static void conclude(Dispatcher *dispatcher, Request *request) {
 
 static void route(Request *request, void *userdata) {
         Dispatcher *dispatcher = userdata;
+        Lane lane = lane_for(request->verdict);
 
-        if (verdict_is_need(request->verdict) && request->verdict != VERDICT_NEEDS_AUTHORIZATION) {
-                Pool *pool = request->verdict == VERDICT_NEEDS_WRITER   ? dispatcher->writer
-                             : request->verdict == VERDICT_NEEDS_HASHER ? dispatcher->hashers
-                                                                        : dispatcher->reader;
-
-                if (pool && pool_submit(pool, request))
+        if (lane != LANE_LOOP) {
+                if (dispatcher->pools[lane] && pool_submit(dispatcher->pools[lane], request))
                         return;
                 request->verdict = VERDICT_BUSY;
         }
@@ -130,11 +139,12 @@ void dispatcher_set_observer(Dispatcher *dispatcher, Observer *observer, void *u
 void dispatcher_reconfigure(Dispatcher *dispatcher) {
         const Config *config = dispatcher->realm->config;
 
-        pool_resize(dispatcher->hashers, (size_t) config->hash_threads, (size_t) config->hash_queue);
+        pool_resize(dispatcher->pools[LANE_HASHER], (size_t) config->hash_threads,
+                    (size_t) config->hash_queue);
 }
 
 usec_t dispatcher_stuck_for(Dispatcher *dispatcher) {
-        return pool_stuck_for(dispatcher->writer);
+        return pool_stuck_for(dispatcher->pools[LANE_WRITER]);
 }
 
 static Verdict run_flush(Request *request) {
@@ -157,6 +167,18 @@ static int on_flush_timer(sd_event_source *source, uint64_t time, void *userdata
         return 0;
 }
 
+static bool start_pools(Dispatcher *dispatcher, sd_event *event, const char *store_folder) {
+        for (Lane lane = LANE_WRITER; lane < N_LANES; lane++) {
+                dispatcher->pools[lane] = pool_new(
+                        event, &(PoolSetup){ lanes[lane].name, store_folder, lanes[lane].n_threads,
+                                             lanes[lane].queue_max, execute_in_pool, route, dispatcher });
+                if (!dispatcher->pools[lane])
+                        return false;
+        }
+        dispatcher_reconfigure(dispatcher);
+        return true;
+}
+
 Dispatcher *dispatcher_new(sd_event *event, const Realm *realm, Store *store, const char *store_folder) {
         Dispatcher *dispatcher = malloc(sizeof *dispatcher);
 
@@ -169,18 +191,8 @@ Dispatcher *dispatcher_new(sd_event *event, const Realm *realm, Store *store, co
                            .dispatcher = dispatcher },
                 .clock_lock = PTHREAD_MUTEX_INITIALIZER,
         };
-        dispatcher->writer = pool_new(event, &(PoolSetup){ "writer", store_folder, 1, WRITER_QUEUE_MAX,
-                                                           execute_on_writer, route, dispatcher });
 
-        dispatcher->hashers =
-                pool_new(event, &(PoolSetup){ "hasher", store_folder, (size_t) realm->config->hash_threads,
-                                              (size_t) realm->config->hash_queue, execute_on_hasher, route,
-                                              dispatcher });
-
-        dispatcher->reader = pool_new(event, &(PoolSetup){ "reader", store_folder, 1, READER_QUEUE_MAX,
-                                                           execute_on_reader, route, dispatcher });
-
-        if (dispatcher->writer && dispatcher->hashers && dispatcher->reader &&
+        if (start_pools(dispatcher, event, store_folder) &&
             store_load_instant(store, &dispatcher->now) == VERDICT_OK &&
             sd_event_add_time(event, &dispatcher->flush.timer, CLOCK_MONOTONIC, UINT64_MAX, 10 * MSEC,
                               on_flush_timer, dispatcher) >= 0)
@@ -194,9 +206,8 @@ void dispatcher_free(Dispatcher *dispatcher) {
         if (!dispatcher)
                 return;
 
-        pool_free(TAKE(dispatcher->reader));
-        pool_free(TAKE(dispatcher->hashers));
-        pool_free(TAKE(dispatcher->writer));
+        for (Lane lane = N_LANES - 1; lane > LANE_LOOP; lane--)
+                pool_free(TAKE(dispatcher->pools[lane]));
         (void) dispatch_and_wait(dispatcher, &dispatcher->flush.request);
         sd_event_source_disable_unref(dispatcher->flush.timer);
         free(dispatcher);

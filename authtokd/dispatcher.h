@@ -18,7 +18,7 @@ void dispatch(Dispatcher *dispatcher, Request *request);
 Verdict dispatch_and_wait(Dispatcher *dispatcher, Request *request);
 
 /* Is told, on the loop, how each request ended, whichever door it came through. */
-typedef void Observer(const Report *report, Verdict verdict, void *userdata);
+typedef void Observer(const Report *report, const Caller *caller, Verdict verdict, void *userdata);
 void dispatcher_set_observer(Dispatcher *dispatcher, Observer *observer, void *userdata);
 
 /* Follows a change of the realm's configuration. */

@@ -15,10 +15,8 @@ static const struct Duty {
         Verdict (*flow)(Flow *flow, Sweep *sweep);
         bool frequent;
 } duties[] = {
-        { flow_sweep_blacklist, true },
-        { sweep_keys, true },
-        { flow_sweep_sessions, false },
-        { flow_sweep_audit, false },
+        { flow_sweep_blacklist, true }, { sweep_keys, true },           { flow_sweep_imports, true },
+        { flow_sweep_codes, false },    { flow_sweep_sessions, false }, { flow_sweep_audit, false },
 };
 
 typedef struct Chore {
@@ -86,6 +84,12 @@ Janitor *janitor_new(sd_event *event, Dispatcher *dispatcher, const Realm *realm
 void janitor_reconfigure(Janitor *janitor) {
         FOREACH_ELEMENT(chore, janitor->chores)
                 sd_event_source_set_time_relative(chore->timer, FIRST_DELAY);
+}
+
+void janitor_clear_imports(Janitor *janitor) {
+        FOREACH_ELEMENT(chore, janitor->chores)
+                if (chore->duty->flow == flow_sweep_imports)
+                        sd_event_source_set_time_relative(chore->timer, BATCH_DELAY);
 }
 
 void janitor_free(Janitor *janitor) {

@@ -14,3 +14,6 @@ void janitor_free(Janitor *janitor);
 
 /* Has each chore done soon, and from then on at the intervals that are configured now. */
 void janitor_reconfigure(Janitor *janitor);
+
+/* Does not wait for the next round. */
+void janitor_clear_imports(Janitor *janitor);

@@ -11,6 +11,7 @@
 #include "authtokd/offline/offline.h"
 #include "build-config.h"
 #include "common/json.h"
+#include "common/relay-wire.h"
 #include "common/wire.h"
 
 #define EXIT_USAGE 2
@@ -34,6 +35,7 @@ static const char usage[] =
         "  --state-dir DIR    Keep the store and the keys in DIR, in place of " STATE_DIR "\n"
         "  --deleted-dir DIR  Look for marks of deleted accounts in DIR, in place of " DELETED_DIR "\n"
         "  --socket PATH      Listen at PATH, unless systemd passes a socket\n"
+        "  --relay PATH       Call the relay at PATH, in place of " RELAY_SOCKET_PATH "\n"
         "  --help, --version\n";
 
 /* Returns an exit status if there is nothing more to do, and otherwise -1. */
@@ -43,6 +45,7 @@ static int parse_arguments(int argc, char **argv, Paths *paths, Job *job) {
                 { "config", required_argument, NULL, 'c' },
                 { "state-dir", required_argument, NULL, 'd' },
                 { "socket", required_argument, NULL, 's' },
+                { "relay", required_argument, NULL, 'r' },
                 { "deleted-dir", required_argument, NULL, 'm' },
                 { "help", no_argument, NULL, 'h' },
                 { "version", no_argument, NULL, 'v' },
@@ -69,6 +72,9 @@ static int parse_arguments(int argc, char **argv, Paths *paths, Job *job) {
                         break;
                 case 's':
                         paths->socket = optarg;
+                        break;
+                case 'r':
+                        paths->relay_socket = optarg;
                         break;
                 case 'h':
                         fputs(usage, stdout);
@@ -118,7 +124,10 @@ static int run_offline(const Paths *paths, Job job) {
 }
 
 int main(int argc, char **argv) {
-        Paths paths = { .state = STATE_DIR, .marks = DELETED_DIR, .socket = WIRE_SOCKET_PATH };
+        Paths paths = { .state = STATE_DIR,
+                        .marks = DELETED_DIR,
+                        .socket = WIRE_SOCKET_PATH,
+                        .relay_socket = RELAY_SOCKET_PATH };
         Job job = JOB_SERVE;
 
         int status = parse_arguments(argc, argv, &paths, &job);

@@ -82,9 +82,11 @@ static int on_wake(sd_event_source *source, int fd, uint32_t events, void *pool)
         return 0;
 }
 
-static void start_threads(Pool *pool, size_t count) {
-        while (pool->n_threads < count && pool->n_threads < THREADS_MAX &&
-               pthread_create(&pool->threads[pool->n_threads], NULL, work, pool) == 0)
+/* Under the lock. Most machines never send mail, and need no thread for it. */
+static void start_thread_if_needed(Pool *pool) {
+        if (pool->n_threads <= pool->n_running + pool->n_waiting && pool->n_threads < pool->setup.n_threads &&
+            pool->n_threads < THREADS_MAX &&
+            pthread_create(&pool->threads[pool->n_threads], NULL, work, pool) == 0)
                 pool->n_threads++;
 }
 
@@ -94,7 +96,6 @@ void pool_resize(Pool *pool, size_t n_threads, size_t queue_max) {
         pool->setup.queue_max = queue_max;
         pthread_mutex_unlock(&pool->lock);
         pthread_cond_broadcast(&pool->changed);
-        start_threads(pool, n_threads);
 }
 
 usec_t pool_stuck_for(Pool *pool) {
@@ -118,8 +119,6 @@ Pool *pool_new(sd_event *event, const PoolSetup *setup) {
 
         if (pool->wake_fd >= 0 &&
             sd_event_add_io(event, &pool->source, pool->wake_fd, EPOLLIN, on_wake, pool) >= 0)
-                start_threads(pool, setup->n_threads);
-        if (pool->n_threads > 0)
                 return pool;
 
         pool_free(pool);
@@ -152,7 +151,9 @@ static bool enqueue(Pool *pool, Request *request) {
 
 bool pool_submit(Pool *pool, Request *request) {
         pthread_mutex_lock(&pool->lock);
-        bool room = !pool->stopping && enqueue(pool, request);
+        if (!pool->stopping)
+                start_thread_if_needed(pool);
+        bool room = !pool->stopping && pool->n_threads > 0 && enqueue(pool, request);
         pthread_mutex_unlock(&pool->lock);
         pthread_cond_signal(&pool->changed);
         return room;

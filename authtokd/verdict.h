@@ -10,6 +10,8 @@ typedef enum Verdict {
         VERDICT_NEEDS_WRITER,
         VERDICT_NEEDS_HASHER,
         VERDICT_NEEDS_READER,
+        VERDICT_NEEDS_MAILER,
+        VERDICT_NEEDS_PROVIDER,
         VERDICT_NEEDS_AUTHORIZATION,
 
         /* The daemon could not decide. */
@@ -17,6 +19,9 @@ typedef enum Verdict {
         VERDICT_BUSY,
         VERDICT_ABANDONED,
         VERDICT_NOT_CLOSED,
+        VERDICT_RELAY_FAILED,
+        VERDICT_RELAY_DELAYED, /* It may work later. */
+        VERDICT_PENDING,       /* A person has yet to answer at a provider. */
 
         VERDICT_INVALID_ARGUMENT,
         VERDICT_NOT_AUTHORIZED,
@@ -27,6 +32,20 @@ typedef enum Verdict {
         VERDICT_PASSWORD_REJECTED,
         VERDICT_RATE_LIMITED,
         VERDICT_MISSING_PERMISSION,
+        VERDICT_IMPORT_ENDED,
+
+        VERDICT_UNKNOWN_CODE,
+        VERDICT_CODE_EXPIRED,
+        VERDICT_EMAIL_NOT_VERIFIED,
+        VERDICT_ALREADY_VERIFIED,
+        VERDICT_PASSWORD_REQUIRED,
+
+        VERDICT_UNKNOWN_ATTEMPT,
+        VERDICT_WRONG_STATE,
+        VERDICT_PROVIDER_REFUSED,
+        VERDICT_BAD_ID_TOKEN,
+        VERDICT_NOT_LINKED,
+        VERDICT_DOMAIN_NOT_ALLOWED,
 
         /* Why a password was refused. The caller cannot tell these apart. */
         VERDICT_UNKNOWN_USER,

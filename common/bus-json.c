@@ -10,12 +10,21 @@
 
 typedef struct Reader {
         sd_bus_message *message;
-        size_t values_left;
+        size_t values_left, text_left;
         unsigned depth;
         bool cut;
 } Reader;
 
 static int read_value(Reader *reader, json_t **ret);
+
+static bool take_text(Reader *reader, const char *text) {
+        size_t length = strnlen(text, STRING_MAX);
+
+        if (length > reader->text_left)
+                return false;
+        reader->text_left -= length;
+        return true;
+}
 
 static int read_basic(Reader *reader, char type, json_t **ret) {
         union {
@@ -36,6 +45,8 @@ static int read_basic(Reader *reader, char type, json_t **ret) {
 
         switch (type) {
         case 's':
+                if (!take_text(reader, value.s))
+                        return -E2BIG;
                 *ret = json_stringn_nocheck(value.s, strnlen(value.s, STRING_MAX));
                 reader->cut |= json_string_length(*ret) == STRING_MAX;
                 break;
@@ -93,7 +104,7 @@ static int read_member(Reader *reader, json_t *object) {
         int r = sd_bus_message_read_basic(reader->message, 's', &key);
         if (r < 0)
                 return r;
-        if (strlen(key) > STRING_MAX)
+        if (strlen(key) > STRING_MAX || !take_text(reader, key))
                 return -E2BIG;
         if (json_object_get(object, key))
                 return -EINVAL;
@@ -150,8 +161,8 @@ static int read_value(Reader *reader, json_t **ret) {
         return 0;
 }
 
-int bus_json_read(sd_bus_message *message, size_t max_values, json_t **ret_arguments) {
-        Reader reader = { .message = message, .values_left = max_values };
+int bus_json_read(sd_bus_message *message, size_t max_values, size_t max_text, json_t **ret_arguments) {
+        Reader reader = { .message = message, .values_left = max_values, .text_left = max_text };
         int r = read_array(&reader, ret_arguments);
 
         return r < 0 ? r : reader.cut;

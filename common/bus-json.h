@@ -7,10 +7,10 @@
 
 #include "common/json.h"
 
-/* Reads all of a message's arguments into an array. Fails with -E2BIG beyond max_values values, and with
- * -EINVAL for a type that has no use here or a key that is repeated. Returns 1 if a string was so long that
- * it was cut. */
-int bus_json_read(sd_bus_message *message, size_t max_values, json_t **ret_arguments);
+/* Reads all of a message's arguments into an array. Fails with -E2BIG beyond max_values values or max_text
+ * bytes of strings, and with -EINVAL for a type that has no use here or a key that is repeated. Returns 1 if
+ * a string was so long that it was cut. */
+int bus_json_read(sd_bus_message *message, size_t max_values, size_t max_text, json_t **ret_arguments);
 
 /* Appends one argument for each complete type in the signature. */
 int bus_json_append(sd_bus_message *message, const char *signature, const json_t *arguments);

@@ -7,8 +7,12 @@ libcommon = static_library(
         'common',
         common_pam_sources,
         files('bus-json.c', 'duration.c', 'files.c', 'hashcash.c', 'json.c', 'process.c', 'secrets.c'),
-        files('text.c', 'words.c'),
+        files('relay-wire.c', 'text.c', 'url.c', 'words.c'),
         include_directories: root,
         dependencies: common_dependencies,
 )
 common = declare_dependency(link_with: libcommon, include_directories: root, dependencies: common_dependencies)
+
+# The configuration file, which the daemon and the relay both read.
+libsettings = static_library('settings', 'relay-config.c', 'settings-file.c', 'settings.c', dependencies: [common, inih])
+settings = declare_dependency(link_with: libsettings, dependencies: [common, inih])

@@ -58,6 +58,13 @@ bool text_is_printable(const char *text) {
         return consists_of(text, decode_printable);
 }
 
+bool text_is_address(const char *text) {
+        const char *at = strchr(text, '@');
+
+        return at && at > text && at[1] && !strchr(at + 1, '@') && !strpbrk(text, " <>()[],;:\\\"") &&
+               text_is_printable(text);
+}
+
 const char *text_escape(const char *text, char *buffer, size_t size) {
         size_t used = 0;
 

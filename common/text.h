@@ -15,6 +15,9 @@ bool text_is_utf8(const char *text);
 /* Whether text is UTF-8 and holds nothing that moves a cursor, ends a line or reorders what follows. */
 bool text_is_printable(const char *text);
 
+/* Whether it is one email address, with nothing in it that a mail header or SMTP gives a meaning to. */
+bool text_is_address(const char *text);
+
 /* Copies text with each byte of whatever is not printable written as \xNN, and cuts it between characters
  * if it does not fit. Returns the buffer. */
 const char *text_escape(const char *text, char *buffer, size_t size);

@@ -1,6 +1,7 @@
 #pragma once
 
-/* The format of the PAM socket. A connection carries one request and one reply, each one packet:
+/* The format of the PAM socket. A connection carries one request and one reply, each one packet, and after
+ * WIRE_PENDING the next:
  *
  *         'A' 'T' version type count field...
  *
@@ -26,18 +27,22 @@ typedef enum WireType {
         WIRE_SETTLE = 5,       /* Its owner has the successor: spend the token. */
         WIRE_OPEN = 6,         /* As WIRE_CONFIRM, and the sender now hosts that login. */
         WIRE_CLOSE = 7,        /* The sender is about to leave its logind session behind. */
+        WIRE_PROVIDER = 8,     /* Has this user signed in at this provider? To hang up is to give up. */
 
         WIRE_ACCEPTED = 128,
         WIRE_REFUSED = 129,
         WIRE_UNAVAILABLE = 130,
-        WIRE_WORKING = 131, /* Comes ahead of the reply to WIRE_PASSWORD: the daemon is not frozen. */
+        WIRE_WORKING = 131, /* Comes ahead of the reply to WIRE_PASSWORD or WIRE_PROVIDER: the daemon is not
+                               frozen. */
+        WIRE_PENDING = 132, /* Not yet. Its only field is a prompt that says what to do. */
 } WireType;
 
 /* The fields of a request. */
 enum {
         WIRE_SERVICE,
         WIRE_USER,
-        WIRE_CREDENTIAL, /* The secret. For WIRE_SETTLE the successor's digest; else the session's ID. */
+        WIRE_CREDENTIAL, /* The secret. Or the successor's digest, the provider's name, or the session's ID.
+                          */
         WIRE_REMOTE_HOST,
         WIRE_TTY,
         WIRE_REAL_UID,

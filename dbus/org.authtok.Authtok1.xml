@@ -58,6 +58,40 @@
                 <method name="PayChallenge">
                         <arg name="stamp" type="s" direction="in"/>
                 </method>
+                <method name="RequestPasswordReset">
+                        <arg name="email" type="s" direction="in"/>
+                </method>
+                <method name="RequestPasswordResetWithOptions">
+                        <arg name="email" type="s" direction="in"/>
+                        <arg name="options" type="a{sv}" direction="in"/>
+                </method>
+                <method name="ResetPassword">
+                        <arg name="token" type="s" direction="in"/>
+                        <arg name="new" type="s" direction="in"/>
+                </method>
+                <method name="RequestEmailVerification">
+                        <arg name="email" type="s" direction="in"/>
+                        <arg name="options" type="a{sv}" direction="in"/>
+                </method>
+                <method name="VerifyEmail">
+                        <arg name="code" type="s" direction="in"/>
+                        <arg name="options" type="a{sv}" direction="in"/>
+                        <arg name="user" type="a{sv}" direction="out"/>
+                </method>
+                <method name="ListProviders">
+                        <arg name="options" type="a{sv}" direction="in"/>
+                        <arg name="providers" type="aa{sv}" direction="out"/>
+                </method>
+                <method name="BeginProviderLogin">
+                        <arg name="provider" type="s" direction="in"/>
+                        <arg name="options" type="a{sv}" direction="in"/>
+                        <arg name="invitation" type="a{sv}" direction="out"/>
+                </method>
+                <method name="FinishProviderLogin">
+                        <arg name="attempt" type="s" direction="in"/>
+                        <arg name="options" type="a{sv}" direction="in"/>
+                        <arg name="grant" type="a{sv}" direction="out"/>
+                </method>
                 <signal name="TokenReused">
                         <arg name="session_id" type="s"/>
                 </signal>
@@ -150,6 +184,28 @@
                         <arg name="token" type="s" direction="in"/>
                         <arg name="options" type="a{sv}" direction="in"/>
                         <arg name="explanation" type="a{sv}" direction="out"/>
+                </method>
+                <method name="MakeResetCode">
+                        <arg name="name" type="s" direction="in"/>
+                        <arg name="options" type="a{sv}" direction="in"/>
+                        <arg name="code" type="a{sv}" direction="out"/>
+                </method>
+                <method name="BeginImport">
+                        <arg name="options" type="a{sv}" direction="in"/>
+                        <arg name="id" type="x" direction="out"/>
+                </method>
+                <method name="ImportUsers">
+                        <arg name="id" type="x" direction="in"/>
+                        <arg name="rows" type="aa{sv}" direction="in"/>
+                        <arg name="options" type="a{sv}" direction="in"/>
+                        <arg name="outcome" type="a{sv}" direction="out"/>
+                </method>
+                <method name="CommitImport">
+                        <arg name="id" type="x" direction="in"/>
+                        <arg name="outcome" type="a{sv}" direction="out"/>
+                </method>
+                <method name="CancelImport">
+                        <arg name="id" type="x" direction="in"/>
                 </method>
         </interface>
 </node>

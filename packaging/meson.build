@@ -1,8 +1,10 @@
 unit_dir = prefix / get_option('unit_dir')
 
 configure_file(input: 'systemd/authtokd.service.in', output: '@BASENAME@', configuration: paths, install_dir: unit_dir)
-install_data('systemd/authtokd.socket', 'systemd/authtok-drop-sudo@.service', install_dir: unit_dir)
+configure_file(input: 'systemd/authtok-relay.service.in', output: '@BASENAME@', configuration: paths, install_dir: unit_dir)
+install_data('systemd/authtokd.socket', 'systemd/authtok-relay.socket', 'systemd/authtok-drop-sudo@.service', install_dir: unit_dir)
 install_data('systemd/authtok.sysusers', rename: 'authtok.conf', install_dir: prefix / 'lib/sysusers.d')
+install_data('systemd/authtok-relay.sysusers', rename: 'authtok-relay.conf', install_dir: prefix / 'lib/sysusers.d')
 install_data('pam/authtok', install_dir: get_option('datadir') / 'pam-configs')
 
 # An example only, so that installing again never overwrites an edited file.

@@ -1,5 +1,5 @@
 /* This runs inside other people's programs, some of them setuid. So it returns by the deadline whatever
- * the daemon does, raises no signal, leaves no descriptor, and sends nothing to a socket that neither
+ * the daemon does, raises no signal, and sends nothing to a socket that neither
  * root nor the daemon's user made. */
 
 #include "pam_authtok/exchange.h"
@@ -13,8 +13,13 @@
 
 #include "common/macros.h"
 
-/* A password may have to wait behind a full queue of hashes. */
-#define WORKING_MS 10000
+/* With the daemon frozen, a token is to be refused within 2 s and a password delayed by under 1 s. sshd pads
+ * a failure to as much as twice the time that it took. */
+#define TIMEOUT_MS 850
+
+/* Once the daemon has shown that it is at work: behind a full queue of hashes, or with a slow provider. */
+#define PASSWORD_MS 10000
+#define PROVIDER_MS 60000
 
 static int64_t now_ms(void) {
         struct timespec now;
@@ -79,22 +84,26 @@ static int receive_by(int fd, WirePacket *packet, int64_t deadline) {
         return 0;
 }
 
-int exchange(const Options *options, int timeout_ms, WirePacket *packet) {
-        int64_t deadline = now_ms() + timeout_ms;
+int exchange(const Options *options, int *fd, WirePacket *packet) {
+        int64_t deadline = now_ms() + TIMEOUT_MS;
+        WireMessage message = {};
         int r;
 
-        _cleanup_(closep) int fd = socket(AF_UNIX, SOCK_SEQPACKET | SOCK_CLOEXEC, 0);
-        if (fd < 0)
-                return -errno;
-        if ((r = connect_by(fd, options->socket, deadline)) < 0 ||
-            (r = check_peer(fd, options->daemon_user)) < 0)
-                return r;
-        if (send(fd, packet->bytes, packet->size, MSG_NOSIGNAL | MSG_DONTWAIT) < 0)
+        if (*fd < 0) {
+                *fd = socket(AF_UNIX, SOCK_SEQPACKET | SOCK_CLOEXEC, 0);
+                if (*fd < 0)
+                        return -errno;
+                if ((r = connect_by(*fd, options->socket, deadline)) < 0 ||
+                    (r = check_peer(*fd, options->daemon_user)) < 0)
+                        return r;
+        }
+        if (send(*fd, packet->bytes, packet->size, MSG_NOSIGNAL | MSG_DONTWAIT) < 0)
                 return -errno;
 
-        WireMessage reply;
-        r = receive_by(fd, packet, deadline);
-        if (r == 0 && wire_decode(packet, &reply) && reply.type == WIRE_WORKING)
-                return receive_by(fd, packet, now_ms() + WORKING_MS);
+        int patience =
+                wire_decode(packet, &message) && message.type == WIRE_PROVIDER ? PROVIDER_MS : PASSWORD_MS;
+        r = receive_by(*fd, packet, deadline);
+        if (r == 0 && wire_decode(packet, &message) && message.type == WIRE_WORKING)
+                return receive_by(*fd, packet, now_ms() + patience);
         return r;
 }

@@ -5,6 +5,7 @@
  *   it leave the process.
  * - A login that no token opened is never delayed or refused in a later stage. */
 
+#include <poll.h>
 #include <security/pam_ext.h>
 #include <syslog.h>
 
@@ -13,9 +14,11 @@
 #include "pam_authtok/handle.h"
 #include "pam_authtok/request.h"
 #include "pam_authtok/rotation.h"
+#include "pam_authtok/ssh-line.h"
 
 /* Marks a login that a token opened. The ID is no secret. */
 #define SESSION_VARIABLE "AUTHTOK_SESSION"
+#define POLL_MS 250
 
 static int read_answer(pam_handle_t *pamh, const char **ret_answer) {
         const char *user;
@@ -31,7 +34,7 @@ static int read_answer(pam_handle_t *pamh, const char **ret_answer) {
 /* Never PAM_IGNORE, which in a stack that takes only tokens would let anything through. Nor
  * PAM_AUTHINFO_UNAVAIL, on which the shipped stack would not try the Unix password. */
 static int try_password(pam_handle_t *pamh, const Options *options, const char *answer) {
-        _cleanup_(reply_wipe) Reply reply;
+        REPLY(reply);
 
         if (options->debug)
                 pam_syslog(pamh, LOG_DEBUG, "the answer is not a token, or is a mistyped one");
@@ -41,17 +44,38 @@ static int try_password(pam_handle_t *pamh, const Options *options, const char *
         return pam_set_item(pamh, PAM_AUTHTOK, NULL);
 }
 
+static int admit(pam_handle_t *pamh, const Reply *reply) {
+        int r = handle_setenv(pamh, SESSION_VARIABLE, reply->message.fields[WIRE_SESSION_ID]);
+
+        /* A keyring or home folder module would take the answer for the user's password. */
+        return r == PAM_SUCCESS ? pam_set_item(pamh, PAM_AUTHTOK, NULL) : r;
+}
+
+/* sshd holds a message back until the next prompt, so the code is shown in one. That it echoes makes it fail
+ * at once under password authentication, which cannot show it. The daemon paces the polls, and ends them. */
+static int try_provider(pam_handle_t *pamh, const Options *options) {
+        _cleanup_(wipe_and_freep) char *answer = NULL;
+        REPLY(reply);
+        int r;
+
+        if (request_send(pamh, options, WIRE_PROVIDER, options->provider, &reply) != PAM_TRY_AGAIN ||
+            pam_prompt(pamh, PAM_PROMPT_ECHO_ON, &answer, "%s", reply.message.fields[0]) != PAM_SUCCESS)
+                return PAM_AUTH_ERR;
+        /* sshd is waiting for us, and would not notice that its client has left. */
+        while ((r = request_send(pamh, options, WIRE_PROVIDER, options->provider, &reply)) == PAM_TRY_AGAIN &&
+               !ssh_line_has_dropped(pamh, false))
+                (void) poll(NULL, 0, POLL_MS);
+        return r == PAM_SUCCESS ? admit(pamh, &reply) : PAM_AUTH_ERR;
+}
+
 static int try_token(pam_handle_t *pamh, const Options *options, const char *token, bool rotates) {
-        _cleanup_(reply_wipe) Reply reply;
+        REPLY(reply);
         int r;
 
         if ((r = request_send(pamh, options, WIRE_AUTHENTICATE, token, &reply)) != PAM_SUCCESS ||
-            (r = rotation_begin(pamh, options, rotates ? token : NULL)) != PAM_SUCCESS ||
-            (r = handle_setenv(pamh, SESSION_VARIABLE, reply.message.fields[WIRE_SESSION_ID])) != PAM_SUCCESS)
+            (r = rotation_begin(pamh, options, rotates ? token : NULL)) != PAM_SUCCESS)
                 return r;
-
-        /* A keyring or home folder module would take the token for the user's password. */
-        return pam_set_item(pamh, PAM_AUTHTOK, NULL);
+        return admit(pamh, &reply);
 }
 
 static int authenticate(pam_handle_t *pamh, const Options *options) {
@@ -69,6 +93,8 @@ static int authenticate(pam_handle_t *pamh, const Options *options) {
                 return try_token(pamh, options, token.text, token.kind == TOKEN_REFRESH);
         if (is_chain(strempty(answer)))
                 return try_token(pamh, options, answer, true);
+        if (options->provider && isempty(answer))
+                return try_provider(pamh, options);
         return try_password(pamh, options, answer);
 }
 
@@ -77,7 +103,7 @@ static bool is_marked(pam_handle_t *pamh) {
 }
 
 static int tell_of_session(pam_handle_t *pamh, const Options *options, WireType type) {
-        _cleanup_(reply_wipe) Reply reply;
+        REPLY(reply);
 
         return request_send(pamh, options, type, strempty(pam_getenv(pamh, SESSION_VARIABLE)), &reply);
 }

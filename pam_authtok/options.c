@@ -14,6 +14,7 @@ static bool apply(Options *options, const char *argument) {
         } table[] = {
                 { "debug", .flag = &options->debug },
                 { "password", .flag = &options->password },
+                { "provider=", .value = &options->provider },
                 { "socket=", .value = &options->socket },
                 { "daemon_user=", .value = &options->daemon_user },
                 /* pam_get_authtok() reads these two itself. */

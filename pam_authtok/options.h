@@ -5,8 +5,7 @@
 
 typedef struct Options {
         bool debug, password;
-        const char *socket;
-        const char *daemon_user;
+        const char *socket, *daemon_user, *provider;
 } Options;
 
 /* An unknown option is logged and skipped, as pam.conf(5) expects. */

@@ -13,10 +13,6 @@
 #include "pam_authtok/hand-over.h"
 #include "pam_authtok/handle.h"
 
-/* With the daemon frozen, a token is to be refused within 2 s and a password delayed by under 1 s. sshd pads
- * a failure to as much as twice the time that it took. */
-#define TIMEOUT_MS 850
-
 /* The fields that have to be formatted. */
 typedef struct Facts {
         char address[INET6_ADDRSTRLEN + 20], real_uid[24], account_expiry[24];
@@ -48,7 +44,7 @@ static bool encode(pam_handle_t *pamh, WireType type, const char *credential, Wi
         request.fields[WIRE_LOGIND_SESSION] = isempty(pam_getenv(pamh, "XDG_SESSION_ID")) ? "" : "yes";
         if (startswith(credential, REFRESH_TOKEN_PREFIX) && can_hand_over(pamh))
                 request.fields[WIRE_CAN_HAND_OVER] = "yes";
-        if (type == WIRE_AUTHENTICATE || type == WIRE_PASSWORD)
+        if (type == WIRE_AUTHENTICATE || type == WIRE_PASSWORD || type == WIRE_PROVIDER)
                 snprintf(facts.account_expiry, sizeof facts.account_expiry, "%ld",
                          account_expiry_day(handle_item(pamh, PAM_USER)));
 
@@ -60,7 +56,7 @@ int request_send(pam_handle_t *pamh, const Options *options, WireType type, cons
         if (!encode(pamh, type, credential, &ret->packet))
                 return PAM_AUTH_ERR;
 
-        int r = exchange(options, TIMEOUT_MS, &ret->packet);
+        int r = exchange(options, &ret->fd, &ret->packet);
         if (r == 0 && !wire_decode(&ret->packet, &ret->message))
                 r = -EBADMSG;
         if (r < 0) {
@@ -74,6 +70,8 @@ int request_send(pam_handle_t *pamh, const Options *options, WireType type, cons
                 if (options->debug)
                         pam_syslog(pamh, LOG_DEBUG, "authtokd accepts");
                 return PAM_SUCCESS;
+        case WIRE_PENDING:
+                return type == WIRE_PROVIDER ? PAM_TRY_AGAIN : PAM_AUTHINFO_UNAVAIL;
         case WIRE_REFUSED:
                 if (options->debug)
                         pam_syslog(pamh, LOG_DEBUG, "authtokd refuses; \"authtok audit\" says why");
@@ -84,6 +82,7 @@ int request_send(pam_handle_t *pamh, const Options *options, WireType type, cons
         }
 }
 
-void reply_wipe(Reply *reply) {
+void reply_clear(Reply *reply) {
+        closep(&reply->fd);
         wire_packet_wipe(&reply->packet);
 }

@@ -37,7 +37,7 @@ static int fail(pam_handle_t *pamh, const char *why) {
 }
 
 static int offer(pam_handle_t *pamh, const Options *options, const char *answer) {
-        _cleanup_(reply_wipe) Reply reply;
+        REPLY(reply);
 
         if (request_send(pamh, options, WIRE_OFFER, answer, &reply) != PAM_SUCCESS)
                 return fail(pamh, NULL);
@@ -81,7 +81,7 @@ int rotation_hand_over(pam_handle_t *pamh, const Options *options) {
 
 int rotation_finish(pam_handle_t *pamh, const Options *options) {
         const char *state = pam_getenv(pamh, STATE_VARIABLE);
-        _cleanup_(reply_wipe) Reply reply;
+        REPLY(reply);
 
         if (!state)
                 return PAM_SUCCESS;

@@ -9,9 +9,9 @@ static const struct {
         const char *name;
         void (*run)(Doctor *doctor);
 } checks[] = {
-        { "pam", check_pam },       { "sshd", check_sshd },       { "config", check_config },
-        { "store", check_store },   { "daemon", check_units },    { "logind", check_logind },
-        { "polkit", check_polkit }, { "account", check_account },
+        { "pam", check_pam },       { "sshd", check_sshd },    { "config", check_config },
+        { "store", check_store },   { "daemon", check_units }, { "logind", check_logind },
+        { "polkit", check_polkit }, { "relay", check_relay },  { "account", check_account },
 };
 
 static const char *option(const Invocation *invocation, const char *key) {

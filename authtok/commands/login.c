@@ -7,6 +7,7 @@
 #include "authtok/commands.h"
 #include "authtok/input.h"
 #include "authtok/output.h"
+#include "authtok/provider/provider.h"
 #include "authtok/sign-in.h"
 #include "common/bus-names.h"
 #include "common/duration.h"
@@ -64,26 +65,51 @@ static Status save(const Invocation *invocation, SignIn *sign_in, json_t *grant)
         return STATUS_DONE;
 }
 
-static Status run_login(Invocation *invocation) {
-        const char *name = invocation_argument(invocation, 0), *kind = json_text(invocation->options, "kind");
+static Status get_grant_by_password(Invocation *invocation, SignIn *sign_in, json_t **ret) {
+        const char *name = invocation_argument(invocation, 0);
         const struct passwd *own = name ? NULL : getpwuid(getuid());
+        SECRET(password);
+
+        if (invocation_take_flag(invocation, "device"))
+                return fail(STATUS_USAGE, "--device needs --provider");
+        if (!name && !own)
+                return fail(STATUS_USAGE, "your uid has no name: give NAME");
+        TRY(input_password("authtok password: ", &password));
+
+        if (sign_in)
+                TRY(sign_in_lock(sign_in));
+        return client_call(BUS_AUTH, "Login", "ssa{sv}",
+                           json_pack("[ssO]", own ? own->pw_name : name, password.text, invocation->options),
+                           ret);
+}
+
+static Status get_grant_by_provider(Invocation *invocation, SignIn *sign_in, json_t **ret) {
+        json_auto_t *provider = json_incref(json_object_get(invocation->options, "provider"));
+        bool device = invocation_take_flag(invocation, "device");
+
+        /* Find out first whether it can be saved, and hold no lock while the person is away. */
+        if (sign_in) {
+                TRY(sign_in_lock(sign_in));
+                sign_in_close(sign_in);
+        }
+        invocation_take_flag(invocation, "provider");
+        TRY(provider_sign_in(json_string_value(provider), invocation_argument(invocation, 0), device,
+                             invocation->options, ret));
+        return sign_in ? sign_in_lock(sign_in) : STATUS_DONE;
+}
+
+static Status run_login(Invocation *invocation) {
+        const char *kind = json_text(invocation->options, "kind");
         bool saved = isempty(kind) || streq(kind, "refresh");
         json_auto_t *grant = NULL;
         SIGN_IN(sign_in);
-        SECRET(password);
 
         invocation_take_flag(invocation, "stdin");
-        if (!name && !own)
-                return fail(STATUS_USAGE, "your uid has no name: give NAME");
         if (!json_object_get(invocation->options, "label"))
                 json_object_set_new(invocation->options, "label", json_string("authtok login"));
-        TRY(input_password("authtok password: ", &password));
-
-        if (saved)
-                TRY(sign_in_lock(&sign_in));
-        TRY(client_call(BUS_AUTH, "Login", "ssa{sv}",
-                        json_pack("[ssO]", own ? own->pw_name : name, password.text, invocation->options),
-                        &grant));
+        TRY((json_object_get(invocation->options, "provider")
+                     ? get_grant_by_provider
+                     : get_grant_by_password)(invocation, saved ? &sign_in : NULL, &grant));
         return saved ? save(invocation, &sign_in, grant) : print_token(invocation, grant);
 }
 
@@ -103,11 +129,14 @@ const Command command_register = {
 const Command command_login = {
         "login",
         "[NAME]",
-        "Sign in with a password, by name or email",
+        "Sign in with a password, or through a provider",
         0,
         1,
         run_login,
         FLAGS(PASSWORD_STDIN_FLAG,
+              { "provider", "PROVIDER", FLAG_TEXT, "provider",
+                "Sign in there; with NAME, link that user to the account" },
+              { "device", NULL, FLAG_TRUE, "device", "With --provider: show a code, and open no browser" },
               { "for", "SCOPE", FLAG_LIST, "scope",
                 "What it opens; su, sudo and polkit only if you were allowed" },
               { "kind", "KIND", FLAG_TEXT, "kind",

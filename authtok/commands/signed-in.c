@@ -4,7 +4,7 @@
 
 #include "authtok/client.h"
 #include "authtok/commands.h"
-#include "authtok/commands/user-fields.h"
+#include "authtok/commands/print-user.h"
 #include "authtok/input.h"
 #include "authtok/sign-in.h"
 #include "common/bus-names.h"
@@ -42,7 +42,7 @@ static Status run_whoami(Invocation *invocation) {
 
         TRY(sign_in_open(&sign_in, false));
         TRY(client_call(BUS_AUTH, "Me", "s", json_pack("[s]", sign_in_access_token(&sign_in)), &user));
-        return output_details(invocation, user, user_fields);
+        return print_user(invocation, user);
 }
 
 static Status run_passwd(Invocation *invocation) {

@@ -2,14 +2,16 @@
 
 #include "authtok/client.h"
 #include "authtok/commands.h"
+#include "authtok/commands/print-user.h"
 #include "authtok/commands/revocation.h"
-#include "authtok/commands/user-fields.h"
 #include "authtok/input.h"
 
-const Field user_fields[] = {
+static const Field user_fields[] = {
         { "Name", "name" },
         { "ID", "id" },
         { "Email", "email" },
+        { "Email verified", "email_verified" },
+        { "Links", "links" },
         { "Roles", "roles" },
         { "Permissions", "permissions" },
         { "Also allowed", "allow" },
@@ -22,6 +24,27 @@ const Field user_fields[] = {
         { "Sessions", "sessions" },
         {},
 };
+
+Status print_user(const Invocation *invocation, json_t *user) {
+        json_auto_t *links = json_array();
+        json_t *identity;
+        size_t i;
+
+        json_array_foreach(json_object_get(user, "identities"), i, identity)
+                json_array_append_new(
+                        links,
+                        json_sprintf(
+                                "%s:%s%s",
+                                json_text(identity,
+                                          json_object_get(identity, "provider") ? "provider" : "issuer"),
+                                json_text(identity, json_object_get(identity, "email") ? "email" : "subject"),
+                                json_is_true(json_object_get(identity, "awaited")) ? " (awaited)" : ""));
+        if (!invocation->json && json_array_size(links) > 0)
+                json_object_set(user, "links", links);
+        if (!invocation->json && !json_object_get(user, "email"))
+                json_object_del(user, "email_verified");
+        return output_details(invocation, user, user_fields);
+}
 
 static void print_done(const Invocation *invocation, const char *done) {
         json_auto_t *name = json_string(invocation->arguments[0]);
@@ -105,8 +128,13 @@ static Status run_show(Invocation *invocation) {
         json_auto_t *user = NULL;
 
         TRY(client_admin("GetUser", invocation->arguments[0], invocation->options, &user));
-        return output_details(invocation, user, user_fields);
+        return print_user(invocation, user);
 }
+
+// clang-format off
+#define EMAIL_VERIFIED_FLAG { "email-verified", NULL, FLAG_TRUE, "email_verified", "Call the address verified, without mail" }
+#define LINK_FLAG { "link", "LINK", FLAG_TEXT, "link", "PROVIDER:ADDRESS, whose owner there may sign in as this user" }
+// clang-format on
 
 const Command command_user_add = {
         "user add",
@@ -115,8 +143,8 @@ const Command command_user_add = {
         1,
         1,
         run_add,
-        FLAGS({ "email", "ADDRESS", FLAG_TEXT, "email", "The user's email address" },
-              { "role", "ROLE", FLAG_LIST, "roles", "Give a role; may be repeated" },
+        FLAGS({ "email", "ADDRESS", FLAG_TEXT, "email", "The user's email address" }, EMAIL_VERIFIED_FLAG,
+              LINK_FLAG, { "role", "ROLE", FLAG_LIST, "roles", "Give a role; may be repeated" },
               { "allow", "SCOPE", FLAG_LIST, "allow", "Let them also ask for this scope when they sign in" },
               PASSWORD_STDIN_FLAG,
               { "no-login", NULL, FLAG_FALSE, "login", "Bind no Unix account: for applications only" }),
@@ -129,6 +157,8 @@ const Command command_user_set = {
         1,
         run_set,
         FLAGS({ "email", "ADDRESS", FLAG_TEXT, "email", "Set the email address; \"\" removes it" },
+              EMAIL_VERIFIED_FLAG, LINK_FLAG,
+              { "unlink", "PROVIDER", FLAG_TEXT, "unlink", "Remove the link to this provider" },
               { "role", "ROLE", FLAG_LIST, "roles", "Set the roles to those given; \"\" removes all" },
               { "add-role", "ROLE", FLAG_LIST, "add_roles", "Give a role" },
               { "remove-role", "ROLE", FLAG_LIST, "remove_roles", "Take a role away" },

@@ -35,6 +35,7 @@ void check_store(Doctor *doctor);
 void check_units(Doctor *doctor);
 void check_logind(Doctor *doctor);
 void check_polkit(Doctor *doctor);
+void check_relay(Doctor *doctor);
 void check_account(Doctor *doctor);
 
 /* The options are those of ExplainToken. */

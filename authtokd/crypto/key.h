@@ -2,6 +2,7 @@
 
 /* A signing key, whatever its algorithm. */
 
+#include <openssl/types.h>
 #include <stdbool.h>
 #include <stddef.h>
 #include <stdint.h>
@@ -48,6 +49,9 @@ Key *key_generate(const Algorithm *algorithm);
 Key *key_from_secret(const Algorithm *algorithm, const void *secret, size_t size);
 
 void key_free(Key *key);
+
+/* For an RSA key, or an elliptic one with the signature in DER. */
+bool sha256_signature_is_good(EVP_PKEY *key, const uint8_t *data, size_t size, const Signature *signature);
 
 /* For a member of a JWK. */
 json_t *json_base64url(const void *data, size_t size);

@@ -1,9 +1,12 @@
 #include "authtokd/crypto/password-hash.h"
 
+#include <crypt.h>
 #include <errno.h>
 #include <pthread.h>
 #include <sodium.h>
+#include <stdatomic.h>
 #include <sys/resource.h>
+#include <time.h>
 
 #include "authtokd/log.h"
 
@@ -16,23 +19,46 @@ typedef struct Job {
         HashCost cost;
         char *hash_to_make;
         int error;
+        int64_t nanoseconds; /* Of the processor's. */
 } Job;
+
+/* What a pass over one MiB took in the latest padding, or 0. */
+static _Atomic int64_t nanoseconds_per_mib;
+
+static int verify_with_libcrypt(const char *password, const char *hash) {
+        struct crypt_data work = {};
+        const char *result = crypt_rn(password, hash, &work, sizeof work);
+        bool same =
+                result && strlen(result) == strlen(hash) && sodium_memcmp(result, hash, strlen(hash)) == 0;
+
+        /* ERANGE says that the password is longer than any that it could have hashed. */
+        if (result || errno != ENOMEM)
+                errno = EINVAL;
+        explicit_bzero(&work, sizeof work);
+        return same ? 0 : -1;
+}
 
 static void *compute(void *userdata) {
         Job *job = userdata;
+        struct timespec spent;
         int r;
 
         /* On Linux this applies to the calling thread alone. */
         (void) setpriority(PRIO_PROCESS, 0, PRIO_MAX - 1);
 
         errno = 0;
-        if (job->hash_to_verify)
+        if (job->hash_to_verify && !startswith(job->hash_to_verify, PREFIX))
+                r = verify_with_libcrypt(job->password, job->hash_to_verify);
+        else if (job->hash_to_verify)
                 r = crypto_pwhash_str_verify(job->hash_to_verify, job->password, strlen(job->password));
         else
                 r = crypto_pwhash_argon2id_str(job->hash_to_make, job->password, strlen(job->password),
                                                (unsigned long long) job->cost.passes,
                                                (size_t) job->cost.memory_mib << 20);
         job->error = r == 0 ? 0 : errno ?: EINVAL;
+
+        clock_gettime(CLOCK_THREAD_CPUTIME_ID, &spent);
+        job->nanoseconds = (int64_t) spent.tv_sec * 1000000000 + spent.tv_nsec;
         return NULL;
 }
 
@@ -79,10 +105,25 @@ bool password_hash_is_weaker(const char *hash, HashCost cost) {
         return cost_of(hash).memory_mib < cost.memory_mib || cost_of(hash).passes < cost.passes;
 }
 
-Verdict password_hash_pad(const char *hash, HashCost cost) {
-        HashCost spent = cost_of(hash);
+/* In passes over one MiB. A hash of another kind has only its time to go by. */
+static int64_t work_of(const Job *job) {
+        HashCost cost = cost_of(job->hash_to_verify);
+        int64_t rate = nanoseconds_per_mib;
+
+        return cost.passes > 0 ? cost.memory_mib * cost.passes : rate > 0 ? job->nanoseconds / rate : 0;
+}
+
+Verdict password_hash_verify_padded(const char *password, const char *hash, HashCost cost) {
+        Job job = { password, .hash_to_verify = hash };
         char unused[PASSWORD_HASH_SIZE];
 
-        cost.memory_mib -= spent.memory_mib * spent.passes / cost.passes;
-        return cost.memory_mib > 0 ? password_hash_make("", cost, unused) : VERDICT_OK;
+        Verdict verdict = isempty(hash) ? VERDICT_WRONG_PASSWORD : run(&job);
+        Job padding = { "", .cost = { cost.memory_mib - work_of(&job) / cost.passes, cost.passes },
+                        .hash_to_make = unused };
+        if (verdict == VERDICT_FAULT || padding.cost.memory_mib <= 0)
+                return verdict;
+
+        TRY(run(&padding));
+        nanoseconds_per_mib = padding.nanoseconds / (padding.cost.memory_mib * cost.passes);
+        return verdict;
 }

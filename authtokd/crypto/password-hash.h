@@ -1,12 +1,13 @@
 #pragma once
 
-/* Argon2id. Each hash runs at the lowest priority, so that it takes no processor from a token login. */
+/* Argon2id, and what an import brought (see imported-hash.h). Each hash runs at the lowest priority, so that
+ * it takes no processor from a token login. */
 
 #include "authtokd/verdict.h"
 
 #include <stdint.h>
 
-#define PASSWORD_HASH_SIZE 128
+#define PASSWORD_HASH_SIZE 256
 
 typedef struct HashCost {
         int64_t memory_mib, passes;
@@ -19,5 +20,6 @@ Verdict password_hash_verify(const char *password, const char *hash);
 
 bool password_hash_is_weaker(const char *hash, HashCost cost);
 
-/* Does the work by which verifying this hash falls short of the cost. An empty hash falls short by all. */
-Verdict password_hash_pad(const char *hash, HashCost cost);
+/* As password_hash_verify(), and then does the work by which that fell short of the cost. No password matches
+ * an empty hash. */
+Verdict password_hash_verify_padded(const char *password, const char *hash, HashCost cost);

@@ -40,11 +40,15 @@ static bool sign(const Key *key, const uint8_t *data, size_t size, Signature *re
                EVP_DigestSign(context, ret->bytes, &ret->size, data, size) == 1;
 }
 
-static bool verify(const Key *key, const uint8_t *data, size_t size, const Signature *signature) {
+bool sha256_signature_is_good(EVP_PKEY *key, const uint8_t *data, size_t size, const Signature *signature) {
         _cleanup_(EVP_MD_CTX_freep) EVP_MD_CTX *context = EVP_MD_CTX_new();
 
-        return context && EVP_DigestVerifyInit(context, NULL, EVP_sha256(), NULL, key->prepared) == 1 &&
+        return context && EVP_DigestVerifyInit(context, NULL, EVP_sha256(), NULL, key) == 1 &&
                EVP_DigestVerify(context, signature->bytes, signature->size, data, size) == 1;
+}
+
+static bool verify(const Key *key, const uint8_t *data, size_t size, const Signature *signature) {
+        return sha256_signature_is_good(key->prepared, data, size, signature);
 }
 
 static json_t *parameter(const Key *key, const char *name) {

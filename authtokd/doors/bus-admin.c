@@ -1,6 +1,8 @@
 /* The Admin interface, in which the caller's uid or polkit's word is the proof. */
 
+#include "authtokd/doors/bus-import.h"
 #include "authtokd/doors/bus-method.h"
+#include "authtokd/doors/bus-relayed.h"
 #include "authtokd/doors/bus-status.h"
 #include "authtokd/doors/bus-views.h"
 #include "authtokd/flows/edit-user.h"
@@ -111,7 +113,10 @@ typedef struct ChangeOptions {
 static Verdict read_changes(Flow *flow, const json_t *arguments, ChangeOptions *ret) {
         TRY(options_read(flow, arguments,
                          OPTIONS({ "email", .text = &ret->changes.email },
+                                 { "email_verified", .flag = &ret->changes.email_verified },
                                  { "password", .text = &ret->changes.password },
+                                 { "link", .text = &ret->changes.link },
+                                 { "unlink", .text = &ret->changes.unlink },
                                  { "roles", .words = &ret->roles }, { "add_roles", .words = &ret->add_roles },
                                  { "remove_roles", .words = &ret->remove_roles },
                                  { "allow", .words = &ret->allow }, { "login", .flag = &ret->login })));
@@ -158,8 +163,8 @@ static Verdict get_user(Flow *flow, const json_t *arguments, json_t **ret) {
         TRY(options_read(flow, arguments, NO_OPTIONS));
         TRY(flow_get_user(flow, argument(arguments, 0), &details));
 
-        json_t *view =
-                view_with(view_user(flow, &details.user), "sessions", json_integer(details.n_sessions));
+        json_t *view = view_with(view_user_in_full(flow, &details.user), "sessions",
+                                 json_integer(details.n_sessions));
         const char *binding = details.binding == VERDICT_OK ? "ok" : verdict_info(details.binding)->reason;
         return result(view_with_text(view, "binding", binding), ret);
 }
@@ -244,6 +249,12 @@ static const Method methods[] = {
         { "GetStatus", "a{sv}", "a{sv}", "options\0status\0", method_get_status },
         { "GetMetrics", "a{sv}", "a{sv}", "options\0metrics\0", method_get_metrics },
         { "ExplainToken", "sa{sv}", "a{sv}", "token\0options\0explanation\0", method_explain_token },
+        { "MakeResetCode", "sa{sv}", "a{sv}", "name\0options\0code\0", method_make_reset_code },
+        { "BeginImport", "a{sv}", "x", "options\0id\0", method_begin_import },
+        { "ImportUsers", "xaa{sv}a{sv}", "a{sv}", "id\0rows\0options\0outcome\0", method_import_users,
+          .bulk = true },
+        { "CommitImport", "x", "a{sv}", "id\0outcome\0", method_commit_import },
+        { "CancelImport", "x", "", "id\0", method_cancel_import },
         {},
 };
 

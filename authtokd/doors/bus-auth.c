@@ -1,6 +1,7 @@
 /* The Auth interface, in which a token or a password is the proof. */
 
 #include "authtokd/doors/bus-method.h"
+#include "authtokd/doors/bus-relayed.h"
 #include "authtokd/doors/bus-views.h"
 #include "authtokd/flows/bearer.h"
 #include "authtokd/flows/change-password.h"
@@ -11,15 +12,6 @@
 #include "authtokd/flows/register.h"
 #include "authtokd/flows/verify.h"
 #include "common/bus-names.h"
-
-/* Every method here that has options takes these two. */
-// clang-format off
-#define ORIGIN_OPTIONS(flow, address) { "address", .text = &(address) }, { "stamp", .text = &(flow)->caller.stamp }
-// clang-format on
-
-static Verdict forward(Flow *flow, const char *address) {
-        return address ? flow_forward_address(flow, address) : VERDICT_OK;
-}
 
 static Verdict register_user(Flow *flow, const json_t *arguments, json_t **ret) {
         Registration registration = { argument(arguments, 0), argument(arguments, 1) };
@@ -80,7 +72,7 @@ static Verdict me(Flow *flow, const json_t *arguments, json_t **ret) {
         UserRecord user;
 
         TRY(flow_get_own_user(flow, argument(arguments, 0), &user));
-        return result(view_user(flow, &user), ret);
+        return result(view_user_in_full(flow, &user), ret);
 }
 
 static Verdict change_password(Flow *flow, const json_t *arguments, json_t **ret) {
@@ -136,6 +128,17 @@ static const Method methods[] = {
         { "RevokeSessions", "sb", "", "access_token\0keep_current\0", revoke_all },
         { "GetJwks", "a{sv}", "s", "options\0jwks\0", get_jwks },
         { "PayChallenge", "s", "", "stamp\0", pay_challenge },
+        { "RequestPasswordReset", "s", "", "email\0", method_request_reset },
+        { "RequestPasswordResetWithOptions", "sa{sv}", "", "email\0options\0",
+          method_request_reset_with_options },
+        { "ResetPassword", "ss", "", "token\0new\0", method_reset_password },
+        { "RequestEmailVerification", "sa{sv}", "", "email\0options\0", method_request_verification },
+        { "VerifyEmail", "sa{sv}", "a{sv}", "code\0options\0user\0", method_verify_email },
+        { "ListProviders", "a{sv}", "aa{sv}", "options\0providers\0", method_list_providers },
+        { "BeginProviderLogin", "sa{sv}", "a{sv}", "provider\0options\0invitation\0",
+          method_begin_provider_login },
+        { "FinishProviderLogin", "sa{sv}", "a{sv}", "attempt\0options\0grant\0",
+          method_finish_provider_login },
         {},
 };
 

@@ -7,9 +7,11 @@
 #include "authtokd/flows/limits.h"
 #include "authtokd/log.h"
 #include "common/bus-json.h"
+#include "common/bus-names.h"
 #include "common/text.h"
 
 #define VALUES_MAX 128
+#define BULK_VALUES_MAX 8192
 #define CALLS_PER_CALLER 64
 #define CALLS_UNPRIVILEGED 512
 /* The bus lets the daemon wait for only so many answers at once. */
@@ -168,7 +170,8 @@ static Verdict run(Request *request) {
         const Caller *caller = &request->flow.caller;
 
         /* The Auth flows each have their own rule. An administrator's script has none. */
-        if (call->interface == &admin_interface && !caller->privileged && !caller->granted[ACTION_INSPECT])
+        if (call->interface == &admin_interface && !call->method->bulk && !caller->privileged &&
+            !caller->granted[ACTION_INSPECT])
                 TRY(limit_charge(&request->flow, LIMIT_CALLS));
 
         /* The flow may say best what is too long, but a call that waits holds all of its message. */
@@ -263,7 +266,7 @@ int bus_calls_start(BusCalls *calls, const Interface *interface, const Method *m
         if (isempty(sd_bus_message_get_sender(message)))
                 return -EPERM;
 
-        int r = bus_json_read(message, VALUES_MAX, &arguments);
+        int r = bus_json_read(message, method->bulk ? BULK_VALUES_MAX : VALUES_MAX, BUS_TEXT_MAX, &arguments);
         if (r < 0 && r != -ENOMEM)
                 return sd_bus_error_set(error, verdict_info(VERDICT_INVALID_ARGUMENT)->bus_error,
                                         r == -E2BIG

@@ -5,11 +5,14 @@
 #include "authtokd/flows/grant.h"
 #include "common/json.h"
 
+typedef Verdict MethodHandler(Flow *flow, const json_t *arguments, json_t **ret);
+
 typedef struct Method {
         const char *name;
         const char *in, *out;  /* Signatures. */
         const char *arguments; /* Their names, in and then out, each ended by NUL. */
-        Verdict (*run)(Flow *flow, const json_t *arguments, json_t **ret);
+        MethodHandler *run;
+        bool bulk; /* It takes a page of rows, is called once for each page, and sees to its own limit. */
 } Method;
 
 typedef struct Interface {
@@ -46,8 +49,18 @@ typedef struct Option {
 
 /* Reads the last argument. An option that is not listed is refused: a misspelt demand must not pass. */
 Verdict options_read(Flow *flow, const json_t *arguments, const Option *options);
+Verdict options_read_object(Flow *flow, const json_t *object, const Option *options);
 #define OPTIONS(...) ((const Option[]){ __VA_ARGS__, {} })
 #define NO_OPTIONS ((const Option[]){ {} })
+
+/* The Auth methods that have options take these two. */
+// clang-format off
+#define ORIGIN_OPTIONS(flow, address) { "address", .text = &(address) }, { "stamp", .text = &(flow)->caller.stamp }
+// clang-format on
+
+static inline Verdict forward(Flow *flow, const char *address) {
+        return address ? flow_forward_address(flow, address) : VERDICT_OK;
+}
 
 /* The options that open a session. Call terms_of() once they are read. */
 typedef struct TermsOptions {

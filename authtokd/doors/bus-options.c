@@ -49,7 +49,7 @@ static Verdict read_option(Flow *flow, const Option *option, const json_t *value
 }
 
 static Verdict refuse_unknown(Flow *flow, const char *name, const Option *options) {
-        char known[256] = "";
+        char known[384] = "";
 
         for (; options->name; options++)
                 WORDS_ADD(known, options->name);
@@ -57,11 +57,11 @@ static Verdict refuse_unknown(Flow *flow, const char *name, const Option *option
                            name, isempty(known) ? "none" : known);
 }
 
-Verdict options_read(Flow *flow, const json_t *arguments, const Option *options) {
+Verdict options_read_object(Flow *flow, const json_t *object, const Option *options) {
         const char *name;
         json_t *value;
 
-        json_object_foreach(json_array_get(arguments, json_array_size(arguments) - 1), name, value) {
+        json_object_foreach((json_t *) object, name, value) {
                 const Option *option = options;
 
                 while (option->name && !streq(option->name, name))
@@ -69,4 +69,8 @@ Verdict options_read(Flow *flow, const json_t *arguments, const Option *options)
                 TRY(option->name ? read_option(flow, option, value) : refuse_unknown(flow, name, options));
         }
         return VERDICT_OK;
+}
+
+Verdict options_read(Flow *flow, const json_t *arguments, const Option *options) {
+        return options_read_object(flow, json_array_get(arguments, json_array_size(arguments) - 1), options);
 }

@@ -28,6 +28,7 @@ json_t *view_user(const Flow *flow, const UserRecord *user) {
                 json_pack("{ss ss sb}", "id", user->id, "name", user->name, "disabled", user->disabled);
 
         view = view_with_text(view, "email", user->email);
+        view = view_with(view, "email_verified", json_boolean(user->email_verified));
         view = view_with(view, "roles", json_from_words(user->roles));
         view = view_with(view, "permissions", roles_permissions(flow->realm->config, user->roles));
         if (!isempty(user->extra_scope))
@@ -110,6 +111,32 @@ json_t *view_claims(const Flow *flow, const Credential *credential, json_t *clai
 
 static Verdict add(Listing *listing, json_t *view) {
         return json_array_append_new(listing->views, view) == 0 ? VERDICT_OK : VERDICT_FAULT;
+}
+
+static Verdict listing_add_identity(const IdentityRecord *identity, void *userdata) {
+        Listing *listing = userdata;
+        const RelayConfig *config = &listing->flow->realm->config->relay;
+        const Provider *provider = config->providers;
+
+        while (provider < config->providers + config->n_providers &&
+               !streq(provider->issuer, identity->issuer))
+                provider++;
+
+        json_t *view = json_pack("{ss sb}", "issuer", identity->issuer, "awaited", identity->awaited);
+        view = view_with_text(view, "provider",
+                              provider < config->providers + config->n_providers ? provider->name : "");
+        view = view_with_text(view, "subject", identity->awaited ? "" : identity->subject);
+        return add(listing, view_with_text(view, "email", identity->email));
+}
+
+json_t *view_user_in_full(const Flow *flow, const UserRecord *user) {
+        json_auto_t *identities = json_array();
+
+        if (store_list_identities(flow->store, user->id, listing_add_identity,
+                                  &(Listing){ flow, identities }) != VERDICT_OK)
+                return NULL;
+        json_t *view = view_user(flow, user);
+        return json_array_size(identities) > 0 ? view_with(view, "identities", TAKE(identities)) : view;
 }
 
 Verdict listing_add_user(const UserRecord *user, void *userdata) {

@@ -7,6 +7,7 @@
 #include "common/json.h"
 
 json_t *view_user(const Flow *flow, const UserRecord *user);
+json_t *view_user_in_full(const Flow *flow, const UserRecord *user); /* With their identities. */
 json_t *view_session(const Flow *flow, const SessionRecord *session, const UserRecord *user);
 json_t *view_grant(const Flow *flow, const Grant *grant);
 json_t *view_audit(const AuditRecord *record);

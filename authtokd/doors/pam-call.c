@@ -29,6 +29,16 @@ static bool peer_has_left(const Flow *flow) {
         return poll(&state, 1, 0) > 0 && (state.revents & POLLHUP);
 }
 
+static Verdict run_provider(PamCall *call, const Attempt *attempt) {
+        Flow *flow = &call->request.flow;
+
+        if (!isempty(call->invitation.id))
+                return flow_finish_provider_prompt(flow, attempt, call->invitation.id, &call->admission);
+        TRY(flow_begin_provider_prompt(flow, attempt, call->message.fields[WIRE_CREDENTIAL],
+                                       &call->invitation));
+        return VERDICT_PENDING;
+}
+
 static Verdict run(Request *request) {
         PamCall *call = (PamCall *) request;
         const char *const *fields = call->message.fields;
@@ -59,6 +69,8 @@ static Verdict run(Request *request) {
                 return flow_open_login(&request->flow, &attempt, fields[WIRE_CREDENTIAL]);
         case WIRE_CLOSE:
                 return flow_close_login(&request->flow, &attempt);
+        case WIRE_PROVIDER:
+                return run_provider(call, &attempt);
         default:
                 return VERDICT_INVALID_ARGUMENT;
         }
@@ -92,9 +104,21 @@ static bool send_reply(PamCall *call, Verdict verdict) {
         return send_message(call->fd, &reply);
 }
 
+static bool send_invitation(const PamCall *call) {
+        char prompt[URL_SIZE + 192];
+
+        snprintf(prompt, sizeof prompt, "Open %s and enter the code %s\nThen press Enter here. ",
+                 call->invitation.url, call->invitation.user_code);
+        return send_message(call->fd, &(WireMessage){ WIRE_PENDING, { prompt } });
+}
+
 static void finish(Request *request, Verdict verdict) {
         PamCall *call = (PamCall *) request;
 
+        if (verdict == VERDICT_PENDING && send_invitation(call)) {
+                call->paused(call, call->invitation.lifetime);
+                return;
+        }
         if (send_reply(call, verdict) || verdict != VERDICT_OK || !call->admission.spent_use) {
                 call->ended(call);
                 return;
@@ -110,7 +134,7 @@ void pam_call_start(PamCall *call) {
                 finish(&call->request, VERDICT_INVALID_ARGUMENT);
                 return;
         }
-        if (call->message.type == WIRE_PASSWORD)
+        if (call->message.type == WIRE_PASSWORD || call->message.type == WIRE_PROVIDER)
                 (void) send_message(call->fd, &(WireMessage){ WIRE_WORKING });
 
         call->request.flow.caller = identify(call);
@@ -118,4 +142,9 @@ void pam_call_start(PamCall *call) {
         call->request.run = run;
         call->request.finish = finish;
         dispatch(call->dispatcher, &call->request);
+}
+
+void pam_call_clear(PamCall *call) {
+        if (!isempty(call->invitation.id))
+                handshakes_remove(call->request.flow.realm->handshakes, call->invitation.id);
 }

@@ -3,6 +3,7 @@
 /* One packet from the PAM module: decoded, run as a flow, and answered. */
 
 #include "authtokd/dispatcher.h"
+#include "authtokd/flows/provider-login.h"
 #include "authtokd/flows/rotate.h"
 #include "common/wire.h"
 
@@ -18,10 +19,15 @@ struct PamCall {
         pid_t peer_pid;
         WirePacket packet;
         void (*ended)(PamCall *call);
+        void (*paused)(PamCall *call, usec_t patience); /* The peer is to send another packet. */
 
         WireMessage message;
         Admission admission;
         Offer offer;
+        Invitation invitation;
 };
 
 void pam_call_start(PamCall *call);
+
+/* Frees what a call that is over still holds. */
+void pam_call_clear(PamCall *call);

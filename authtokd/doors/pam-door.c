@@ -23,7 +23,7 @@ typedef struct Connection {
         PamCall call;
         PamDoor *door;
         TAILQ_ENTRY(Connection) link;
-        sd_event_source *readable, *deadline; /* Set while the peer has said nothing. */
+        sd_event_source *readable, *deadline; /* Set while it is the peer's turn. */
 } Connection;
 
 struct PamDoor {
@@ -41,6 +41,7 @@ static void stop_waiting(Connection *connection) {
 static void connection_free(Connection *connection) {
         stop_waiting(connection);
         TAILQ_REMOVE(&connection->door->connections, connection, link);
+        pam_call_clear(&connection->call);
         close(connection->call.fd);
         explicit_bzero(connection, sizeof *connection);
         free(connection);
@@ -74,6 +75,16 @@ static int on_deadline(sd_event_source *source, uint64_t time, void *connection)
         if (!receive(connection))
                 connection_free(connection);
         return 0;
+}
+
+static void await_packet(PamCall *call, usec_t patience) {
+        Connection *connection = (Connection *) call;
+        sd_event *event = connection->door->event;
+
+        if (sd_event_add_io(event, &connection->readable, call->fd, EPOLLIN, on_readable, connection) < 0 ||
+            sd_event_add_time_relative(event, &connection->deadline, CLOCK_MONOTONIC, (uint64_t) patience,
+                                       10 * MSEC, on_deadline, connection) < 0)
+                connection_free(connection);
 }
 
 /* Whether there is room for one more of this caller's, if need be in place of one that is silent. */
@@ -128,13 +139,11 @@ static void admit(PamDoor *door, int fd) {
         connection->call.peer_pid = credentials.pid;
         connection->call.dispatcher = door->dispatcher;
         connection->call.ended = on_call_ended;
+        connection->call.paused = await_packet;
         TAILQ_INSERT_TAIL(&door->connections, connection, link);
 
-        if (!receive(connection) &&
-            (sd_event_add_io(door->event, &connection->readable, fd, EPOLLIN, on_readable, connection) < 0 ||
-             sd_event_add_time_relative(door->event, &connection->deadline, CLOCK_MONOTONIC, SILENCE_MAX,
-                                        10 * MSEC, on_deadline, connection) < 0))
-                connection_free(connection);
+        if (!receive(connection))
+                await_packet(&connection->call, SILENCE_MAX);
 }
 
 static int on_pause_over(sd_event_source *source, uint64_t time, void *userdata) {

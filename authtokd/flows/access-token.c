@@ -14,6 +14,7 @@ bool claims_set_profile(const Flow *flow, json_t *claims, const UserRecord *user
         json_object_del(claims, "email");
         return (isempty(user->email) ||
                 json_object_set_new(claims, "email", json_string(user->email)) == 0) &&
+               json_object_set_new(claims, "email_verified", json_boolean(user->email_verified)) == 0 &&
                json_object_set_new(claims, "roles", json_from_words(user->roles)) == 0 &&
                json_object_set_new(claims, "permissions",
                                    roles_permissions(flow->realm->config, user->roles)) == 0;

@@ -9,7 +9,7 @@ const char *session_audience(const Flow *flow, const SessionRecord *session);
 Verdict access_token_make(Flow *flow, const SessionRecord *session, const UserRecord *user, usec_t expires_at,
                           Token *ret);
 
-/* Sets email, roles and permissions as they are now. */
+/* Sets email, email_verified, roles and permissions as they are now. */
 bool claims_set_profile(const Flow *flow, json_t *claims, const UserRecord *user);
 
 /* Checks the signature, the types of the claims and the issuer. in_store says that the store has the digest

@@ -4,6 +4,7 @@
 #include "authtokd/flows/credential.h"
 #include "authtokd/flows/footholds.h"
 #include "authtokd/flows/limits.h"
+#include "authtokd/flows/login.h"
 #include "authtokd/flows/password.h"
 #include "authtokd/flows/refresh.h"
 #include "authtokd/flows/scope.h"
@@ -142,6 +143,14 @@ static Verdict check_callers_name(Flow *flow, const char *name) {
                        : VERDICT_FOREIGN_UID;
 }
 
+Verdict attempt_check_sign_in(Flow *flow, const Attempt *attempt, const UserRecord *user) {
+        TRY(check_account(flow, attempt, user));
+        TRY(sign_in_check_email(flow, user));
+        return sign_in_opens(flow->realm->config, user, attempt->service, &flow->caller)
+                       ? VERDICT_OK
+                       : VERDICT_OUT_OF_SCOPE;
+}
+
 Verdict flow_authenticate_password(Flow *flow, const Attempt *attempt, const char *password) {
         TRANSACTION(transaction);
         UserRecord candidate, user;
@@ -158,12 +167,7 @@ Verdict flow_authenticate_password(Flow *flow, const Attempt *attempt, const cha
         TRY(password_admit(flow, password));
         TRY(check_callers_name(flow, attempt->user));
         TRY(password_prove(flow, found == VERDICT_OK ? &candidate : NULL, password, &transaction, &user));
-
-        Verdict verdict = check_account(flow, attempt, &user);
-        if (verdict == VERDICT_OK &&
-            !sign_in_opens(flow->realm->config, &user, attempt->service, &flow->caller))
-                verdict = VERDICT_OUT_OF_SCOPE;
-        return flow_commit(flow, &transaction, verdict);
+        return flow_commit(flow, &transaction, attempt_check_sign_in(flow, attempt, &user));
 }
 
 Verdict flow_refund(Flow *flow, const Admission *admission) {

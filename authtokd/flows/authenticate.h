@@ -31,6 +31,9 @@ Verdict flow_refund(Flow *flow, const Admission *admission);
 void attempt_audit(Flow *flow, const char *event, const Attempt *attempt);
 Verdict attempt_check_caller(Flow *flow, const UserRecord *user);
 
+/* For a user who has proved who they are with something other than a token. */
+Verdict attempt_check_sign_in(Flow *flow, const Attempt *attempt, const UserRecord *user);
+
 /* Every check of a token at a prompt. A spent refresh token makes it begin the transaction, if need be. */
 Verdict attempt_check(Flow *flow, const Attempt *attempt, const char *secret, Transaction *transaction,
                       Credential *ret);

@@ -33,6 +33,15 @@ Verdict flow_sweep_sessions(Flow *flow, Sweep *sweep) {
         return verdict;
 }
 
+/* Kept as dead sessions are, so that whoever comes late is told that the code has expired. */
+Verdict flow_sweep_codes(Flow *flow, Sweep *sweep) {
+        return sweep_batch(flow, store_sweep_codes, flow->realm->config->keep_sessions, sweep);
+}
+
+Verdict flow_sweep_imports(Flow *flow, Sweep *sweep) {
+        return sweep_batch(flow, store_sweep_imports, 0, sweep);
+}
+
 Verdict flow_sweep_audit(Flow *flow, Sweep *sweep) {
         return sweep_batch(flow, store_sweep_audit, flow->realm->config->keep_audit, sweep);
 }

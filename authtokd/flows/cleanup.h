@@ -7,4 +7,6 @@
 
 Verdict flow_sweep_blacklist(Flow *flow, Sweep *sweep);
 Verdict flow_sweep_sessions(Flow *flow, Sweep *sweep);
+Verdict flow_sweep_codes(Flow *flow, Sweep *sweep);
+Verdict flow_sweep_imports(Flow *flow, Sweep *sweep);
 Verdict flow_sweep_audit(Flow *flow, Sweep *sweep);

@@ -1,6 +1,7 @@
 #include "authtokd/flows/edit-user.h"
 
 #include "authtokd/flows/binding.h"
+#include "authtokd/flows/identities.h"
 #include "authtokd/flows/lookup.h"
 #include "authtokd/flows/password.h"
 #include "authtokd/flows/profile.h"
@@ -27,14 +28,26 @@ static Verdict change_roles(Flow *flow, UserRecord *user, const UserChanges *cha
 }
 
 static Verdict change_profile(Flow *flow, UserRecord *user, const UserChanges *changes) {
-        if (changes->email)
+        if (changes->email) {
                 TRY(profile_set_email(flow, user, changes->email));
+                user->email_vouched = !isempty(user->email);
+        }
+        if (changes->email_verified && isempty(user->email))
+                return flow_refuse(flow, VERDICT_INVALID_ARGUMENT, "the user has no email to call verified");
+        user->email_verified |= changes->email_verified;
+
         if (changes->extra_scope) {
                 user->extra_scope[0] = 0;
                 if (word_next(&(Word){ .rest = changes->extra_scope }))
                         TRY(scope_parse(flow, changes->extra_scope, user->extra_scope));
         }
         return change_roles(flow, user, changes);
+}
+
+static Verdict change_links(Flow *flow, const UserRecord *user, const UserChanges *changes) {
+        if (changes->unlink)
+                TRY(identity_unlink(flow, user, changes->unlink));
+        return changes->link ? identity_await(flow, user, changes->link) : VERDICT_OK;
 }
 
 Verdict flow_add_user(Flow *flow, const char *name, const UserChanges *changes, UserRecord *ret) {
@@ -51,6 +64,7 @@ Verdict flow_add_user(Flow *flow, const char *name, const UserChanges *changes, 
         if (!changes->login || *changes->login)
                 TRY(binding_make(flow, ret));
         TRY(store_add_user(flow->store, ret));
+        TRY(change_links(flow, ret, changes));
         return flow_commit(flow, &transaction, VERDICT_OK);
 }
 
@@ -87,8 +101,9 @@ static Verdict change_binding(Flow *flow, UserRecord *user, bool login, Revocati
 }
 
 static void audit_changes(Flow *flow, const UserChanges *changes, const UserRecord *user) {
-        flow_audit_detail(flow, "%s%s%sroles: %s; extra scope: %s", changes->password ? "new password; " : "",
-                          changes->email ? "new email; " : "",
+        flow_audit_detail(flow, "%s%s%s%sroles: %s; extra scope: %s",
+                          changes->password ? "new password; " : "", changes->email ? "new email; " : "",
+                          changes->email_verified ? "email verified; " : "",
                           !changes->login   ? ""
                           : *changes->login ? "bound; "
                                             : "unbound; ",
@@ -115,8 +130,12 @@ Verdict flow_set_user(Flow *flow, const char *name, const UserChanges *changes, 
         if (changes->password) {
                 TRY(password_replace(flow, ret, hash));
                 TRY(revoke_sessions_of(flow, ret, (SessionChoice){ .only_sign_ins = true }, ret_revocation));
+                TRY(store_remove_password_identities(flow->store, ret->id));
         }
+        if (changes->email || changes->login)
+                TRY(store_remove_codes(flow->store, ret->id, PURPOSE_NONE));
         TRY(store_update_user(flow->store, ret));
+        TRY(change_links(flow, ret, changes));
 
         audit_changes(flow, changes, ret);
         return flow_commit(flow, &transaction, VERDICT_OK);

@@ -8,6 +8,8 @@
 typedef struct UserChanges {
         const char *email, *password, *extra_scope;
         const char *roles, *add_roles, *remove_roles;
+        const char *link, *unlink; /* See identities.h. */
+        bool email_verified;
         const bool *login; /* Bind the Unix account of the user's name, or unbind it. */
 } UserChanges;
 

@@ -34,6 +34,16 @@ Verdict flow_refuse(Flow *flow, Verdict verdict, const char *format, ...) {
         return verdict;
 }
 
+Verdict flow_refuse_on_record(Flow *flow, Verdict verdict, const char *format, ...) {
+        va_list arguments;
+
+        va_start(arguments, format);
+        format_escaped(flow->report.message, sizeof flow->report.message, format, arguments);
+        va_end(arguments);
+        TEXT_COPY(flow->report.message, flow->report.audit.detail);
+        return verdict;
+}
+
 Verdict flow_authorize(Flow *flow, Action action) {
         if (flow->caller.privileged || flow->caller.granted[action])
                 return VERDICT_OK;
@@ -88,6 +98,14 @@ void flow_audit_detail(Flow *flow, const char *format, ...) {
         va_end(arguments);
 }
 
+Verdict flow_audit_aside(Flow *flow, const UserRecord *user, AuditRecord *record) {
+        TEXT_COPY(user->name, record->user);
+        audit_complete(record, flow->now.wall, flow->caller.origin, VERDICT_OK);
+        TRY(trail_store(flow->realm->trail, flow->store, record));
+        flow->report.first_aside = flow->report.first_aside ?: record->id;
+        return VERDICT_OK;
+}
+
 Verdict flow_begin(Flow *flow, Transaction *ret) {
         if (flow->lane == LANE_LOOP)
                 return VERDICT_NEEDS_WRITER;
@@ -102,11 +120,28 @@ static Verdict commit(Flow *flow, Transaction *transaction) {
         return store_commit(transaction);
 }
 
+static Verdict log_aside(const AuditRecord *record, void *userdata) {
+        audit_log(record, VERDICT_OK);
+        return VERDICT_OK;
+}
+
+/* Only now, since until the commit a refusal could still undo them. Nobody else has written since the first.
+ */
+static Verdict log_asides(Flow *flow) {
+        AuditFilter asides = { .after_id = flow->report.first_aside - 1,
+                               .before_id = INT64_MAX,
+                               .limit = INT64_MAX };
+
+        return flow->report.first_aside > 0 ? store_list_audit(flow->store, &asides, log_aside, NULL)
+                                            : VERDICT_OK;
+}
+
 Verdict flow_commit(Flow *flow, Transaction *transaction, Verdict outcome) {
         AuditRecord *audit = &flow->report.audit;
 
         if (flow->dry_run)
                 return outcome;
+        TRY(log_asides(flow));
         if (!isempty(audit->event)) {
                 audit_complete(audit, flow->now.wall, flow->caller.origin, outcome);
                 TRY(trail_store(flow->realm->trail, flow->store, audit));

@@ -4,16 +4,18 @@
  * knows no D-Bus, PAM or SQL.
  *
  * Every flow starts on the event loop, where it may only read. When it needs more (to write, to hash a
- * password, or polkit's word) it returns a VERDICT_NEEDS_ verdict and is run again from the top. So a flow
- * changes nothing before flow_begin(), and reads again after it whatever it is about to change. */
+ * password, the relay, or polkit's word) it returns a VERDICT_NEEDS_ verdict and is run again from the top.
+ * So a flow changes nothing before flow_begin(), and reads again after it whatever it is about to change. */
 
 #include <sys/types.h>
 
 #include "authtokd/crypto/keyring.h"
 #include "authtokd/flows/challenges.h"
+#include "authtokd/flows/handshakes.h"
 #include "authtokd/flows/limiter.h"
 #include "authtokd/flows/trail.h"
 #include "authtokd/meter.h"
+#include "authtokd/relay/relay.h"
 #include "authtokd/store/footholds.h"
 #include "authtokd/store/store.h"
 
@@ -49,6 +51,8 @@ typedef struct Realm {
         Limiter *limiter;
         Challenges *challenges;
         Footholds *footholds;
+        Handshakes *handshakes;
+        Relay *relay;
         Meter *meter;
         const char *marks_folder;
         char host_audience[32];
@@ -58,7 +62,10 @@ typedef enum Lane {
         LANE_LOOP,
         LANE_WRITER,
         LANE_HASHER,
-        LANE_READER
+        LANE_READER,
+        LANE_MAILER,
+        LANE_PROVIDER,
+        N_LANES
 } Lane;
 
 /* One session, or if that is empty any of a user's. */
@@ -66,16 +73,25 @@ typedef struct Revoked {
         char user_id[UUID_SIZE], session_id[UUID_SIZE];
 } Revoked;
 
+/* A code to be mailed, if the address is a user's. */
+typedef struct Order {
+        Purpose purpose;
+        char email[EMAIL_MAX + 1];
+} Order;
+
 /* What a flow leaves besides its verdict. */
 typedef struct Report {
         char message[512]; /* For the caller. */
         Action wanted;     /* With VERDICT_NEEDS_AUTHORIZATION. */
         AuditRecord audit; /* Recorded with the verdict, if it has an event. */
         bool audit_stored;
+        int64_t first_aside;             /* The ID of the first record from flow_audit_aside(), or 0. */
         Operation operation;             /* What it counts as in the metrics. */
         bool session_used;               /* Asks for the session's time of last use to be set. */
         Revoked revoked;                 /* Whose footholds may have to end now. */
         char foothold[FOOTHOLD_ID_SIZE]; /* One that is new. */
+        Order order;
+        bool import_cancelled;
 } Report;
 
 typedef struct Flow Flow;
@@ -110,6 +126,12 @@ void flow_audit(Flow *flow, const char *event, const char *user);
 void flow_audit_user(Flow *flow, const char *user);
 void flow_audit_session(Flow *flow, const SessionRecord *session);
 void flow_audit_detail(Flow *flow, const char *format, ...) _printf_(2, 3);
+
+/* As flow_refuse(), and the message is the audit record's detail too. */
+Verdict flow_refuse_on_record(Flow *flow, Verdict verdict, const char *format, ...) _printf_(3, 4);
+
+/* Records, within the transaction, something else that the flow has done to a user. */
+Verdict flow_audit_aside(Flow *flow, const UserRecord *user, AuditRecord *record);
 
 /* A flow that hashes passwords calls this before flow_begin(). It may then do both. */
 static inline Verdict flow_need_hasher(const Flow *flow) {

@@ -1,6 +1,7 @@
 #include "authtokd/flows/issue.h"
 
 #include "authtokd/flows/binding.h"
+#include "authtokd/flows/lookup.h"
 #include "authtokd/flows/profile.h"
 
 /* A user who exists already is never bound here: somebody else may have registered the name. */
@@ -13,9 +14,7 @@ static Verdict find_or_add_user(Flow *flow, const char *name, UserRecord *ret) {
                 return store_add_user(flow->store, ret);
         }
         TRY(verdict);
-        if (ret->disabled)
-                return flow_refuse(flow, VERDICT_NOT_AUTHORIZED,
-                                   "user \"%s\" is disabled: run \"authtok user enable\" first", name);
+        TRY(lookup_refuse_disabled(flow, ret));
         return binding_explain(flow, ret);
 }
 

@@ -37,8 +37,10 @@ static Verdict refuse(Flow *flow, Limit limit, usec_t wait) {
         }
         return flow_refuse(flow, VERDICT_RATE_LIMITED,
                            "too many %s from %s: retry in %s [retry_after=%" PRIi64 "%s]",
-                           limit == LIMIT_CALLS ? "calls" : "failed attempts", flow->caller.origin,
-                           duration_words(seconds * SECOND).text, seconds, offer);
+                           limit == LIMIT_CALLS           ? "calls"
+                           : limit == LIMIT_MAIL_REQUESTS ? "requests for mail"
+                                                          : "failed attempts",
+                           flow->caller.origin, duration_words(seconds * SECOND).text, seconds, offer);
 }
 
 static Verdict admit(Flow *flow, Limit limit, bool count) {
@@ -80,6 +82,21 @@ Verdict limit_refusal(Flow *flow, Limit limit, Verdict verdict) {
 
         flow_audit_detail(flow, "%s", verdict_info(verdict)->reason);
         return VERDICT_RATE_LIMITED;
+}
+
+Verdict limit_charge_mailbox(Flow *flow, const char *email_key) {
+        Charge charge = charge_for(flow, LIMIT_MAILS_PER_ADDRESS);
+        Digest digest = digest_of(email_key);
+
+        charge.key = (LimiterKey){ LIMITER_MAILBOX };
+        digest_format(&digest, charge.key.network);
+        int64_t seconds = (limiter_charge(flow->realm->limiter, &charge) + SECOND - 1) / SECOND;
+        if (seconds == 0)
+                return VERDICT_OK;
+        return flow_refuse(flow, VERDICT_RATE_LIMITED,
+                           "too many requests for mail to that address: retry in %s [retry_after=%" PRIi64
+                           "]",
+                           duration_words(seconds * SECOND).text, seconds);
 }
 
 Verdict flow_pay_challenge(Flow *flow, const char *stamp) {

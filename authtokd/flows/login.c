@@ -11,12 +11,8 @@ static Verdict evict(Flow *flow, SessionRecord *session, const UserRecord *user)
         session->evicted_at = flow->now.wall;
         TRY(store_update_session(flow->store, session));
 
-        TEXT_COPY(user->name, record.user);
         TEXT_COPY(session->id, record.session_id);
-        audit_complete(&record, flow->now.wall, flow->caller.origin, VERDICT_OK);
-        TRY(trail_store(flow->realm->trail, flow->store, &record));
-        audit_log(&record, VERDICT_OK);
-        return VERDICT_OK;
+        return flow_audit_aside(flow, user, &record);
 }
 
 static Verdict make_room(Flow *flow, const UserRecord *user) {
@@ -30,10 +26,17 @@ static Verdict make_room(Flow *flow, const UserRecord *user) {
         return verdict == VERDICT_SESSION_NOT_FOUND ? VERDICT_OK : verdict;
 }
 
+Verdict sign_in_check_email(const Flow *flow, const UserRecord *user) {
+        return user->email_verified || !flow->realm->config->require_verified_email
+                       ? VERDICT_OK
+                       : VERDICT_EMAIL_NOT_VERIFIED;
+}
+
 Verdict sign_in_open(Flow *flow, Grant *grant) {
         const Config *config = flow->realm->config;
         SessionRecord *session = &grant->session;
 
+        TRY(sign_in_check_email(flow, &grant->user));
         session->signed_in = true;
         if (config->sign_in_deadline > 0)
                 session->deadline = grant_expiry(flow, session, config->sign_in_deadline);
@@ -48,15 +51,11 @@ Verdict sign_in_open(Flow *flow, Grant *grant) {
         return session->kind == TOKEN_REFRESH ? grant_add_access(flow, grant) : VERDICT_OK;
 }
 
-Verdict flow_login(Flow *flow, const char *name_or_email, const char *password, const Terms *terms,
-                   Grant *ret) {
-        TRANSACTION(transaction);
+Verdict sign_in_prove(Flow *flow, const char *name_or_email, const char *password, Transaction *transaction,
+                      UserRecord *ret) {
         UserRecord candidate;
 
         /* A name that is not found stays out of the trail: it may be a password in the wrong field. */
-        flow_audit(flow, "login", NULL);
-        flow->report.operation = OPERATION_PASSWORD_LOGIN;
-        TRY(grant_draft(flow, terms, TOKEN_REFRESH, ret));
         Verdict found = lookup_name_or_email(flow, name_or_email, &candidate);
         if (found == VERDICT_OK)
                 flow_audit_user(flow, candidate.name);
@@ -64,8 +63,17 @@ Verdict flow_login(Flow *flow, const char *name_or_email, const char *password, 
                 return found;
 
         TRY(password_admit(flow, password));
-        TRY(password_prove(flow, found == VERDICT_OK ? &candidate : NULL, password, &transaction,
-                           &ret->user));
+        return password_prove(flow, found == VERDICT_OK ? &candidate : NULL, password, transaction, ret);
+}
+
+Verdict flow_login(Flow *flow, const char *name_or_email, const char *password, const Terms *terms,
+                   Grant *ret) {
+        TRANSACTION(transaction);
+
+        flow_audit(flow, "login", NULL);
+        flow->report.operation = OPERATION_PASSWORD_LOGIN;
+        TRY(grant_draft(flow, terms, TOKEN_REFRESH, ret));
+        TRY(sign_in_prove(flow, name_or_email, password, &transaction, &ret->user));
 
         Verdict allowed = scope_for_sign_in(flow, &ret->user, terms->scope, ret->session.scope);
         if (allowed == VERDICT_OK)

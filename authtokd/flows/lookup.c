@@ -17,8 +17,15 @@ Verdict lookup_user(Flow *flow, const char *name, UserRecord *ret) {
         return verdict;
 }
 
+Verdict lookup_refuse_disabled(Flow *flow, const UserRecord *user) {
+        if (!user->disabled)
+                return VERDICT_OK;
+        return flow_refuse(flow, VERDICT_NOT_AUTHORIZED,
+                           "user \"%s\" is disabled: run \"authtok user enable\" first", user->name);
+}
+
 Verdict lookup_name_or_email(Flow *flow, const char *name_or_email, UserRecord *ret) {
-        UserRecord wanted;
+        UserRecord wanted = {};
 
         TRY(flow_check_length(flow, "name", name_or_email, USER_NAME_MAX));
         Verdict verdict = store_find_user(flow->store, name_or_email, ret);

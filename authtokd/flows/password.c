@@ -29,12 +29,10 @@ Verdict password_admit(Flow *flow, const char *password) {
 /* The same work for everybody: else an old, cheap hash would tell that the user exists. */
 static Verdict try_password(Flow *flow, const UserRecord *user, const char *password, Trial *ret) {
         const char *hash = user ? user->password_hash : "";
-        Verdict verdict = isempty(hash) ? VERDICT_WRONG_PASSWORD : password_hash_verify(password, hash);
+        Verdict verdict = password_hash_verify_padded(password, hash, todays_cost(flow));
 
-        if (verdict == VERDICT_FAULT)
-                return verdict;
         *ret = (Trial){ .matches = verdict == VERDICT_OK };
-        return password_hash_pad(hash, todays_cost(flow));
+        return verdict == VERDICT_FAULT ? verdict : VERDICT_OK;
 }
 
 static Verdict count_failure(Flow *flow, UserRecord *user) {
@@ -154,5 +152,5 @@ Verdict password_replace(Flow *flow, UserRecord *user, const char *hash) {
         TRY(store_remember_password(flow->store, user->id, user->password_hash, n_old_passwords(flow)));
         TEXT_COPY(hash, user->password_hash);
         user->failures = user->locked_until = 0;
-        return VERDICT_OK;
+        return store_remove_codes(flow->store, user->id, PURPOSE_RESET);
 }

@@ -18,5 +18,5 @@ Verdict password_prove(Flow *flow, const UserRecord *candidate, const char *pass
 Verdict password_prepare(Flow *flow, const UserRecord *user, const char *password, const char *current,
                          char ret_hash[PASSWORD_HASH_SIZE]);
 
-/* Puts the hash in the record, and the one it replaces in the history, and ends a lockout. */
+/* Puts the hash in the record, and the one it replaces in the history, and ends a lockout and a reset. */
 Verdict password_replace(Flow *flow, UserRecord *user, const char *hash);

@@ -2,6 +2,7 @@
 
 #include <limits.h>
 #include <locale.h>
+#include <pthread.h>
 #include <wchar.h>
 #include <wctype.h>
 
@@ -22,12 +23,19 @@ Verdict profile_new(Flow *flow, const char *name, UserRecord *ret) {
         return VERDICT_OK;
 }
 
+static locale_t unicode;
+
+static void load_unicode(void) {
+        unicode = newlocale(LC_CTYPE_MASK, "C.UTF-8", (locale_t) 0);
+}
+
 /* Takes valid UTF-8. A character grows by at most half, so twice its size is always enough. */
 static Verdict fold_case(const char *text, char *buffer) {
-        locale_t unicode = newlocale(LC_CTYPE_MASK, "C.UTF-8", (locale_t) 0);
+        static pthread_once_t once = PTHREAD_ONCE_INIT;
         mbstate_t state = {};
         uint32_t c;
 
+        pthread_once(&once, load_unicode);
         if (!unicode)
                 return VERDICT_FAULT;
 
@@ -36,20 +44,13 @@ static Verdict fold_case(const char *text, char *buffer) {
                 buffer += wcrtomb(buffer, (wchar_t) towlower(c), &state);
         *buffer = 0;
         uselocale(previous);
-        freelocale(unicode);
         return VERDICT_OK;
-}
-
-static bool is_address(const char *email) {
-        const char *at = strchr(email, '@');
-
-        return at && at > email && at[1] && !strchr(at + 1, '@') && !strpbrk(email, " <>()[],;:\\\"") &&
-               text_is_printable(email);
 }
 
 Verdict profile_set_email(Flow *flow, UserRecord *user, const char *email) {
         const char *start = email + strspn(email, BLANKS);
         size_t length = strlen(start);
+        char key[sizeof user->email_key];
 
         while (length > 0 && strchr(BLANKS, start[length - 1]))
                 length--;
@@ -57,10 +58,21 @@ Verdict profile_set_email(Flow *flow, UserRecord *user, const char *email) {
                 return flow_check_length(flow, "email", start, EMAIL_MAX);
 
         *(char *) mempcpy(user->email, start, length) = 0;
-        if (length > 0 && !is_address(user->email))
+        if (length > 0 && !text_is_address(user->email))
                 return flow_refuse(flow, VERDICT_INVALID_ARGUMENT,
                                    "\"%s\" is not an email address, such as alice@example.org", user->email);
-        return fold_case(user->email, user->email_key);
+        TRY(fold_case(user->email, key));
+
+        if (!streq(key, user->email_key))
+                user->email_verified = user->email_vouched = false;
+        TEXT_COPY(key, user->email_key);
+        return VERDICT_OK;
+}
+
+Verdict profile_require_email(Flow *flow, UserRecord *user, const char *email) {
+        TRY(profile_set_email(flow, user, email));
+        return isempty(user->email) ? flow_refuse(flow, VERDICT_INVALID_ARGUMENT, "the email is empty")
+                                    : VERDICT_OK;
 }
 
 Verdict profile_add_roles(Flow *flow, UserRecord *user, const char *roles) {

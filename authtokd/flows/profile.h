@@ -7,6 +7,8 @@
 /* Starts the record of a user who is bound to nothing. */
 Verdict profile_new(Flow *flow, const char *name, UserRecord *ret);
 
-/* An empty email removes it. */
+/* An empty email removes it. One that differs from the old is neither verified nor vouched for. */
 Verdict profile_set_email(Flow *flow, UserRecord *user, const char *email);
+Verdict profile_require_email(Flow *flow, UserRecord *user, const char *email);
+
 Verdict profile_add_roles(Flow *flow, UserRecord *user, const char *roles);

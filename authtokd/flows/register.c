@@ -1,6 +1,7 @@
 #include "authtokd/flows/register.h"
 
 #include "authtokd/flows/binding.h"
+#include "authtokd/flows/letters.h"
 #include "authtokd/flows/limits.h"
 #include "authtokd/flows/password.h"
 #include "authtokd/flows/profile.h"
@@ -31,11 +32,9 @@ static Verdict choose_mode(Flow *flow, const Registration *registration, Mode *r
 }
 
 static Verdict draft_user(Flow *flow, const Registration *registration, const char *name, UserRecord *ret) {
-        UserRecord addressed;
+        UserRecord addressed = {};
 
-        TRY(profile_set_email(flow, &addressed, registration->email));
-        if (isempty(addressed.email))
-                return flow_refuse(flow, VERDICT_INVALID_ARGUMENT, "the email is empty");
+        TRY(profile_require_email(flow, &addressed, registration->email));
         TRY(profile_new(flow, name ?: addressed.email, ret));
         return profile_set_email(flow, ret, addressed.email);
 }
@@ -65,6 +64,7 @@ static Verdict add_or_complete_own_user(Flow *flow, UserRecord *user) {
         TEXT_COPY(user->password_hash, existing.password_hash);
         TRY(profile_set_email(flow, &existing, user->email));
         *user = existing;
+        TRY(store_remove_codes(flow->store, user->id, PURPOSE_NONE));
         return store_update_user(flow->store, user);
 }
 
@@ -83,6 +83,7 @@ Verdict flow_register(Flow *flow, const Registration *registration, UserRecord *
         if (mode == MODE_OPEN && strchr(ret->name, '@') && !streq(ret->name, ret->email))
                 return flow_refuse(flow, VERDICT_INVALID_ARGUMENT, "a name with @ in it must be your email");
         ret->unvouched = mode == MODE_OPEN;
+        ret->email_vouched = mode == MODE_ADMIN;
 
         TRY(password_prepare(flow, ret, registration->password, NULL, ret->password_hash));
         if (mode == MODE_SELF || registration->login)
@@ -90,5 +91,8 @@ Verdict flow_register(Flow *flow, const Registration *registration, UserRecord *
 
         TRY(flow_begin(flow, &transaction));
         TRY(mode == MODE_SELF ? add_or_complete_own_user(flow, ret) : add_user(flow, ret));
-        return flow_commit(flow, &transaction, VERDICT_OK);
+        TRY(flow_commit(flow, &transaction, VERDICT_OK));
+
+        letter_order_if_possible(flow, PURPOSE_VERIFY, ret);
+        return VERDICT_OK;
 }

@@ -138,8 +138,10 @@ static const char *message_id(const AuditRecord *record, Verdict verdict) {
                 const char *events, *id;
         } successes[] = {
                 { "authenticate login issue refresh rotate", MESSAGE_GRANTED },
-                { "revoke logout evict disable-user remove-user change-password", MESSAGE_REVOKED },
-                { "register add-user set-user enable-user unlock-user rotate-keys", MESSAGE_ADMINISTERED },
+                { "revoke logout evict disable-user remove-user change-password reset-password",
+                  MESSAGE_REVOKED },
+                { "register add-user set-user enable-user unlock-user rotate-keys reset-code link unlink import",
+                  MESSAGE_ADMINISTERED },
         };
 
         if (verdict == VERDICT_TOKEN_REUSED)

@@ -31,6 +31,7 @@ Verdict flow_disable_user(Flow *flow, const char *name, Revocation *ret) {
         TRY(begin_change(flow, "disable-user", name, &transaction, &user));
         user.disabled = true;
         TRY(store_update_user(flow->store, &user));
+        TRY(store_remove_codes(flow->store, user.id, PURPOSE_NONE));
         TRY(revoke_sessions_of(flow, &user, (SessionChoice){}, ret));
         return flow_commit(flow, &transaction, VERDICT_OK);
 }

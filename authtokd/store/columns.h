@@ -19,7 +19,10 @@
         X(users, UserRecord, failures) \
         X(users, UserRecord, locked_until) \
         X(users, UserRecord, extra_scope) \
-        X(users, UserRecord, unvouched)
+        X(users, UserRecord, unvouched) \
+        X(users, UserRecord, email_verified) \
+        X(users, UserRecord, email_vouched) \
+        X(users, UserRecord, import_id)
 
 #define SESSION_COLUMNS(X) \
         X(sessions, SessionRecord, user_id) \
@@ -49,6 +52,24 @@
         X(tokens, TokenRecord, retired_by) \
         X(tokens, TokenRecord, predecessor)
 
+#define CODE_COLUMNS(X) \
+        X(codes, CodeRecord, user_id) \
+        X(codes, CodeRecord, purpose) \
+        X(codes, CodeRecord, mailed) \
+        X(codes, CodeRecord, expires_at)
+
+#define IDENTITY_COLUMNS(X) \
+        X(identities, IdentityRecord, subject) \
+        X(identities, IdentityRecord, awaited) \
+        X(identities, IdentityRecord, user_id) \
+        X(identities, IdentityRecord, email) \
+        X(identities, IdentityRecord, by_password)
+
+#define IMPORT_COLUMNS(X) \
+        X(imports, ImportRecord, uid) \
+        X(imports, ImportRecord, expires_at) \
+        X(imports, ImportRecord, faulty)
+
 #define AUDIT_COLUMNS(X) \
         X(audit, AuditRecord, time) \
         X(audit, AuditRecord, event) \
@@ -60,12 +81,16 @@
         X(audit, AuditRecord, detail)
 
 #define COLUMNS(record, key, list) { SQL_COLUMN(, record, key) list(SQL_COLUMN) { .type = SQL_END } }
-#define SQL_INSERT(table, key, list) \
-        "INSERT INTO " table " (" key list(SQL_NAME) ") VALUES (?" list(SQL_PARAMETER) ")"
+#define SQL_INTO(table, key, list) " INTO " table " (" key list(SQL_NAME) ") VALUES (?" list(SQL_PARAMETER) ")"
+#define SQL_INSERT(table, key, list) "INSERT" SQL_INTO(table, key, list)
+#define SQL_REPLACE(table, key, list) "REPLACE" SQL_INTO(table, key, list)
 // clang-format on
 
 #define USER_FIELDS "users.id" USER_COLUMNS(SQL_QUALIFIED)
 #define SESSION_FIELDS "sessions.id" SESSION_COLUMNS(SQL_QUALIFIED)
+
+/* Whether a row of users is one yet. */
+#define IS_USER "import_id NOT IN (SELECT id FROM imports)"
 
 /* With steady time as ?2. */
 #define IS_LIVE "revoked_at = 0 AND evicted_at = 0 AND uses_left != 0 AND expires_at > ?2"

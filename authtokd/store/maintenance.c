@@ -33,6 +33,7 @@ Verdict store_copy(Store *store, const char *path) {
 }
 
 Verdict store_revoke_everything(Store *store, const Instant *now) {
+        TRY(sql_run(store, "DELETE FROM codes", NULL));
         return sql_run(store, "UPDATE sessions SET revoked_at = ?1 WHERE revoked_at = 0",
                        VALUES(INTEGER(now->wall)));
 }

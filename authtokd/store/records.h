@@ -12,6 +12,7 @@
 #define NETWORKS_SIZE 512
 #define ORIGIN_SIZE 64
 #define AUDIENCE_SIZE 256
+#define SUBJECT_MAX 255
 
 #define NOT_BOUND (-1)
 #define UNLIMITED_USES (-1)
@@ -21,6 +22,8 @@ typedef struct UserRecord {
         char name[USER_NAME_MAX + 1];
         char email[EMAIL_MAX + 1];
         char email_key[2 * EMAIL_MAX]; /* The spelling by which it is compared. */
+        bool email_verified;           /* Its owner gave back a mailed code, or a provider said so. */
+        bool email_vouched;            /* An administrator set it. */
         char roles[ROLES_SIZE];
         bool disabled;
         usec_t created_at;
@@ -34,6 +37,7 @@ typedef struct UserRecord {
         usec_t locked_until;          /* Steady. */
         char extra_scope[SCOPE_SIZE]; /* What they may ask for when they sign in, beyond the usual. */
         bool unvouched;               /* Registered openly: the name says nothing of who they are. */
+        int64_t import_id;            /* Or 0. Until that import is committed, no lookup finds the user. */
 } UserRecord;
 
 typedef struct SessionRecord {
@@ -72,6 +76,38 @@ typedef struct Credential {
         SessionRecord session;
         UserRecord user;
 } Credential;
+
+/* The store holds these numbers. */
+typedef enum Purpose {
+        PURPOSE_NONE = 0,
+        PURPOSE_RESET = 1,
+        PURPOSE_VERIFY = 2,
+} Purpose;
+
+typedef struct CodeRecord {
+        Digest digest;
+        char user_id[UUID_SIZE];
+        int64_t purpose;   /* A Purpose. */
+        bool mailed;       /* Not handed out by an administrator. */
+        usec_t expires_at; /* Steady. */
+} CodeRecord;
+
+/* Who a user is at an OpenID provider. */
+typedef struct IdentityRecord {
+        char issuer[SETTING_SIZE], subject[SUBJECT_MAX + 1];
+        bool awaited; /* An administrator has named an address. Until its first sign-in, that is the subject.
+                       */
+        char user_id[UUID_SIZE];
+        char email[EMAIL_MAX + 1]; /* As it was when the link was made. Only for people to read. */
+        bool by_password;
+} IdentityRecord;
+
+/* An import that is under way. */
+typedef struct ImportRecord {
+        int64_t id, uid;
+        usec_t expires_at; /* Steady. From then on it only waits to be swept away. */
+        bool faulty;
+} ImportRecord;
 
 typedef struct AuditRecord {
         int64_t id;

@@ -75,6 +75,27 @@ static const char *const steps[] = {
 
         "CREATE INDEX refusals ON audit (id) WHERE reason != '' AND reason != 'token-reused';"
         "CREATE INDEX alarms ON audit (time) WHERE reason = 'token-reused';",
+
+        "ALTER TABLE users ADD email_verified INTEGER NOT NULL DEFAULT 0;"
+        "ALTER TABLE users ADD email_vouched INTEGER NOT NULL DEFAULT 0;"
+        "ALTER TABLE users ADD import_id INTEGER NOT NULL DEFAULT 0;"
+        "CREATE INDEX users_by_import ON users (import_id) WHERE import_id != 0;"
+
+        "CREATE TABLE imports ("
+        "  id INTEGER PRIMARY KEY, uid INTEGER NOT NULL, expires_at INTEGER NOT NULL, faulty INTEGER NOT NULL"
+        ");"
+
+        "CREATE TABLE codes ("
+        "  digest BLOB PRIMARY KEY, user_id TEXT NOT NULL REFERENCES users ON DELETE CASCADE,"
+        "  purpose INTEGER NOT NULL, mailed INTEGER NOT NULL, expires_at INTEGER NOT NULL,"
+        "  UNIQUE (user_id, purpose)"
+        ") WITHOUT ROWID;"
+
+        "CREATE TABLE identities ("
+        "  issuer TEXT NOT NULL, subject TEXT NOT NULL, awaited INTEGER NOT NULL,"
+        "  user_id TEXT NOT NULL REFERENCES users ON DELETE CASCADE, email TEXT NOT NULL,"
+        "  by_password INTEGER NOT NULL, PRIMARY KEY (issuer, subject, awaited), UNIQUE (user_id, issuer)"
+        ") WITHOUT ROWID;",
 };
 
 #define VERSION ((int64_t) ELEMENTSOF(steps))

@@ -15,7 +15,7 @@ Verdict store_take_census(Store *store, const Instant *now, usec_t since, Census
               "SELECT count(*), coalesce(sum(disabled), 0), coalesce(sum(locked_until > ?2), 0),"
               " (SELECT count(*) FROM sessions WHERE " IS_LIVE "),"
               " (SELECT count(*) FROM audit WHERE reason = 'token-reused' AND time >= ?1),"
-              " (SELECT coalesce(max(time), 0) FROM audit WHERE reason = 'token-reused') FROM users",
+              " (SELECT coalesce(max(time), 0) FROM audit WHERE reason = 'token-reused') FROM users WHERE " IS_USER,
               VALUES(INTEGER(since), INTEGER(now->steady)));
 
         TRY(sql_first_row(&query, VERDICT_FAULT));

@@ -60,6 +60,27 @@ typedef struct OldPasswords {
 Verdict store_remember_password(Store *store, const char *user_id, const char *hash, int64_t n_kept);
 Verdict store_old_passwords(Store *store, const char *user_id, int64_t limit, OldPasswords *ret);
 
+/* A user has one code for each purpose: this replaces the one before. */
+Verdict store_put_code(Store *store, const CodeRecord *code);
+Verdict store_find_code(Store *store, const Digest *digest, CodeRecord *ret,
+                        UserRecord *ret_user);                                  /* Or VERDICT_UNKNOWN_CODE. */
+Verdict store_remove_codes(Store *store, const char *user_id, Purpose purpose); /* PURPOSE_NONE: all. */
+
+typedef Verdict IdentityVisitor(const IdentityRecord *identity, void *userdata);
+
+/* A user has one identity at each issuer: this replaces the one before. */
+Verdict store_put_identity(Store *store, const IdentityRecord *identity);
+/* By issuer, subject and whether it is awaited. */
+Verdict store_find_user_by_identity(Store *store, const IdentityRecord *identity, UserRecord *ret);
+Verdict store_list_identities(Store *store, const char *user_id, IdentityVisitor *visit, void *userdata);
+Verdict store_remove_identity(Store *store, const char *user_id, const char *issuer, bool *ret_found);
+Verdict store_remove_password_identities(Store *store, const char *user_id);
+
+Verdict store_put_import(Store *store, const ImportRecord *import);
+Verdict store_find_import(Store *store, int64_t id, ImportRecord *ret); /* Or VERDICT_IMPORT_ENDED. */
+/* Its users appear, all at once. */
+Verdict store_finish_import(Store *store, int64_t id, int64_t *ret_count);
+
 typedef Verdict SessionVisitor(const SessionRecord *session, const UserRecord *user, void *userdata);
 
 Verdict store_add_session(Store *store, const SessionRecord *session);
@@ -109,6 +130,8 @@ typedef struct Sweep {
 
 Verdict store_sweep_blacklist(Store *store, Sweep *sweep);
 Verdict store_sweep_sessions(Store *store, Sweep *sweep);
+Verdict store_sweep_codes(Store *store, Sweep *sweep);
+Verdict store_sweep_imports(Store *store, Sweep *sweep);
 Verdict store_sweep_audit(Store *store, Sweep *sweep);
 
 typedef struct AuditFilter {

@@ -16,6 +16,27 @@ Verdict store_sweep_blacklist(Store *store, Sweep *sweep) {
                             sweep->cutoff.steady, sweep);
 }
 
+Verdict store_sweep_codes(Store *store, Sweep *sweep) {
+        return delete_batch(
+                store,
+                "DELETE FROM codes WHERE digest IN (SELECT digest FROM codes WHERE expires_at < ? LIMIT ?)",
+                sweep->cutoff.steady, sweep);
+}
+
+/* An import is ended before it loses a row, and deleted after its last, since it is what hides them. */
+Verdict store_sweep_imports(Store *store, Sweep *sweep) {
+        TRY(sql_run(store, "UPDATE imports SET expires_at = 0 WHERE expires_at BETWEEN 1 AND ?",
+                    VALUES(INTEGER(sweep->cutoff.steady))));
+        TRY(delete_batch(store,
+                         "DELETE FROM users WHERE id IN (SELECT id FROM users WHERE import_id != 0"
+                         " AND import_id IN (SELECT id FROM imports WHERE expires_at < ?) LIMIT ?)",
+                         sweep->cutoff.steady, sweep));
+        if (sweep->more)
+                return VERDICT_OK;
+        return sql_run(store, "DELETE FROM imports WHERE expires_at < ?",
+                       VALUES(INTEGER(sweep->cutoff.steady)));
+}
+
 /* The newest entry stays, so that no ID is given twice. */
 Verdict store_sweep_audit(Store *store, Sweep *sweep) {
         return delete_batch(store,

@@ -88,7 +88,7 @@ and others for an administrator's.
 
 # USERS
 
-*user add* _name_ [*--email* _address_] [*--role* _role_]... [*--allow* _scope_] [*--password-stdin*] [*--no-login*]
+*user add* _name_ [*--email* _address_] [*--role* _role_]... [*--allow* _scope_] [*--password-stdin*] [*--no-login*] [*--email-verified*] [*--link* _link_]
 	Add a user, bound to the Unix account of that name unless *--no-login*.
 
 *user set* _name_ _option_...
@@ -99,19 +99,37 @@ and others for an administrator's.
 	*--add-role* _role_, *--remove-role* _role_
 		Change one role.
 
+	*--email-verified*
+		Call the address verified, without mail.
+
+	*--link* _provider_:_address_, *--unlink* _provider_
+		Let whoever first signs in there with this verified address be the user,
+		in place of any other link to that provider; or remove the link.
+
 	*--password-stdin*, *--no-password*
-		Either ends the user's sign-ins. Issued tokens stay.
+		Either ends the user's sign-ins, and the links that were made with a
+		password. Issued tokens stay.
 
 	*--login*, *--no-login*
 		Bind or unbind the Unix account, which ends all sessions. The name may
 		have been somebody else's if it was registered openly, was unbound, or
 		its account was deleted. Binding such a user gives it a new ID, and
-		clears the password, email, roles and allowed scope.
+		clears the password, email, links, roles and allowed scope.
 
 *user list*, *user show* _name_
-	JSON: _id_, _name_, _email_, _roles_, _permissions_, _allow_, _uid_,
+	JSON: _id_, _name_, _email_, _email_verified_, _roles_, _permissions_, _allow_, _uid_,
 	_has_password_, _locked_until_, _disabled_ and _created_at_. *show* adds
-	_sessions_, and _binding_: *ok*, or why tokens would be refused.
+	_identities_, _sessions_, and _binding_: *ok*, or why tokens would be refused.
+
+*user reset* _name_
+	Print a code for *reset*, alone on standard output. JSON: _code_, _user_ and
+	_expires_at_.
+
+*user import* _file_ [*--dry-run*] [*--login*] [*--skip-existing*] [*--encoding* _charset_]
+	Add the users of a CSV, htpasswd or shadow file, with their password hashes:
+	all, or none. *-* is standard input. *--login* binds their Unix accounts. JSON:
+	_dry_run_, _added_, _unchanged_, _skipped_, _left_out_, and _faults_, each with
+	_line_ and _error_. See _/usr/share/doc/authtok/import.md_.
 
 *user unlock* _name_
 	End a lockout after wrong passwords.
@@ -140,6 +158,18 @@ more.
 	Sign in by name or email, by default as your own account, and save the
 	sign-in in place of any other. With *--kind login* or *access*, print one
 	token and save nothing: that is how to get one for a locker or a console.
+
+*login* [_name_] *--provider* _provider_ [*--device*] [_option_]...
+	The same, through an OpenID provider. It opens *$BROWSER*, or *xdg-open* on a
+	local desktop; otherwise, or with *--device*, it shows a URL and a code. With
+	_name_ it asks for that user's password, and links the two. See
+	_/usr/share/doc/authtok/providers.md_.
+
+*reset* [_email_], *verify-email* [_email_]
+	Set a forgotten password, or verify an address, with a code. On a terminal
+	they ask for what they lack. Elsewhere, with _email_ they only ask for the
+	mail, and without it they read the code and then any password. JSON: _reset_ or
+	_email_verified_. See _/usr/share/doc/authtok/mail.md_.
 
 *token*
 	Print a valid access token, refreshing if need be. It is safe to run many at
@@ -228,7 +258,7 @@ sudo -A apt upgrade
 
 *doctor* [*--service* _service_ [*--user* _user_ [*--from* _address_] [*--locker*]]]
 	Check the PAM stacks, sshd, the configuration, the store, bindings, the clock,
-	the daemon, logind and polkit, and print the fix for each fault. It works
+	the daemon, logind, polkit and the relay's socket, and print the fix for each fault. It works
 	while the daemon is down, and checks most as root. A stack is read, not run:
 	a module that it does not know is taken to pass. It does not judge sshd's
 	*AllowUsers* and the like, or sudoers.

@@ -27,7 +27,7 @@ bad, the old one stays. systemd restarts a daemon that crashes, or that hangs fo
 *--check-config*
 	Check the configuration and exit, with status 1 if it is bad.
 
-*--config* _file_, *--state-dir* _folder_, *--deleted-dir* _folder_, *--socket* _path_
+*--config* _file_, *--state-dir* _folder_, *--deleted-dir* _folder_, *--socket* _path_, *--relay* _path_
 	Use another place than the one under *FILES*.
 
 *--help*, *--version*
@@ -44,7 +44,9 @@ uid.
 
 The events are *authenticate* (at a prompt), *confirm* and *rotate* (later in
 that login), *refund*, *login*, *refresh*, *verify*, *identify*, *logout*,
-*register*, *change-password*, *issue*, *revoke*, *evict*, *close-login*,
+*register*, *change-password*, *request-reset*, *request-verification*, *mail*,
+*reset-code*, *reset-password*, *verify-email*, *link*, *unlink*, *import*,
+*issue*, *revoke*, *evict*, *close-login*,
 *drop-sudo-tickets*, *terminate-user*, *add-user*, *set-user*, *enable-user*,
 *disable-user*, *unlock-user*, *remove-user*, *rotate-keys*, *explain*, *restore*
 and *flood*. Those that bear on security have a *MESSAGE_ID*, which
@@ -92,6 +94,16 @@ A token's holder learns only whether it has expired. The trail has the reason:
 :  It is not a token of this machine, or not for this use.
 |  unknown-user, no-password, wrong-password, locked
 :  A password was refused. An unknown name is not recorded: it may be a password.
+|  unknown-code, code-expired
+:  A code is used, replaced, for another purpose, or too old. Under *mail*, it was so before it could be sent.
+|  email-not-verified, already-verified, password-required
+:  The address is not verified, needs no code, or takes the password as well.
+|  relay-failed, unreachable
+:  The relay, the mail server or the provider failed. The detail says how.
+|  provider-refused, bad-id-token, wrong-state, unknown-attempt
+:  The provider said no, its answer failed a check, or the sign-in has timed out.
+|  not-linked, domain-not-allowed
+:  The provider's account is no user's, and may not become one.
 |  rate-limited, busy
 :  The origin is past a limit, or a queue is full.
 |  not-closed
@@ -143,10 +155,13 @@ _/run/authtokd/_
 _/run/authtok/pam.sock_
 	The socket for *pam_authtok*(8).
 
+_/run/authtok/relay.sock_
+	The socket of *authtok-relay*(8).
+
 A backup is _store.db_, then _keys.json_, then one line of 128 bytes:
 *authtok-backup 1*, the size of the first, and the SHA-256 of both in base64url.
 *sqlite3 -readonly* reads it as it is.
 
 # SEE ALSO
 
-*authtok*(1), *authtokd.conf*(5), *org.authtok.Authtok1*(5), *pam_authtok*(8)
+*authtok*(1), *authtok-relay*(8), *authtokd.conf*(5), *org.authtok.Authtok1*(5), *pam_authtok*(8)

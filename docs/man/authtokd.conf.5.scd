@@ -12,7 +12,7 @@ _/etc/authtok/authtokd.conf_
 
 The file is optional. It has *[section]* lines, _key_ *=* _value_ lines, and
 comments that start with *#* or *;*. It is UTF-8, with any line ending, and must
-be readable by the user *authtok*. A line holds up to 198 bytes.
+be readable by the users *authtok* and *authtok-relay*. A line holds up to 198 bytes.
 
 Durations are written as in *systemd.time*(7). Lists are parted by commas or
 spaces. An unknown key or a bad value stops the daemon from starting.
@@ -65,7 +65,8 @@ These are checked when a token is issued, and again when it is used.
 	Who may register, besides an administrator. *self*: anybody, for their own
 	Unix account, after polkit has asked for its password. *open*: anybody, for
 	a user that has no Unix account. With *self, open*, a caller chooses the
-	first by the option _login_.
+	first by the option _login_. *provider*: whoever signs in at a provider, within
+	its *domains*; *open* allows that too.
 
 *scope* = ssh, console, desktop
 	What every user may ask for when they sign in. They get it by default, but
@@ -77,6 +78,60 @@ These are checked when a token is issued, and again when it is used.
 
 *deadline* = 0
 	How long a sign-in lasts, however often it is refreshed. With 0, for ever.
+
+*require_verified_email* = no
+	Whether signing in takes a verified address. Issued tokens do not.
+
+*code_lifetime* = 15min
+	How long a code lasts that resets a password or verifies an address.
+
+# [mail]
+
+This section and the next need *authtok-relay*(8), which describes the secrets.
+
+*server* =
+	*smtp://*_host_*:*_port_, which demands STARTTLS, or *smtps://*_host_*:*_port_
+	for implicit TLS. Empty: no mail is sent.
+
+*tls* = yes
+	*no* is allowed only for a server at *smtp://localhost*.
+
+*ca_file* =
+	The certificates to trust, in place of the system's.
+
+*user* =, *password_file* =
+	For authentication.
+
+*from* =
+	The sender's address, without a name. It is required.
+
+*reset_url* =, *verify_url* =
+	A link to put in the mail, in which *{code}* is replaced, such as
+	*https://notes.example.org/reset?code={code}*.
+
+# [provider NAME]
+
+One for each OpenID provider, up to 8.
+
+*preset* = none
+	*google*, which is the default in *[provider google]*, gives the issuer and
+	allows for Google's habits.
+
+*issuer* =
+	The provider's *https://* URL, exactly as it spells it. The rest is discovered.
+
+*client_id* =, *client_secret_file* =
+	The client that is registered there. A public one has no secret.
+
+*device_client_id* =, *device_client_secret_file* =
+	Another client for the device flow, if the provider needs one.
+
+*domains* =
+	If any are given, only their accounts may register, or be linked by password.
+	Google's are told by the *hd* claim, and others' by their verified address.
+
+*ca_file* =
+	The certificates to trust, in place of the system's.
 
 # [passwords]
 
@@ -136,6 +191,12 @@ limit.
 	minute, with the event *flood*, stands for the rest. Wrong passwords, reuse,
 	and all that a root caller such as sshd asks are always recorded.
 
+*mail_requests* = 10, *mail_requests_window* = 15min
+	Requests for a mailed code.
+
+*mails_per_address* = 5, *mails_per_address_window* = 1h
+	The same, for each email address, whoever asks.
+
 *challenge_bits* = 20, *challenge_lifetime* = 2min
 	The hashcash challenge that buys a try past a limit. Each bit doubles the
 	work. With 0 bits there is none.
@@ -151,7 +212,7 @@ Each clean-up also runs just after the daemon starts.
 	How often the next two are applied.
 
 *keep_sessions* = 1d
-	How long a dead session is kept. After that its token is refused as unknown.
+	How long a dead session or an expired code is kept. After that it is refused as unknown.
 
 *keep_audit* = 90d
 	How long an audit entry is kept.
@@ -189,4 +250,4 @@ lockers run.
 
 # SEE ALSO
 
-*authtok*(1), *authtokd*(8)
+*authtok*(1), *authtokd*(8), *authtok-relay*(8)

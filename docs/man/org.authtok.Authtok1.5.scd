@@ -26,8 +26,10 @@ admin() { busctl call org.authtok.Authtok1 /org/authtok/Authtok1 org.authtok.Aut
 # RESULTS
 
 user
-	_id_, _name_, _email_, _roles_, _permissions_, _allow_, _uid_ (if bound),
-	_has_password_, _locked_until_, _disabled_, _created_at_.
+	_id_, _name_, _email_, _email_verified_, _roles_, _permissions_, _allow_,
+	_uid_ (if bound), _has_password_, _locked_until_, _disabled_, _created_at_.
+	From *Me* and *GetUser* also _identities_ (aa{sv}), each with _issuer_,
+	_provider_, _subject_, _email_ and _awaited_.
 
 grant
 	_access_token_, _refresh_token_, _expires_in_ (of the access token),
@@ -51,14 +53,15 @@ revocation
 
 # AUTH
 
-Anybody may call these. *Register*, *Login*, *Refresh* and *Verify* also take
-the options _address_ and _stamp_; see *LIMITS*.
+Anybody may call these. Those with options, but for *GetJwks* and
+*ListProviders*, also take _address_ and _stamp_; see *LIMITS*.
 
 ## Register(s email, s password, a{sv}) → user
 
 Options: _name_ (s), by default the email; _login_ (b), to bind the Unix account
 of that name. What the caller needs depends on *registration* in
-*authtokd.conf*(5). Under *open*, a name with @ in it must be the email.
+*authtokd.conf*(5). Under *open*, a name with @ in it must be the email. Where
+there is mail, it sends a code for *VerifyEmail*.
 
 ```
 auth Register 'ssa{sv}' alice@example.org "$password" 0
@@ -71,8 +74,8 @@ An unknown, locked or disabled user gives the same error as a wrong password,
 after the same work. Options:
 
 _audience_ (s)
-	The application's name. Its access tokens also carry _email_, _roles_ and
-	_permissions_, and no token of the session works at a prompt. *An application
+	The application's name. Its access tokens also carry _email_, _email_verified_,
+	_roles_ and _permissions_, and no token of the session works at a prompt. *An application
 	should always set it, and demand it in Verify.*
 
 _kind_ (s)
@@ -105,7 +108,7 @@ auth Refresh 'sa{sv}' "$refresh_token" 0
 Takes a token of any kind, and spends nothing. Options: _audience_ (s) and
 _permission_ (s), which it demands; with either, it takes no refresh token. Returns _iss_, _sub_, _aud_, _sid_, _jti_,
 _iat_, _exp_, _scope_, _name_, _kind_ and _uses_left_; for an application's token
-also _email_, _roles_ and _permissions_, as they are now. An access token is
+also _email_, _email_verified_, _roles_ and _permissions_, as they are now. An access token is
 allowed 5 seconds past its expiry, but none past its session's deadline.
 
 ```
@@ -156,6 +159,73 @@ Ends the session of any of its tokens. An unknown token is no error.
 
 ```
 auth Logout s "$refresh_token"
+```
+
+## RequestEmailVerification(s email, a{sv}), VerifyEmail(s code, a{sv}) → a{sv}
+
+The first mails a code, and answers as *RequestPasswordReset* does. The second
+returns _name_ and _email_. For a bound user who chose their own address it gives
+*PasswordRequired*, until it has the option _password_ (s).
+
+```
+auth RequestEmailVerification 'sa{sv}' alice@example.org 0
+auth VerifyEmail 'sa{sv}' "$mailed_code" 0
+```
+
+## RequestPasswordReset(s email), RequestPasswordResetWithOptions(s email, a{sv})
+
+Mails a code, if the address is of a user who may get one. The answer does not
+tell. The second is for an application that passes on _address_.
+
+```
+auth RequestPasswordReset s nobody@example.org
+auth RequestPasswordResetWithOptions 'sa{sv}' alice@example.org 0
+```
+
+## ResetPassword(s token, s new)
+
+The token is the code. Sets the password, ends every session of the user's, and
+clears a lockout. *PasswordRejected* does not spend the code.
+
+```
+auth ResetPassword ss "$mailed_code" "$third_password"
+```
+
+## ListProviders(a{sv}) → aa{sv}
+
+Each has _name_, _issuer_ and _code_flow_ (b).
+
+```
+auth ListProviders 'a{sv}' 0
+```
+
+## BeginProviderLogin(s provider, a{sv}) → a{sv}
+
+Returns _attempt_, _url_ and _expires_in_, which is at most 10 minutes. Keep the
+attempt secret, with the person's own browser session. Only the same uid can
+finish it. An origin may have 32 under way, and one more ends its oldest.
+
+With the option _redirect_uri_ (s) this is the code flow, with PKCE, and the
+result adds _state_: send the browser to the URL. Without, it is the device flow,
+and the result adds _user_code_ and _interval_: show the URL and the code.
+
+```
+auth BeginProviderLogin 'sa{sv}' google 0
+```
+
+## FinishProviderLogin(s attempt, a{sv}) → grant
+
+Takes the options of *Login*. In the code flow, also pass _code_, _state_ and, if
+it came, _iss_ from the redirect. In the device flow, call it every _interval_
+seconds while it gives *AuthorizationPending*, whose message ends in
+*[retry_after=*_seconds_*]*; a call that is early does not reach the provider.
+
+With _password_ and _name_ (a name or an email; by default the account's verified
+email), it first links the account to that user. After *LinkRequired* or a wrong
+password, call it again with those added.
+
+```
+auth FinishProviderLogin 'sa{sv}' "$attempt" 1 audience s notes
 ```
 
 ## GetJwks(a{sv}) → s
@@ -236,12 +306,42 @@ admin RevokeToken 'sa{sv}' "$token" 0
 
 *manage-users*. Options: _email_ (s), _password_ (s), _roles_, _add_roles_,
 _remove_roles_ and _allow_ (lists), _login_ (b; *AddUser* binds unless it is
-false). An empty value removes a thing. *SetUser* adds the members of a
+false), _email_verified_ (b), _link_ and _unlink_ (s). An empty value removes a thing. *SetUser* adds the members of a
 revocation. See *user set* in *authtok*(1).
 
 ```
 admin AddUser 'sa{sv}' carol 1 login b false
 admin SetUser 'sa{sv}' carol 1 roles as 1 editor
+```
+
+## MakeResetCode(s name, a{sv}) → a{sv}
+
+*manage-users*. Returns _code_, for *ResetPassword*; _user_; and _expires_at_.
+
+```
+admin MakeResetCode 'sa{sv}' carol 0
+```
+
+## BeginImport(a{sv}) → x, ImportUsers(x id, aa{sv}, a{sv}) → a{sv}
+
+*BeginImport* takes *manage-users*, and returns an ID that the same uid may use
+until it is idle for 10 minutes. *ImportUsers* takes up to 500 rows a call, each
+with any of _name_, _email_, _hash_, _roles_ (s) and _email_verified_ (b).
+Options: _login_ and _skip_existing_ (b). Returns the counts _added_, _unchanged_
+and _skipped_, and _faults_ (aa{sv}), each with _row_ (from 0) and _error_.
+
+## CommitImport(x id) → a{sv}, CancelImport(x id)
+
+No user of an import exists until *CommitImport*, which returns _added_, and
+refuses an import that had a fault. An import that has ended is
+*SessionNotFound*; one ends if a name or email of its own is given out meanwhile.
+
+```
+admin BeginImport 'a{sv}' 0
+admin ImportUsers 'xaa{sv}a{sv}' "$id" 1 1 name s dave 0
+admin CancelImport x "$id"
+admin BeginImport 'a{sv}' 0
+admin CommitImport x "$id"
 ```
 
 ## ListUsers(a{sv}) → aa{sv}, GetUser(s name, a{sv}) → user
@@ -309,12 +409,13 @@ admin GetMetrics 'a{sv}' 0
 # LIMITS
 
 Each origin has sliding windows: 10 wrong passwords in 15 minutes; 60 refused
-refreshes in 15 minutes; and 200 a minute for other calls, refused verifies
+refreshes in 15 minutes; 10 requests for mail in 15 minutes; and 200 a minute for other calls, refused verifies
 among them. Good sign-ins, refreshes and verifies are free, and so are expired
 tokens. Past a limit, a good token still passes *Refresh*, *Verify* and *Logout*.
 Root's calls to Admin are not counted. A method that has no options always counts
 against the caller's uid, so a busy application takes the profile from *Verify*,
-not from *Me*.
+not from *Me*. Each email address, known or not, can be asked for 5 times an hour,
+and no stamp buys more.
 
 The origin is the caller's uid. An application that serves many people passes
 each one's IP address in the option _address_ (s), which then is the origin. An
@@ -341,7 +442,7 @@ Each starts with *org.authtok.Error.*
 |  InvalidArgument
 :  An argument or option is malformed or too long. The message names it.
 |  InvalidCredentials
-:  The name or password is wrong, or the user is locked or disabled.
+:  The name or password is wrong, the user is locked or disabled, or the provider said no.
 |  InvalidToken
 :  The token is not valid, and will not become so. Sign in again.
 |  TokenExpired
@@ -352,12 +453,16 @@ Each starts with *org.authtok.Error.*
 :  The new password is weak, or was used before. The message says which.
 |  UserNotFound, SessionNotFound
 :  There is none, or it is not the caller's.
+|  EmailNotVerified
+:  The password or the provider said yes, but the configuration demands a verified address.
+|  PasswordRequired, LinkRequired, AuthorizationPending
+:  Call again: see *VerifyEmail* and *FinishProviderLogin*.
 |  NotAuthorized
-:  polkit said no, or the user lacks the scope or permission.
+:  polkit said no, the user lacks the scope or permission, or the account's domain is not allowed.
 |  RateLimited
 :  See *LIMITS*.
 |  Unavailable
-:  The store failed, or too many requests wait. Try again.
+:  The store or a provider failed, too many requests wait, or the relay or mail is not set up. The message says which.
 
 # SEE ALSO
 

@@ -6,7 +6,7 @@ pam_authtok - accept authtok tokens at the password prompt
 
 # SYNOPSIS
 
-*pam_authtok.so* [*debug*] [*use_first_pass*] [*try_first_pass*] [*password*] [*socket=*_path_] [*daemon_user=*_name_]
+*pam_authtok.so* [*debug*] [*use_first_pass*] [*try_first_pass*] [*password*] [*provider=*_name_] [*socket=*_path_] [*daemon_user=*_name_]
 
 # DESCRIPTION
 
@@ -48,6 +48,14 @@ If the daemon is stopped, tokens are refused at once, and if it is frozen, after
 	no session. A Unix password sent this way counts as a wrong one, so use the
 	option on a second line, below pam_unix, with *use_first_pass*. A daemon that
 	is busy hashing is given up to 10 seconds.
+
+*provider=*_name_
+	Take an empty answer as a wish to sign in at this OpenID provider, by the
+	device flow. A second prompt shows a URL and a code, and after Enter the module
+	waits for the approval, for up to 10 minutes. Only the account that is linked to
+	the user is accepted. It works at login, and at sshd under keyboard-interactive
+	authentication. Any failure is *PAM_AUTH_ERR*. See
+	_/usr/share/doc/authtok/providers.md_.
 
 *socket=*_path_
 	The daemon's socket, in place of _/run/authtok/pam.sock_.

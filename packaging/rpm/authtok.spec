@@ -16,8 +16,10 @@ BuildRequires:  meson >= 0.61
 BuildRequires:  pkgconfig(inih)
 BuildRequires:  pkgconfig(jansson)
 BuildRequires:  pkgconfig(libcrypto) >= 3.0
+BuildRequires:  pkgconfig(libcurl)
 BuildRequires:  pkgconfig(libsodium)
 BuildRequires:  pkgconfig(libsystemd) >= 247
+BuildRequires:  pkgconfig(libxcrypt)
 BuildRequires:  pkgconfig(pam)
 BuildRequires:  pkgconfig(pwquality)
 BuildRequires:  pkgconfig(sqlite3)
@@ -54,6 +56,16 @@ Recommends:     openssh-clients
 The authtok command issues, lists and revokes login tokens. As "authtok ssh",
 it keeps track of a rotating token for ssh, git and rsync. This package is all
 that a laptop needs. It starts no daemon and leaves PAM alone.
+
+%package relay
+Summary:        Mail and single sign-on for the login token daemon
+Requires:       %{name}%{?_isa} = %{version}-%{release}
+%{?systemd_requires}
+
+%description relay
+The daemon of authtok has no network. The relay sends its mail and calls its
+identity providers, in a sandbox that has neither the store nor the keys. To
+turn it on, run "systemctl start authtok-relay.socket".
 
 %package selinux
 Summary:        SELinux policy for the login token daemon
@@ -124,6 +136,16 @@ if [ "$(authselect current --raw 2>/dev/null | cut -d ' ' -f 1)" = authtok ]; th
     authselect apply-changes >/dev/null || :
 fi
 
+%post relay
+%sysusers_create authtok-relay.conf
+%systemd_post authtok-relay.socket
+
+%preun relay
+%systemd_preun authtok-relay.socket authtok-relay.service
+
+%postun relay
+%systemd_postun_with_restart authtok-relay.service
+
 %pre selinux
 %selinux_relabel_pre -s %{selinuxtype}
 
@@ -149,14 +171,17 @@ fi
 %{_sbindir}/authtokd
 %{_libdir}/security/pam_authtok.so
 %{_libexecdir}/authtok/leave-profile
-%{_unitdir}/authtok*
+%{_unitdir}/authtokd.*
+%{_unitdir}/authtok-drop-sudo@.service
 %{_presetdir}/80-authtok.preset
 %{_sysusersdir}/authtok.conf
 %{_journalcatalogdir}/authtok*.catalog
 %{_datadir}/dbus-1/*/org.authtok.*
 %{_datadir}/polkit-1/*/*authtok*
 %{profile_dir}
-%{_mandir}/man[5-8]/*authtok*
+%{_mandir}/man5/*authtok*
+%{_mandir}/man8/authtokd.8*
+%{_mandir}/man8/pam_authtok.8*
 %dir %{_sharedstatedir}/authtok-deleted
 
 %files client
@@ -169,6 +194,13 @@ fi
 %{_datadir}/bash-completion
 %{_datadir}/fish
 %{_datadir}/zsh
+
+%files relay
+%license LICENSE
+%{_libexecdir}/authtok/authtok-relay
+%{_unitdir}/authtok-relay.*
+%{_sysusersdir}/authtok-relay.conf
+%{_mandir}/man8/authtok-relay.8*
 
 %files selinux
 %license LICENSE

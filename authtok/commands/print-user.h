@@ -3,4 +3,4 @@
 #include "authtok/output.h"
 
 /* How one user is shown. */
-extern const Field user_fields[];
+Status print_user(const Invocation *invocation, json_t *user);

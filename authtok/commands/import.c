@@ -1,0 +1,174 @@
+#include <strings.h>
+
+#include "authtok/client.h"
+#include "authtok/commands.h"
+#include "authtok/import/encoding.h"
+#include "authtok/import/rows.h"
+#include "authtok/output.h"
+#include "common/bus-names.h"
+
+/* Above every limit, so that the daemon names the one that is broken. */
+#define CELL_MAX 2048
+#define PROGRESS_EVERY 10000
+#define FAULTS_SHOWN 100
+
+typedef struct Import {
+        const char *path;
+        Rows rows;
+        json_t *id, *options;
+        int64_t n_added, n_unchanged, n_skipped, n_without_password;
+} Import;
+
+typedef struct Batch {
+        json_t *users;
+        Row *rows[BUS_PAGE_MAX];
+        size_t text_size;
+} Batch;
+
+static void import_clear(Import *import) {
+        rows_clear(&import->rows);
+        json_decref(import->id);
+}
+
+static void batch_clear(Batch *batch) {
+        json_decref(batch->users);
+}
+
+static bool is_one_of(const char *cell, const char *const *spellings) {
+        while (*spellings && strcasecmp(*spellings, strempty(cell)) != 0)
+                spellings++;
+        return *spellings;
+}
+
+static Status batch_add(Batch *batch, Row *row) {
+        char *const *cells = row->cells;
+        bool verified =
+                is_one_of(cells[COLUMN_EMAIL_VERIFIED], (const char *[]){ "yes", "true", "t", "1", NULL });
+
+        if (!verified &&
+            !is_one_of(cells[COLUMN_EMAIL_VERIFIED], (const char *[]){ "", "no", "false", "f", "0", NULL }))
+                return row_refuse(row, "email_verified is neither yes nor no");
+        FOREACH_ELEMENT(cell, row->cells) {
+                if (strlen(strempty(*cell)) > CELL_MAX)
+                        return row_refuse(row, "a cell is longer than %d bytes", CELL_MAX);
+                batch->text_size += strlen(strempty(*cell));
+        }
+
+        batch->rows[json_array_size(batch->users)] = row;
+        json_t *user = json_pack("{ss* ss* ss* ss* sb}", "name", cells[COLUMN_NAME], "email",
+                                 cells[COLUMN_EMAIL], "hash", cells[COLUMN_HASH], "roles",
+                                 cells[COLUMN_ROLES], "email_verified", verified);
+        return json_array_append_new(batch->users, user) == 0 ? STATUS_DONE
+                                                              : fail(STATUS_REFUSED, "out of memory");
+}
+
+/* Sends rows from the next on, and moves that past them. */
+static Status send_batch(Import *import, size_t *next) {
+        _cleanup_(batch_clear) Batch batch = { json_array() };
+        json_auto_t *outcome = NULL;
+        json_t *fault;
+        size_t i;
+
+        while (*next < import->rows.count && json_array_size(batch.users) < BUS_PAGE_MAX &&
+               batch.text_size < BUS_TEXT_MAX / 2) {
+                Row *row = &import->rows.rows[(*next)++];
+
+                import->n_without_password += isempty(row->cells[COLUMN_HASH]);
+                if (!row->fault)
+                        TRY(batch_add(&batch, row));
+                if (*next % PROGRESS_EVERY == 0)
+                        notice("%zu of %zu", *next, import->rows.count);
+        }
+
+        TRY(client_call(BUS_ADMIN, "ImportUsers", "xaa{sv}a{sv}",
+                        json_pack("[OOO]", import->id, batch.users, import->options), &outcome));
+        import->n_added += json_number(outcome, "added");
+        import->n_unchanged += json_number(outcome, "unchanged");
+        import->n_skipped += json_number(outcome, "skipped");
+        json_array_foreach(json_object_get(outcome, "faults"), i, fault)
+                if ((size_t) json_number(fault, "row") < json_array_size(batch.users))
+                        TRY(row_refuse(batch.rows[json_number(fault, "row")], "%s",
+                                       json_text(fault, "error")));
+        return STATUS_DONE;
+}
+
+static Status list_faults(const Import *import, json_t *faults) {
+        for (const Row *row = import->rows.rows; row < import->rows.rows + import->rows.count; row++) {
+                if (!row->fault)
+                        continue;
+                if (json_array_size(faults) < FAULTS_SHOWN)
+                        notice("%s:%zu: %s", import->path, row->line, row->fault);
+                if (json_array_append_new(faults, json_pack("{sI ss}", "line", (json_int_t) row->line,
+                                                            "error", row->fault)) < 0)
+                        return fail(STATUS_REFUSED, "out of memory");
+        }
+        return STATUS_DONE;
+}
+
+static void print_count(int64_t count, const char *what) {
+        if (count > 0)
+                printf("%s: %" JSON_INTEGER_FORMAT "\n", what, (json_int_t) count);
+}
+
+static Status report(const Invocation *invocation, const Import *import, bool dry_run, json_t *faults) {
+        size_t n_faults = json_array_size(faults);
+        json_int_t n_added = n_faults > 0 ? 0 : import->n_added;
+        json_auto_t *summary =
+                json_pack("{sb sI sI sI sI sO}", "dry_run", dry_run, "added", n_added, "unchanged",
+                          (json_int_t) import->n_unchanged, "skipped", (json_int_t) import->n_skipped,
+                          "left_out", (json_int_t) import->rows.n_left_out, "faults", faults);
+
+        if (invocation->json)
+                TRY(output_json(summary));
+        if (n_faults > 0)
+                return fail(STATUS_REFUSED, "nothing was imported: %zu faulty line%s%s", n_faults,
+                            plural((int64_t) n_faults),
+                            n_faults > FAULTS_SHOWN ? ", which --json lists in full" : "");
+        if (invocation->json)
+                return STATUS_DONE;
+
+        printf("%s %" JSON_INTEGER_FORMAT " user%s.\n", dry_run ? "Would add" : "Added", n_added,
+               plural(n_added));
+        print_count(import->n_unchanged, "There already");
+        print_count(import->n_skipped, "Skipped, as they exist and differ");
+        print_count((int64_t) import->rows.n_left_out,
+                    "Left out, as they are locked, expired or have no password");
+        print_count(import->n_without_password, "Lines without a hash");
+        return STATUS_DONE;
+}
+
+static Status run(Invocation *invocation) {
+        _cleanup_(import_clear) Import import = { invocation->arguments[0], .options = invocation->options };
+        bool dry_run = invocation_take_flag(invocation, "dry_run");
+        json_auto_t *faults = json_array();
+        _cleanup_(freep) char *text = NULL;
+
+        TRY(read_text_file(import.path, json_string_value(json_object_get(invocation->options, "encoding")),
+                           &text));
+        invocation_take_flag(invocation, "encoding");
+        TRY(rows_parse(import.path, text, &import.rows));
+
+        /* If this is cut short, nothing was committed, and the daemon clears it away. */
+        TRY(client_call(BUS_ADMIN, "BeginImport", "a{sv}", json_pack("[{}]"), &import.id));
+        for (size_t next = 0; next < import.rows.count;)
+                TRY(send_batch(&import, &next));
+        TRY(list_faults(&import, faults));
+        TRY(client_call(BUS_ADMIN, dry_run || json_array_size(faults) > 0 ? "CancelImport" : "CommitImport",
+                        "x", json_pack("[O]", import.id), NULL));
+        return report(invocation, &import, dry_run, faults);
+}
+
+const Command command_user_import = {
+        "user import",
+        "FILE",
+        "Add the users of a CSV, htpasswd or shadow file: all or none",
+        1,
+        1,
+        run,
+        FLAGS({ "dry-run", NULL, FLAG_TRUE, "dry_run", "Check everything, and add nobody" },
+              { "login", NULL, FLAG_TRUE, "login", "Bind the Unix accounts of these names" },
+              { "skip-existing", NULL, FLAG_TRUE, "skip_existing",
+                "Pass over users who exist and differ from their line" },
+              { "encoding", "CHARSET", FLAG_TEXT, "encoding",
+                "The file's, if not UTF-8, UTF-16 or Windows-1252" }),
+};

@@ -1,0 +1,49 @@
+#include "authtok/import/rows.h"
+
+#include <stdarg.h>
+
+void rows_clear(Rows *rows) {
+        for (size_t i = 0; i < rows->count; i++)
+                free(rows->rows[i].fault);
+        free(rows->rows);
+}
+
+Status rows_add(Rows *rows, size_t line, Row **ret) {
+        if (rows->count == rows->room) {
+                Row *larger = reallocarray(rows->rows, 2 * rows->room + 64, sizeof *larger);
+
+                if (!larger) {
+                        fail(STATUS_REFUSED, "out of memory");
+                        return STATUS_REFUSED;
+                }
+                rows->rows = larger;
+                rows->room = 2 * rows->room + 64;
+        }
+        *ret = &rows->rows[rows->count++];
+        **ret = (Row){ line };
+        return STATUS_DONE;
+}
+
+Status row_refuse(Row *row, const char *format, ...) {
+        va_list arguments;
+        char *fault;
+
+        va_start(arguments, format);
+        int r = vasprintf(&fault, format, arguments);
+        va_end(arguments);
+        if (r < 0)
+                return fail(STATUS_REFUSED, "out of memory");
+
+        free(row->fault);
+        row->fault = fault;
+        return STATUS_DONE;
+}
+
+Status rows_parse(const char *path, char *text, Rows *ret) {
+        bool is_table;
+
+        TRY(rows_parse_table(path, text, ret, &is_table));
+        if (!is_table)
+                TRY(rows_parse_passwords(path, text, ret));
+        return ret->count > 0 ? STATUS_DONE : fail(STATUS_REFUSED, "%s holds no user to import", path);
+}

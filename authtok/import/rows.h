@@ -1,0 +1,38 @@
+#pragma once
+
+/* The users in a CSV, htpasswd or shadow file. Whether they are fit to be users is for the daemon to say. */
+
+#include "authtok/command.h"
+
+typedef enum Column {
+        COLUMN_NAME,
+        COLUMN_EMAIL,
+        COLUMN_HASH,
+        COLUMN_ROLES,
+        COLUMN_EMAIL_VERIFIED,
+        N_COLUMNS
+} Column;
+
+typedef struct Row {
+        size_t line;
+        char *cells[N_COLUMNS]; /* In the text. NULL: there is no such column. */
+        char *fault;
+} Row;
+
+typedef struct Rows {
+        Row *rows;
+        size_t count, room;
+        size_t n_left_out; /* Accounts that no password opens. */
+} Rows;
+
+void rows_clear(Rows *rows);
+
+/* Cuts the text up. A fault of one row stays with that row. */
+Status rows_parse(const char *path, char *text, Rows *ret);
+
+Status row_refuse(Row *row, const char *format, ...) _printf_(2, 3);
+
+/* For the formats, which have a file each. A text without a header is no table, and is left whole. */
+Status rows_add(Rows *rows, size_t line, Row **ret);
+Status rows_parse_table(const char *path, char *text, Rows *ret, bool *ret_is_table);
+Status rows_parse_passwords(const char *path, char *text, Rows *ret);

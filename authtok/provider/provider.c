@@ -1,0 +1,118 @@
+#include "authtok/provider/provider.h"
+
+#include "authtok/client.h"
+#include "authtok/input.h"
+#include "authtok/provider/loopback.h"
+#include "authtok/subprocess.h"
+#include "common/bus-names.h"
+
+/* Over ssh, a display is most likely not the one that the person sits at. */
+#define HAS_BROWSER \
+        "[ -n \"$BROWSER\" ] || { [ -n \"$DISPLAY$WAYLAND_DISPLAY\" ] && [ -z \"$SSH_CONNECTION\" ] && command -v xdg-open; }"
+/* In the background, since a browser that is newly started does not return. */
+#define OPEN_URL "browser=${BROWSER%%:*}; ${browser:-xdg-open} \"$1\" >/dev/null 2>&1 &"
+
+static bool shell(const char *script, const char *argument) {
+        SUBPROCESS(sh);
+
+        return subprocess_run(&sh, ARGUMENTS("/bin/sh", "-c", script, "sh", argument)) == 0;
+}
+
+static Status set_text(json_t *options, const char *key, const char *text) {
+        return json_object_set_new(options, key, json_string(text)) == 0
+                       ? STATUS_DONE
+                       : fail(STATUS_REFUSED, "out of memory");
+}
+
+static Status offers_code_flow(const char *provider, bool *ret) {
+        json_auto_t *providers = NULL;
+        json_t *known;
+        size_t i;
+
+        TRY(client_call(BUS_AUTH, "ListProviders", "a{sv}", json_pack("[{}]"), &providers));
+        json_array_foreach(providers, i, known)
+                if (streq(json_text(known, "name"), provider))
+                        *ret = json_is_true(json_object_get(known, "code_flow"));
+        return STATUS_DONE;
+}
+
+static Status begin(const char *provider, const char *redirect_uri, json_t **ret) {
+        return client_call(BUS_AUTH, "BeginProviderLogin", "sa{sv}",
+                           json_pack("[s{ss*}]", provider, "redirect_uri", redirect_uri), ret);
+}
+
+static Status go_by_browser(const char *provider, json_t *options, json_t **ret_invitation) {
+        _cleanup_(loopback_close) Loopback loopback = { .fd = -1 };
+        _cleanup_(query_wipe) Query query, value;
+
+        TRY(loopback_open(&loopback));
+        TRY(begin(provider, loopback.uri, ret_invitation));
+
+        const json_t *invitation = *ret_invitation;
+        notice("Sign in in your browser. If it does not open, go to");
+        notice("%s", json_text(invitation, "url"));
+        (void) shell(OPEN_URL, json_text(invitation, "url"));
+        TRY(loopback_await(&loopback, json_text(invitation, "state"), json_number(invitation, "expires_in"),
+                           &query));
+
+        if (url_get_parameter(query.text, "iss", value.text, sizeof value.text))
+                TRY(set_text(options, "iss", value.text));
+        if (!url_get_parameter(query.text, "code", value.text, sizeof value.text))
+                return fail(STATUS_REFUSED, "the provider says %s",
+                            url_get_parameter(query.text, "error", value.text, sizeof value.text)
+                                    ? value.text
+                                    : "nothing");
+        TRY(set_text(options, "code", value.text));
+        return set_text(options, "state", json_text(invitation, "state"));
+}
+
+static Status go_by_code(const char *provider, json_t *options, json_t **ret_invitation) {
+        TRY(begin(provider, NULL, ret_invitation));
+        notice("Open %s and enter the code %s", json_text(*ret_invitation, "url"),
+               json_text(*ret_invitation, "user_code"));
+        return STATUS_DONE;
+}
+
+static Status ask_to_link(const char *name, json_t *options) {
+        SECRET(password);
+        SECRET(typed);
+
+        if (!name)
+                TRY(input_line("Link it to which user (name or email)? ", "name", &typed));
+        TRY(input_password("authtok password: ", &password));
+        TRY(set_text(options, "name", name ?: typed.text));
+        return set_text(options, "password", password.text);
+}
+
+/* The daemon paces the polls that reach the provider, and ends the attempt when its time is up. */
+static Status finish(const char *attempt, json_t *options, json_t **ret_grant) {
+        Refusal refusal;
+
+        for (;;) {
+                TRY(client_try("FinishProviderLogin", "sa{sv}", json_pack("[sO]", attempt, options),
+                               "AuthorizationPending LinkRequired", &refusal, ret_grant));
+                if (isempty(refusal.name))
+                        return STATUS_DONE;
+                if (streq(refusal.name, "AuthorizationPending")) {
+                        usleep(250000);
+                        continue;
+                }
+                if (!isatty(STDIN_FILENO))
+                        return fail(STATUS_REFUSED, "%s; to link it, give NAME", refusal.message);
+                notice("%s", refusal.message);
+                TRY(ask_to_link(NULL, options));
+        }
+}
+
+Status provider_sign_in(const char *provider, const char *name, bool device, json_t *options,
+                        json_t **ret_grant) {
+        json_auto_t *invitation = NULL;
+        bool by_browser = false;
+
+        if (name)
+                TRY(ask_to_link(name, options));
+        if (!device && shell(HAS_BROWSER, ""))
+                TRY(offers_code_flow(provider, &by_browser));
+        TRY((by_browser ? go_by_browser : go_by_code)(provider, options, &invitation));
+        return finish(json_text(invitation, "attempt"), options, ret_grant);
+}

@@ -1,0 +1,62 @@
+#pragma once
+
+/* The sign-ins that are under way at providers. They are in memory only, in bounded numbers. Any thread may
+ * call these. Times are uptime. */
+
+#include <sys/types.h>
+
+#include "authtokd/store/records.h"
+#include "authtokd/verdict.h"
+#include "common/url.h"
+
+/* 258 random bits. */
+#define HANDSHAKE_SECRET_SIZE 44
+
+/* What a provider has vouched for. */
+typedef struct Identity {
+        char subject[SUBJECT_MAX + 1];
+        char email[EMAIL_MAX + 1];  /* Empty unless it is verified. */
+        char domain[EMAIL_MAX + 1]; /* Empty: none that can be trusted. */
+} Identity;
+
+typedef struct Handshake {
+        char id[HANDSHAKE_SECRET_SIZE];
+        uid_t uid;
+        char origin[ORIGIN_SIZE];
+        char provider[WORD_MAX + 1], issuer[SETTING_SIZE];
+        usec_t expires_at, next_try_at;
+
+        /* The code flow. */
+        char redirect_uri[URL_SIZE];
+        char state[HANDSHAKE_SECRET_SIZE], nonce[HANDSHAKE_SECRET_SIZE], verifier[HANDSHAKE_SECRET_SIZE];
+
+        /* The device flow. */
+        char device_code[2048];
+        usec_t interval;
+
+        Identity identity; /* Its subject is empty until the provider has answered. */
+} Handshake;
+
+void handshake_wipe(Handshake *handshake);
+
+static inline bool handshake_is_device(const Handshake *handshake) {
+        return isempty(handshake->redirect_uri);
+}
+
+typedef struct Handshakes Handshakes;
+
+Handshakes *handshakes_new(void);
+void handshakes_free(Handshakes *handshakes);
+
+/* An origin that has too many loses its oldest. A uid that has too many gets VERDICT_BUSY. */
+Verdict handshakes_add(Handshakes *handshakes, const Handshake *handshake, usec_t now);
+
+/* Gives a copy. */
+bool handshakes_find(Handshakes *handshakes, const char *id, usec_t now, Handshake *ret);
+
+/* Succeeds if the time for the next try has come. Then nobody else's does, until handshakes_update(). */
+bool handshakes_claim(Handshakes *handshakes, const char *id, usec_t now, Handshake *ret);
+void handshakes_update(Handshakes *handshakes, const Handshake *handshake);
+
+/* Only one caller is told that it was there. */
+bool handshakes_remove(Handshakes *handshakes, const char *id);
