@@ -3,7 +3,7 @@ python = find_program('/usr/bin/python3', 'python3', required: false)
 nss_wrapper = dependency('nss_wrapper', required: false)
 
 if not (python.found() and nss_wrapper.found() and find_program('dbus-daemon', required: false).found()
-        and run_command(python, '-c', 'import cryptography, jeepney, jwt, pexpect, pytest', check: false).returncode() == 0)
+        and run_command(python, '-c', 'import aiosmtpd, cryptography, jeepney, jwt, pexpect, pytest', check: false).returncode() == 0)
         test(
                 'left out - the integration tier needs pytest, nss_wrapper and more, run scripts/test',
                 skip,
@@ -27,7 +27,7 @@ test(
         python,
         args: ['-B', '-m', 'pytest', '-p', 'no:cacheprovider', '-rs', meson.current_source_dir()],
         env: {'AUTHTOK_BUILD': meson.project_build_root()},
-        depends: [authtok, authtokd, pam_module, pam_host, pam_probe],
+        depends: [authtok, authtok_relay, authtokd, pam_module, pam_host, pam_probe],
         suite: 'integration',
         timeout: 900,
 )

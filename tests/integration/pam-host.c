@@ -26,7 +26,7 @@ void pam_syslog(const pam_handle_t *pamh, int priority, const char *fmt, ...) {
         json_array_append_new(log_lines, json_string(line));
 }
 
-/* Out of answers, it acts as a user who cancels. */
+/* Out of answers, it acts as a user who cancels. It types nothing where it would be seen. */
 static int converse(int count, const struct pam_message **messages, struct pam_response **ret, void *data) {
         const char *answer = json_string_value(json_array_get(answers, json_array_size(prompts)));
 
@@ -34,7 +34,7 @@ static int converse(int count, const struct pam_message **messages, struct pam_r
                 json_array_append_new(prompts, json_string(messages[i]->msg));
         if (count == 1 && messages[0]->msg_style == PAM_TEXT_INFO)
                 return PAM_SUCCESS;
-        if (count != 1 || !answer || messages[0]->msg_style != PAM_PROMPT_ECHO_OFF ||
+        if (count != 1 || !answer || (messages[0]->msg_style != PAM_PROMPT_ECHO_OFF && !isempty(answer)) ||
             !(*ret = calloc(1, sizeof **ret)))
                 return PAM_CONV_ERR;
         (*ret)->resp = strdup(answer);

@@ -10,19 +10,19 @@ from support import SOURCE, deb, manual_pages, rpm
 
 def test_lintian_has_nothing_to_say():
     result = run("lintian", "--allow-root", "--display-info", "--fail-on", "error,warning,info",
-                 deb.SERVER, deb.CLIENT, check=False)
+                 deb.SERVER, deb.CLIENT, deb.RELAY, check=False)
     assert (result.returncode, result.stdout) == (0, ""), result.stderr
 
 
 def test_rpmlint_has_nothing_to_say():
     result = run("rpmlint", "--config", SOURCE / "packaging/rpm/rpmlint.toml",
-                 rpm.SERVER, rpm.CLIENT, rpm.SELINUX, rpm.SOURCE_PACKAGE, check=False)
-    assert "4 packages and 0 specfiles checked; 0 errors, 0 warnings" in result.stdout, result.stdout
+                 rpm.SERVER, rpm.CLIENT, rpm.RELAY, rpm.SELINUX, rpm.SOURCE_PACKAGE, check=False)
+    assert "5 packages and 0 specfiles checked; 0 errors, 0 warnings" in result.stdout, result.stdout
 
 
 @pytest.mark.parametrize("kind", [deb, rpm], ids=["deb", "rpm"])
 def test_every_man_page_is_packaged(kind):
-    assert manual_pages() <= kind.files(kind.SERVER) | kind.files(kind.CLIENT)
+    assert manual_pages() <= kind.files(kind.SERVER) | kind.files(kind.CLIENT) | kind.files(kind.RELAY)
 
 
 @pytest.mark.parametrize("kind, zsh", [(deb, "vendor-completions"), (rpm, "site-functions")],
@@ -41,6 +41,13 @@ def test_the_client_needs_no_pam_daemon_or_bus():
     assert not re.findall(r"pam|polkit|dbus|sqlite|\bsystemd\b|authtok", needs)
 
 
+def test_only_the_relay_needs_libcurl():
+    assert [["libcurl" in needs for needs in (run("dpkg-deb", "--field", in_deb, "Depends").stdout,
+                                              rpm.query(in_rpm, "--requires"))]
+            for in_deb, in_rpm in ((deb.SERVER, rpm.SERVER), (deb.CLIENT, rpm.CLIENT), (deb.RELAY, rpm.RELAY))
+            ] == [[False, False], [False, False], [True, True]]
+
+
 def test_the_rpm_uses_fedoras_paths():
     files = rpm.files(rpm.SERVER)
     assert files >= {
@@ -51,7 +58,7 @@ def test_the_rpm_uses_fedoras_paths():
     assert not [path for path in files if re.search("^/lib|-linux-gnu|pam-configs", path)]
 
 
-@pytest.mark.parametrize("package", [rpm.SERVER, rpm.SELINUX], ids=["server", "selinux"])
+@pytest.mark.parametrize("package", [rpm.SERVER, rpm.RELAY, rpm.SELINUX], ids=["server", "relay", "selinux"])
 def test_no_scriptlet_has_an_unexpanded_macro(package):
     scriptlets = rpm.query(package, "--scripts")
     assert "postinstall scriptlet" in scriptlets

@@ -37,6 +37,7 @@ def allowed(policy, source, target, kind):
 
 @pytest.mark.parametrize("path, label", [
     ("/usr/sbin/authtokd", "authtokd_exec_t"),
+    ("/usr/libexec/authtok/authtok-relay", "authtok_relay_exec_t"),
     ("/etc/authtok/authtokd.conf", "authtok_conf_t"),
     ("/var/lib/authtok/keys.json", "authtok_var_lib_t"),
     ("/var/lib/authtok-deleted/alice", "authtok_deleted_t"),
@@ -71,6 +72,7 @@ def test_the_daemon_and_its_peers_may_talk_on_the_bus(policy, peer):
 def test_only_the_daemon_reads_the_store_and_it_cannot_read_shadow(policy):
     assert {"read", "write", "map"} <= allowed(policy, "authtokd_t", "authtok_var_lib_t", "file")
     assert "read" not in allowed(policy, "sshd_t", "authtok_var_lib_t", "file")
+    assert "read" not in allowed(policy, "authtok_relay_t", "authtok_var_lib_t", "file")
     assert "read" not in allowed(policy, "user_t", "authtok_var_lib_t", "file")
     assert "read" not in allowed(policy, "authtokd_t", "shadow_t", "file")
 

@@ -3,15 +3,20 @@
 import hashlib
 import itertools
 import re
+import time
+from contextlib import closing
 from xml.etree import ElementTree
 
 import pytest
 
-from drivers import daemon
+from drivers import daemon, relay
 from drivers.cli import authtok, authtok_json
 from drivers.processes import run
 from drivers.sign_in import AUTHTOK_PASSWORD, MANUAL, NAME, PATH, manual_examples
 from drivers.terminal import Terminal
+from peers import mail
+from peers.certificates import Certificate
+from peers.fake_google import FakeGoogle
 
 LINES = [line for text in manual_examples() if not text.startswith("polkit.") for line in text.splitlines()]
 FUNCTIONS = [line for line in LINES if re.match(r"\w+\(\)", line)]
@@ -21,15 +26,27 @@ COMMANDS = [line for line in LINES if line not in FUNCTIONS]
 class Reader:
     """Pastes lines into a shell, and keeps what each reply gives for the lines after it."""
 
-    def __init__(self):
-        self.variables = {"password": AUTHTOK_PASSWORD, "new_password": "ember&Lattice-92-fjord"}
+    def __init__(self, mailbox, google):
+        self.mailbox, self.google = mailbox, google
+        self.variables = {"password": AUTHTOK_PASSWORD, "new_password": "ember&Lattice-92-fjord",
+                          "third_password": "plum kettle 41 gravel"}
 
     def paste(self, line, check=True):
         result = run("env", *(f"{name}={value}" for name, value in self.variables.items()),
                      "bash", "-euc", "\n".join([*FUNCTIONS, line]), check=check)
         if result.stdout.startswith("a{sv}"):
-            self.variables.update(re.findall(r'"(\w*token|session_id)" s "([^"]+)"', result.stdout))
+            self.variables.update(re.findall(r'"(\w*token|session_id|attempt|user_code)" s "([^"]+)"',
+                                             result.stdout))
+        if result.stdout.startswith("x "):
+            self.variables["id"] = result.stdout.split()[1]
+        if re.match(r"auth (Register|Request\w+) .*alice", line):
+            self.variables["mailed_code"] = self.mailbox.receive().code
         return result
+
+    def approve(self):
+        authtok("user", "set", "alice@example.org", "--link", "google:alice@example.org")
+        self.google.approve(self.variables["user_code"])
+        time.sleep(self.google.device_reply["interval"])
 
     def solve_a_challenge(self):
         for _ in range(2):
@@ -43,9 +60,14 @@ class Reader:
 def reader():
     run("useradd", "bob")
     try:
-        with daemon.configured("[tokens]\nrefresh_grace = 0\n"
-                               "[limits]\nrefresh_failures = 1\nchallenge_bits = 8\n"):
-            yield Reader()
+        with relay.readable_folder() as folder, closing(mail.MailServer(Certificate(folder))) as mailbox, \
+                closing(FakeGoogle(mailbox.certificate)) as google, \
+                daemon.configured("[tokens]\nrefresh_grace = 0\n"
+                                  "[limits]\nrefresh_failures = 1\nchallenge_bits = 8\n"
+                                  + relay.section("mail", mailbox.settings(folder / "smtp"))
+                                  + relay.section("provider google", google.settings(folder))):
+            (folder / "smtp").write_text(mail.PASSWORD)
+            yield Reader(mailbox, google)
     finally:
         for name in ("alice@example.org", "bob", "carol"):
             authtok("user", "remove", name, check=False)
@@ -60,10 +82,12 @@ def test_every_call_succeeds_in_the_order_of_the_page(reader):
     for line in COMMANDS:
         if "$stamp" in line:
             reader.solve_a_challenge()
+        if "$attempt" in line:
+            reader.approve()
         if not line.startswith("busctl monitor"):
             reader.paste(line)
 
-    assert authtok_json("sessions", "--user", "alice@example.org") == []
+    assert len(authtok_json("sessions", "--user", "alice@example.org")) == 1, "the provider's alone"
     assert authtok_json("sessions", "--user", "bob") == []
     assert [entry["event"] for entry in authtok_json("audit", "--limit", 2)] == ["remove-user", "rotate-keys"]
 

@@ -84,6 +84,20 @@ static void an_error_names_file_line_key_and_what_is_allowed(void **state) {
                 { "[token]\nlife = 1h", "2: life", "allowed: tokens" },
                 { "[tokens]\nissuer\nissuer = a b", "2: ", "key = value" },
                 { "[tokens\n", "1: ", "[section]" },
+                { "[mail]\nserver = mail.example.org", "2: server", "smtp://HOST:PORT" },
+                { "[mail]\nserver = smtp://me:secret@a", "2: server", "smtp://HOST:PORT" },
+                { "[mail]\nfrom = Me <me@example.org>", "2: from", "address alone" },
+                { "[mail]\nreset_url = https://example.org/", "2: reset_url", "{code}" },
+                { "[mail]\nreset_url = http://example.org/{code}", "2: reset_url", "https://" },
+                { "[mail]\npassword = x", "2: password", "password_file" },
+                { "[mail]\nserver = smtp://a", " [mail]", "from is missing" },
+                { "[mail]\nserver = smtp://a\nfrom = a@b\ntls = no", " [mail]", "only for smtp://localhost" },
+                { "[mail]\nserver = smtp://a\nfrom = a@b\nuser = a", " [mail]", "go together" },
+                { "[provider]\nclient_id = x", "2: client_id", "provider NAME" },
+                { "[provider a b]\nclient_id = x", "2: [provider a b]", "letters" },
+                { "[provider work]\nissuer = http://example.org", "2: issuer", "https://" },
+                { "[provider work]\nclient_id = x", " [provider work]", "issuer is missing" },
+                { "[provider google]\ndomains = example.org", " [provider google]", "client_id is missing" },
         };
         const Fixture *fixture = *state;
         ConfigError error;

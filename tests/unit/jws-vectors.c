@@ -7,6 +7,7 @@
 #include <openssl/param_build.h>
 #include <stdio.h>
 
+#include "authtokd/crypto/jwk.h"
 #include "common/text.h"
 
 typedef struct Bytes {
@@ -213,12 +214,32 @@ static void a_public_key_has_the_published_members_and_no_others(void **state) {
         assert_public_half("rfc8037_A.4_eddsa.json", (const char *[]){ "kty", "crv", "x" });
 }
 
+static bool set_verifies(const char *key_file, const Token *token) {
+        json_auto_t *set = json_pack("{s[o]}", "keys", read_json(key_file));
+        _cleanup_(jws_clear) Jws jws;
+
+        return jws_parse(token->text, &jws) && jwks_verify(set, &jws);
+}
+
+static void a_providers_key_verifies_its_own_example_only(void **state) {
+        Token rsa = read_token("jose/rfc7515_A.2.jwsc"), curve = read_token("jose/rfc7515_A.3.jwsc");
+        Token shared = read_token("jose/rfc7515_A.1.jwsc"), unsecured = read_token("jose/rfc7515_A.5.jwsc");
+
+        assert_true(set_verifies("jose/rfc7515_A.2.jwk", &rsa));
+        assert_true(set_verifies("jose/rfc7515_A.3.jwk", &curve));
+        assert_false(set_verifies("jose/rfc7515_A.2.jwk", &curve));
+        assert_false(set_verifies("jose/rfc7515_A.3.jwk", &rsa));
+        assert_false(set_verifies("jose/rfc7515_A.1.jwk", &shared));
+        assert_false(set_verifies("jose/rfc7515_A.2.jwk", &unsecured));
+}
+
 int main(void) {
         const struct CMUnitTest tests[] = {
                 cmocka_unit_test(each_example_verifies_under_its_own_key_only),
                 cmocka_unit_test(signing_gives_the_published_signature),
                 cmocka_unit_test(no_character_of_an_example_can_be_changed_or_cut_off),
                 cmocka_unit_test(the_unsecured_and_the_es256_example_are_refused),
+                cmocka_unit_test(a_providers_key_verifies_its_own_example_only),
                 cmocka_unit_test(claims_are_read_from_a_json_payload_only),
                 cmocka_unit_test(a_public_key_has_the_published_members_and_no_others),
         };

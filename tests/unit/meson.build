@@ -31,6 +31,7 @@ foreach name : [
         'skew',
         'text',
         'token',
+        'url',
         'windows',
         'wire',
         'words',

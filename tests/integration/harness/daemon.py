@@ -12,10 +12,11 @@ from .programs import PATIENCE, assert_no_sanitizer_report, wait_for
 class Daemon:
     def __init__(self, folder, programs, accounts, bus):
         self.state, self.socket = folder / "state", folder / "pam.sock"
+        self.relay_socket = folder / "relay.sock"
         self.store, self.keys = self.state / "store.db", self.state / "keys.json"
         self.config, self.log_file = folder / "authtokd.conf", folder / "authtokd.log"
         self.command = [programs.daemon, "--config", self.config, "--state-dir", self.state,
-                        "--deleted-dir", accounts.marks, "--socket", self.socket]
+                        "--deleted-dir", accounts.marks, "--socket", self.socket, "--relay", self.relay_socket]
         self.environment = accounts.environment(DBUS_SYSTEM_BUS_ADDRESS=bus.address)
         self.bus = bus
         self.process = None
@@ -76,6 +77,12 @@ class Daemon:
     def sql(self, statement):
         with contextlib.closing(sqlite3.connect(self.store, isolation_level=None)) as connection:
             return connection.execute(statement).fetchall()
+
+    @contextlib.contextmanager
+    def store_locked(self):
+        with contextlib.closing(sqlite3.connect(self.store, isolation_level=None)) as connection:
+            connection.execute("BEGIN IMMEDIATE")
+            yield
 
     def admin(self, method, *strings, **options):
         return self.bus.client().admin(method, *strings, **options)

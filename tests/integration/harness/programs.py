@@ -24,6 +24,7 @@ class Programs:
             return Path(shutil.copy(build / name, folder))
 
         self.daemon = copy("authtokd/authtokd")
+        self.relay = copy("authtok-relay/authtok-relay")
         self.cli = copy("authtok/authtok")
         self.module = copy("pam_authtok/pam_authtok.so")
         self.pam_host = copy("tests/integration/pam-host")

@@ -63,6 +63,18 @@ class App:
     def revoke_sessions(self, token, keep_current):
         return self.client.call(AUTH, "RevokeSessions", "sb", token, keep_current)
 
+    def request_reset(self, email):
+        return self.client.call(AUTH, "RequestPasswordReset", "s", email)
+
+    def reset(self, code, new=NEW_PASSWORD):
+        return self.client.call(AUTH, "ResetPassword", "ss", code, new)
+
+    def request_verification(self, email):
+        return self.client.auth("RequestEmailVerification", email)
+
+    def verify_email(self, code, **options):
+        return self.client.auth("VerifyEmail", code, **options)
+
     def pay(self, stamp):
         return self.client.call(AUTH, "PayChallenge", "s", stamp)
 
@@ -79,6 +91,10 @@ class App:
         self.client.connection.send(new_method_call(DBusAddress(PATH, NAME, AUTH), method,
                                                     "s" * len(strings) + "a{sv}", (*strings, options)))
 
+    def send_plain(self, method, *strings):
+        self.client.connection.send(new_method_call(DBusAddress(PATH, NAME, AUTH), method, "s" * len(strings),
+                                                    strings))
+
     def receive(self):
         """Gives the next reply, as its outcome and its result."""
         while True:
@@ -86,4 +102,4 @@ class App:
             if message.header.message_type == MessageType.error:
                 return short_name(message.header.fields[HeaderFields.error_name]), message.body[0]
             if message.header.message_type == MessageType.method_return:
-                return "ok", without_variants(message.body[0])
+                return "ok", without_variants(message.body[0]) if message.body else None

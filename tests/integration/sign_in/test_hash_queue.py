@@ -1,8 +1,5 @@
 """Only so many passwords wait to be hashed, and tokens wait for none of them."""
 
-import contextlib
-import sqlite3
-
 import pytest
 
 from harness.accounts import ALICE, BOB
@@ -19,12 +16,9 @@ def short_queue(service):
     service.configure(passwords={"hash_threads": 1, "hash_queue": QUEUE})
 
 
-@contextlib.contextmanager
 def hasher_held_up(service):
     """A login needs the store's write lock before it lets go of its thread, so the queue cannot drain."""
-    with contextlib.closing(sqlite3.connect(service.daemon.store, isolation_level=None)) as connection:
-        connection.execute("BEGIN IMMEDIATE")
-        yield
+    return service.daemon.store_locked()
 
 
 def flood(app, count, **options):

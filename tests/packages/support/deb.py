@@ -10,6 +10,7 @@ from . import built
 
 SERVER = built("authtok_*.deb")
 CLIENT = built("authtok-client_*.deb")
+RELAY = built("authtok-relay_*.deb")
 
 
 def apt(*arguments):

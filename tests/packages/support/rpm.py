@@ -6,6 +6,7 @@ from . import built
 
 SERVER = built("authtok-[0-9]*[!c].rpm")
 CLIENT = built("authtok-client-*.rpm")
+RELAY = built("authtok-relay-*.rpm")
 SELINUX = built("authtok-selinux-*.rpm")
 SOURCE_PACKAGE = built("authtok-*.src.rpm")
 

@@ -1,0 +1,1 @@
+"""The flows that need the relay."""
