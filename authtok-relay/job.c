@@ -33,11 +33,15 @@ bool job_read_secret(Job *job, const char *name, Secret *ret) {
         *ret = (Secret){};
         if (isempty(name))
                 return true;
-        if (!is_path && !credentials)
-                return job_fail(job, PERMANENT, "authtok-relay.service has no LoadCredential=%s:PATH", name);
 
-        snprintf(path, sizeof path, "%s%s%s", is_path ? "" : credentials, is_path ? "" : "/", name);
-        _cleanup_(closep) int fd = open(path, O_RDONLY | O_CLOEXEC | O_NONBLOCK);
+        /* A name that is not found is not repeated: it may be the secret itself. */
+        snprintf(path, sizeof path, "%s%s%s", is_path ? "" : strempty(credentials), is_path ? "" : "/", name);
+        _cleanup_(closep) int fd =
+                is_path || credentials ? open(path, O_RDONLY | O_CLOEXEC | O_NONBLOCK) : -1;
+        if (fd < 0 && !is_path)
+                return job_fail(
+                        job, PERMANENT,
+                        "the secret's file is neither an absolute path nor a LoadCredential= of authtok-relay.service");
         if (fd < 0 || read(fd, ret->text, sizeof ret->text - 1) < 0)
                 return job_fail(job, PERMANENT, "authtok-relay cannot read %s: %m", path);
 
@@ -90,6 +94,7 @@ Outlook outlook_of(CURLcode code) {
         case CURLE_PEER_FAILED_VERIFICATION:
         case CURLE_SSL_CACERT_BADFILE:
         case CURLE_LOGIN_DENIED:
+        case CURLE_AUTH_ERROR:
         case CURLE_WRITE_ERROR:
                 return PERMANENT;
         default:

@@ -5,6 +5,9 @@
 #include "common/secrets.h"
 #include "common/text.h"
 
+/* libcurl tries only the fanciest that a server offers, and servers offer some that they cannot honour. */
+#define MECHANISMS "AUTH=PLAIN;AUTH=LOGIN"
+
 typedef struct Message {
         char text[8192];
 } Message;
@@ -60,7 +63,7 @@ typedef struct ServerLine {
 static size_t keep_refusal(char *line, size_t size, size_t count, void *userdata) {
         ServerLine *refusal = userdata;
 
-        if (size * count > 0 && (line[0] == '4' || line[0] == '5') && isempty(refusal->text)) {
+        if (size * count > 0 && (line[0] == '4' || line[0] == '5') && !refusal->text[0]) {
                 snprintf(refusal->text, sizeof refusal->text, "%.*s", (int) (size * count), line);
                 refusal->text[strcspn(refusal->text, "\r\n")] = 0;
         }
@@ -99,7 +102,8 @@ bool mail_send(Job *job) {
         CURLcode code = CURLE_OUT_OF_MEMORY;
         if (recipients &&
             !curl_easy_setopt(curl, CURLOPT_USE_SSL, (long) (mail->tls ? CURLUSESSL_ALL : CURLUSESSL_NONE)) &&
-            (isempty(mail->user) || (!curl_easy_setopt(curl, CURLOPT_USERNAME, mail->user) &&
+            (isempty(mail->user) || (!curl_easy_setopt(curl, CURLOPT_LOGIN_OPTIONS, MECHANISMS) &&
+                                     !curl_easy_setopt(curl, CURLOPT_USERNAME, mail->user) &&
                                      !curl_easy_setopt(curl, CURLOPT_PASSWORD, password.text))) &&
             !curl_easy_setopt(curl, CURLOPT_MAIL_FROM, mail->from) &&
             !curl_easy_setopt(curl, CURLOPT_MAIL_RCPT, recipients) &&

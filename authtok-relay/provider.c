@@ -42,18 +42,20 @@ static bool add_form(Job *job, Call *call, bool device, bool with_secret) {
         const ProviderClient *client = provider_client(call->provider, device);
         _cleanup_(secret_wipe) Secret secret;
         const char *name;
-        json_t *value;
+        json_t *form = json_object_get(job->request, "form"), *value;
 
         if (!job_read_secret(job, client->secret_file, &secret))
                 return false;
 
         call->http.form = call->form;
-        bool fits = url_append_parameter(call->form, sizeof call->form, "client_id", client->id);
-        json_object_foreach(json_object_get(job->request, "form"), name, value)
+        bool fits = !with_secret || isempty(secret.text) || add_secret(call, client->id, secret.text);
+
+        /* Okta takes an ID beside basic authentication for a second credential. */
+        if (!call->http.user || !json_object_get(form, "grant_type"))
+                fits = fits && url_append_parameter(call->form, sizeof call->form, "client_id", client->id);
+        json_object_foreach(form, name, value)
                 fits = fits && url_append_parameter(call->form, sizeof call->form, name,
                                                     strempty(json_string_value(value)));
-        if (with_secret && !isempty(secret.text))
-                fits = fits && add_secret(call, client->id, secret.text);
         return fits || job_fail(job, PERMANENT, "the request is too long");
 }
 

@@ -24,13 +24,12 @@ _printf_(2, 0) static void print_line(const char *prefix, const char *format, va
         fprintf(stderr, "%s%s\n", prefix, TEXT_ESCAPE(line, escaped));
 }
 
-Status fail(Status status, const char *format, ...) {
+void complain(const char *format, ...) {
         va_list arguments;
 
         va_start(arguments, format);
         print_line("authtok: ", format, arguments);
         va_end(arguments);
-        return status;
 }
 
 void notice(const char *format, ...) {

@@ -65,8 +65,14 @@ bool invocation_take_flag(Invocation *invocation, const char *key);
 /* The argument, or NULL. */
 const char *invocation_argument(const Invocation *invocation, int index);
 
-/* Prints the message on standard error, and returns the status. */
-Status fail(Status status, const char *format, ...) _printf_(2, 3);
+void complain(const char *format, ...) _printf_(1, 2);
+
+/* Prints the message on standard error, and gives the status. A macro, so that the analyzer sees which. */
+#define fail(status, ...)              \
+        ({                             \
+                complain(__VA_ARGS__); \
+                (Status)(status);      \
+        })
 
 /* Prints a line on standard error. */
 void notice(const char *format, ...) _printf_(1, 2);

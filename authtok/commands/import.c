@@ -114,9 +114,10 @@ static Status report(const Invocation *invocation, const Import *import, bool dr
         size_t n_faults = json_array_size(faults);
         json_int_t n_added = n_faults > 0 ? 0 : import->n_added;
         json_auto_t *summary =
-                json_pack("{sb sI sI sI sI sO}", "dry_run", dry_run, "added", n_added, "unchanged",
+                json_pack("{sb sI sI sI sI sI sO}", "dry_run", dry_run, "added", n_added, "unchanged",
                           (json_int_t) import->n_unchanged, "skipped", (json_int_t) import->n_skipped,
-                          "left_out", (json_int_t) import->rows.n_left_out, "faults", faults);
+                          "left_out", (json_int_t) import->rows.n_left_out, "without_hash",
+                          (json_int_t) import->n_without_password, "faults", faults);
 
         if (invocation->json)
                 TRY(output_json(summary));
@@ -132,7 +133,7 @@ static Status report(const Invocation *invocation, const Import *import, bool dr
         print_count(import->n_unchanged, "There already");
         print_count(import->n_skipped, "Skipped, as they exist and differ");
         print_count((int64_t) import->rows.n_left_out,
-                    "Left out, as they are locked, expired or have no password");
+                    "Left out, as they are root, locked, expired or have no password");
         print_count(import->n_without_password, "Lines without a hash");
         return STATUS_DONE;
 }

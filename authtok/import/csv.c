@@ -69,13 +69,20 @@ static void read_record(Csv *csv, Record *ret) {
                 ret->fault = "there are more than " STRINGIFY(CELLS_MAX) " cells";
 }
 
+static void read_comment(Csv *csv, Record *ret) {
+        ret->comment = strsep(&csv->rest, "\n");
+        csv->rest = csv->rest ?: strchr(ret->comment, 0);
+        csv->line++;
+}
+
 bool csv_next(Csv *csv, Record *ret) {
         while (*csv->rest) {
                 *ret = (Record){ csv->line };
                 if (*skip_blanks(csv, csv->rest) == '#' && csv->comments)
-                        csv->rest += strcspn(csv->rest, "\n");
-                read_record(csv, ret);
-                if (ret->n_filled > 0 || ret->fault)
+                        read_comment(csv, ret);
+                else
+                        read_record(csv, ret);
+                if (ret->n_filled > 0 || ret->fault || ret->comment)
                         return true;
         }
         return false;

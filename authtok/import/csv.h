@@ -20,7 +20,8 @@ typedef struct Record {
         size_t n_filled; /* Without the empty ones at the end. */
         char *cells[CELLS_MAX];
         const char *fault;
+        char *comment; /* The whole line. Then there are no cells. */
 } Record;
 
-/* Passes over blank records and comments. Returns false at the end. */
+/* Passes over blank records. Returns false at the end. */
 bool csv_next(Csv *csv, Record *ret);

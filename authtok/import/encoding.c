@@ -37,10 +37,7 @@ static Status read_all(const char *path, Bytes *ret) {
                 ret->size += n > 0 ? (size_t) n : 0;
                 ret->data[ret->size] = 0;
         }
-        if (n == 0)
-                return STATUS_DONE;
-        fail(STATUS_REFUSED, "cannot read %s: %s", path, strerror(errno));
-        return STATUS_REFUSED;
+        return n == 0 ? STATUS_DONE : fail(STATUS_REFUSED, "cannot read %s: %s", path, strerror(errno));
 }
 
 static bool starts(const Bytes *bytes, const char *mark, size_t size) {
@@ -137,8 +134,7 @@ Status read_text_file(const char *path, const char *encoding, char **ret) {
         if (!encoding)
                 TRY(guess(path, &raw, &encoding));
         TRY(convert(path, &raw, encoding, &text));
-        if (text.data)
-                tidy(text.data);
+        tidy(text.data);
         *ret = TAKE(text.data);
         return STATUS_DONE;
 }

@@ -10,17 +10,31 @@
 #define HTPASSWD_FIELDS_MAX 3
 #define PASSWD_FIELDS 7
 #define SHADOW_FIELDS 9
-#define SHADOW_EXPIRY 7
 
-/* An import must not open what the file keeps shut. */
-static bool is_shut(const Record *record) {
-        int64_t expiry;
+enum {
+        SHADOW_LAST_CHANGE = 2,
+        SHADOW_MAXIMUM_AGE = 4,
+        SHADOW_INACTIVITY = 6,
+        SHADOW_EXPIRY
+};
 
-        if (strchr("!*", record->cells[1][0]))
-                return true;
-        return record->n_cells == SHADOW_FIELDS &&
-               text_to_number(record->cells[SHADOW_EXPIRY], 0, INT32_MAX, &expiry) &&
-               expiry * DAY <= time(NULL) * SECOND;
+static bool read_days(const Record *record, size_t field, int64_t min, int64_t *ret) {
+        return text_to_number(record->cells[field], min, INT32_MAX, ret);
+}
+
+static bool has_expired(const Record *record) {
+        int64_t today = time(NULL) * SECOND / DAY, expiry, changed, age, inactivity;
+
+        return (read_days(record, SHADOW_EXPIRY, 0, &expiry) && expiry <= today) ||
+               (read_days(record, SHADOW_LAST_CHANGE, 1, &changed) &&
+                read_days(record, SHADOW_MAXIMUM_AGE, 0, &age) &&
+                read_days(record, SHADOW_INACTIVITY, 0, &inactivity) && changed + age + inactivity < today);
+}
+
+/* An import must not open what the file keeps shut, nor let every local user guess at root's password. */
+static bool is_left_out(const Record *record) {
+        return strchr("!*", record->cells[1][0]) ||
+               (record->n_cells == SHADOW_FIELDS && (streq(record->cells[0], "root") || has_expired(record)));
 }
 
 static const char *fault_of(const Record *record) {
@@ -38,12 +52,14 @@ Status rows_parse_passwords(const char *path, char *text, Rows *ret) {
         Row *row;
 
         while (csv_next(&csv, &record)) {
+                if (record.comment)
+                        continue;
                 if (record.n_cells == 1 && ret->count + ret->n_left_out == 0)
                         return fail(
                                 STATUS_REFUSED,
                                 "%s:%zu: this is not htpasswd or shadow, and there is no header such as name,email,hash,roles",
                                 path, record.line);
-                if (!fault_of(&record) && is_shut(&record)) {
+                if (!fault_of(&record) && is_left_out(&record)) {
                         ret->n_left_out++;
                         continue;
                 }

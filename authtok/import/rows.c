@@ -12,10 +12,8 @@ Status rows_add(Rows *rows, size_t line, Row **ret) {
         if (rows->count == rows->room) {
                 Row *larger = reallocarray(rows->rows, 2 * rows->room + 64, sizeof *larger);
 
-                if (!larger) {
-                        fail(STATUS_REFUSED, "out of memory");
-                        return STATUS_REFUSED;
-                }
+                if (!larger)
+                        return fail(STATUS_REFUSED, "out of memory");
                 rows->rows = larger;
                 rows->room = 2 * rows->room + 64;
         }

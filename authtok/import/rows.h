@@ -22,7 +22,7 @@ typedef struct Row {
 typedef struct Rows {
         Row *rows;
         size_t count, room;
-        size_t n_left_out; /* Accounts that no password opens. */
+        size_t n_left_out; /* Root, and accounts that no password opens. */
 } Rows;
 
 void rows_clear(Rows *rows);

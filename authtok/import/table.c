@@ -4,6 +4,7 @@
 
 #include "authtok/import/csv.h"
 #include "authtok/import/rows.h"
+#include "common/text.h"
 #include "common/words.h"
 
 #define DELIMITERS ",;\t|"
@@ -13,8 +14,10 @@
 
 /* Compared by their letters alone, in lower case. */
 static const char *const titles[N_COLUMNS] = {
-        [COLUMN_NAME] = "name user username login",   [COLUMN_EMAIL] = "email mail emailaddress",
-        [COLUMN_HASH] = "hash passwordhash password", [COLUMN_ROLES] = "roles role",
+        [COLUMN_NAME] = "name user username login",
+        [COLUMN_EMAIL] = "email mail emailaddress",
+        [COLUMN_HASH] = "hash passwordhash password hashedpassword encryptedpassword passworddigest",
+        [COLUMN_ROLES] = "roles role",
         [COLUMN_EMAIL_VERIFIED] = "emailverified",
 };
 
@@ -42,7 +45,7 @@ static size_t count_known(const Record *record) {
         size_t n_known = 0;
 
         for (size_t i = 0; !record->fault && i < record->n_filled; i++) {
-                if (strpbrk(record->cells[i], "@$"))
+                if (record->cells[i][0] == '$' || text_is_address(record->cells[i]))
                         return 0;
                 n_known += column_of(record->cells[i]) < N_COLUMNS;
                 names_somebody = names_somebody || column_of(record->cells[i]) <= COLUMN_EMAIL;
@@ -74,6 +77,9 @@ static Header find_header(const char *text) {
 }
 
 static Status read_header(const char *path, const Record *record, Header *header) {
+        if (record->fault)
+                return fail(STATUS_REFUSED, "%s:%zu: %s", path, record->line, record->fault);
+
         FOREACH_ELEMENT(cell, header->cell_of)
                 *cell = NO_CELL;
         header->n_cells = record->n_filled;
@@ -121,6 +127,31 @@ static Status read_row(const Header *header, const Record *record, Row *row) {
         return STATUS_DONE;
 }
 
+/* Else everybody would come in without a password, and a second run changes no user. */
+static Status check_no_stray_hash(const char *path, const Header *header, const Record *record) {
+        static const char *const prefixes[] = { "$argon2", "$2a$", "$2b$", "$2y$", "$6$", "$y$" };
+
+        for (size_t i = 0; header->cell_of[COLUMN_HASH] == NO_CELL && !record->fault && i < record->n_filled;
+             i++)
+                FOREACH_ELEMENT(prefix, prefixes)
+                        if (startswith(record->cells[i], *prefix))
+                                return fail(
+                                        STATUS_REFUSED,
+                                        "%s:%zu: column %zu holds a password hash: title it \"hash\", or delete it",
+                                        path, record->line, i + 1);
+        return STATUS_DONE;
+}
+
+/* Two ways in which a row could be lost: a spreadsheet's #N/A, and ditto marks that pair up as quotes. */
+static void point_out(const char *path, const Header *header, const Record *record) {
+        if (record->comment && strchr(record->comment, header->delimiter))
+                notice("%s:%zu: leaving out this line, which starts with #.", path, record->line);
+        for (size_t i = 0; !record->fault && i < record->n_filled; i++)
+                if (strchr(record->cells[i], '\n') && strchr(record->cells[i], header->delimiter))
+                        notice("%s:%zu: reading the lines up to the next quotation mark as one cell.", path,
+                               record->line);
+}
+
 Status rows_parse_table(const char *path, char *text, Rows *ret, bool *ret_is_table) {
         Header header = find_header(text);
         Csv csv = { text, header.delimiter, .quotes = true, .line = 1 };
@@ -141,6 +172,10 @@ Status rows_parse_table(const char *path, char *text, Rows *ret, bool *ret_is_ta
 
         csv.comments = true;
         while (csv_next(&csv, &record)) {
+                point_out(path, &header, &record);
+                if (record.comment)
+                        continue;
+                TRY(check_no_stray_hash(path, &header, &record));
                 TRY(rows_add(ret, record.line, &row));
                 TRY(read_row(&header, &record, row));
         }

@@ -49,7 +49,7 @@ static Status go_by_browser(const char *provider, json_t *options, json_t **ret_
         TRY(begin(provider, loopback.uri, ret_invitation));
 
         const json_t *invitation = *ret_invitation;
-        notice("Sign in in your browser. If it does not open, go to");
+        notice("Sign in in your browser. If it does not open, use --device, or go to");
         notice("%s", json_text(invitation, "url"));
         (void) shell(OPEN_URL, json_text(invitation, "url"));
         TRY(loopback_await(&loopback, json_text(invitation, "state"), json_number(invitation, "expires_in"),

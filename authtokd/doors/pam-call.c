@@ -34,9 +34,8 @@ static Verdict run_provider(PamCall *call, const Attempt *attempt) {
 
         if (!isempty(call->invitation.id))
                 return flow_finish_provider_prompt(flow, attempt, call->invitation.id, &call->admission);
-        TRY(flow_begin_provider_prompt(flow, attempt, call->message.fields[WIRE_CREDENTIAL],
-                                       &call->invitation));
-        return VERDICT_PENDING;
+        return flow_begin_provider_prompt(flow, attempt, call->message.fields[WIRE_CREDENTIAL],
+                                          &call->invitation);
 }
 
 static Verdict run(Request *request) {

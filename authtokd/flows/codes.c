@@ -17,6 +17,9 @@ Verdict code_make(Flow *flow, const UserRecord *user, Purpose purpose, bool mail
         CodeRecord record = { digest_of(ret->text), .purpose = purpose, .mailed = mailed,
                               .expires_at = flow->now.steady + flow->realm->config->code_lifetime };
         TEXT_COPY(user->id, record.user_id);
+        /* Anybody can ask for mail, and must not undo what an administrator gave out. */
+        if (!mailed)
+                TRY(store_remove_codes(flow->store, user->id, purpose));
         return store_put_code(flow->store, &record);
 }
 

@@ -130,7 +130,6 @@ Verdict flow_set_user(Flow *flow, const char *name, const UserChanges *changes, 
         if (changes->password) {
                 TRY(password_replace(flow, ret, hash));
                 TRY(revoke_sessions_of(flow, ret, (SessionChoice){ .only_sign_ins = true }, ret_revocation));
-                TRY(store_remove_password_identities(flow->store, ret->id));
         }
         if (changes->email || changes->login)
                 TRY(store_remove_codes(flow->store, ret->id, PURPOSE_NONE));

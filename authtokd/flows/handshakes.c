@@ -52,22 +52,43 @@ void handshakes_free(Handshakes *handshakes) {
         free(handshakes);
 }
 
+static size_t count_from(Handshakes *handshakes, const Handshake *like, Entry **ret_oldest) {
+        size_t count = 0;
+        Entry *entry;
+
+        TAILQ_FOREACH(entry, &handshakes->entries, link)
+                if (entry->handshake.uid == like->uid && streq(entry->handshake.network, like->network) &&
+                    count++ == 0)
+                        *ret_oldest = entry;
+        return count;
+}
+
 static bool make_room(Handshakes *handshakes, const Handshake *new) {
-        size_t n_all = 0, n_uid = 0, n_origin = 0;
-        Entry *entry, *oldest = NULL;
+        size_t n_all = 0, n_uid = 0;
+        Entry *entry, *victim = NULL, *oldest = NULL;
 
         TAILQ_FOREACH(entry, &handshakes->entries, link) {
                 n_all++;
                 n_uid += entry->handshake.uid == new->uid;
-                if (entry->handshake.uid == new->uid && streq(entry->handshake.origin, new->origin) &&
-                    n_origin++ == 0)
-                        oldest = entry;
         }
-        if (n_origin < PER_ORIGIN)
-                return n_uid < PER_UID && (new->uid == 0 || n_all < UNPRIVILEGED);
 
-        drop(handshakes, oldest);
-        return true;
+        size_t most = count_from(handshakes, new, &victim);
+        if (most < PER_ORIGIN && n_uid < PER_UID && (new->uid == 0 || n_all < UNPRIVILEGED))
+                return true;
+
+        TAILQ_FOREACH(entry, &handshakes->entries, link) {
+                size_t count = entry->handshake.uid == new->uid
+                                       ? count_from(handshakes, &entry->handshake, &oldest)
+                                       : 0;
+
+                if (count > most) {
+                        most = count;
+                        victim = oldest;
+                }
+        }
+        if (victim)
+                drop(handshakes, victim);
+        return most > 0;
 }
 
 Verdict handshakes_add(Handshakes *handshakes, const Handshake *handshake, usec_t now) {

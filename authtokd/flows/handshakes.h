@@ -22,13 +22,15 @@ typedef struct Identity {
 typedef struct Handshake {
         char id[HANDSHAKE_SECRET_SIZE];
         uid_t uid;
-        char origin[ORIGIN_SIZE];
+        char network[ORIGIN_SIZE]; /* With the uid, its origin, as the limits count them. */
         char provider[WORD_MAX + 1], issuer[SETTING_SIZE];
         usec_t expires_at, next_try_at;
 
+        char verifier[HANDSHAKE_SECRET_SIZE];
+
         /* The code flow. */
         char redirect_uri[URL_SIZE];
-        char state[HANDSHAKE_SECRET_SIZE], nonce[HANDSHAKE_SECRET_SIZE], verifier[HANDSHAKE_SECRET_SIZE];
+        char state[HANDSHAKE_SECRET_SIZE], nonce[HANDSHAKE_SECRET_SIZE];
 
         /* The device flow. */
         char device_code[2048];
@@ -48,7 +50,7 @@ typedef struct Handshakes Handshakes;
 Handshakes *handshakes_new(void);
 void handshakes_free(Handshakes *handshakes);
 
-/* An origin that has too many loses its oldest. A uid that has too many gets VERDICT_BUSY. */
+/* When there are too many, the uid's origin that has most loses its oldest. */
 Verdict handshakes_add(Handshakes *handshakes, const Handshake *handshake, usec_t now);
 
 /* Gives a copy. */

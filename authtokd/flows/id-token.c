@@ -76,11 +76,15 @@ static void read_email(const Provider *provider, const json_t *claims, Identity 
         const char *email = json_text(claims, "email");
         bool verified = json_is_true(json_object_get(claims, "email_verified")) ||
                         streq(json_text(claims, "email_verified"), "true");
+        bool google = provider_is_google(provider);
 
+        /* Anybody who once had an address at a domain can keep a private Google account under it. */
+        if (google && !isempty(provider->domains) && !json_object_get(claims, "hd") &&
+            !streq(strempty(strchr(email, '@')), "@gmail.com"))
+                return;
         if (verified && text_is_address(email) && TEXT_COPY(email, ret->email))
                 TEXT_COPY(strchr(email, '@') + 1, ret->domain);
-        /* Anybody who once had an address at a domain can keep a private Google account under it. */
-        if (provider_is_google(provider))
+        if (google)
                 TEXT_COPY(json_text(claims, "hd"), ret->domain);
 }
 

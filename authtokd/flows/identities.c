@@ -39,14 +39,11 @@ static Verdict put(Flow *flow, IdentityRecord record, const UserRecord *user, co
         return flow_audit_aside(flow, user, &audit);
 }
 
-static Verdict check_free(Flow *flow, const IdentityRecord *record, const UserRecord *user) {
-        UserRecord holder;
-
-        Verdict verdict = store_find_user_by_identity(flow->store, record, &holder);
-        if (verdict == VERDICT_OK && !streq(holder.id, user->id))
-                return flow_refuse_on_record(flow, VERDICT_NOT_AUTHORIZED,
-                                             "that account is linked to another user");
-        return verdict == VERDICT_USER_NOT_FOUND ? VERDICT_OK : verdict;
+static Verdict check_holder(Flow *flow, const UserRecord *holder, const UserRecord *user) {
+        if (streq(holder->id, user->id))
+                return VERDICT_OK;
+        return flow_refuse_on_record(flow, VERDICT_NOT_AUTHORIZED,
+                                     "that account is linked to another user, \"%s\"", holder->name);
 }
 
 static Verdict check_domain(Flow *flow, const Provider *provider, const Identity *identity) {
@@ -71,19 +68,21 @@ static Verdict find_or_admit(Flow *flow, const Provider *provider, const Identit
 }
 
 static const char *name_of(const Identity *identity) {
-        return isempty(identity->email) ? identity->subject : identity->email;
+        return identity->email[0] ? identity->email : identity->subject;
 }
 
 static Verdict refuse_unlinked(Flow *flow, const Provider *provider, const Identity *identity) {
-        return flow_refuse(flow, VERDICT_NOT_LINKED,
-                           "%s at %s is linked to no user, which takes a user's password or an administrator",
-                           name_of(identity), provider->name);
+        return flow_refuse(
+                flow, VERDICT_NOT_LINKED,
+                "%s at %s%s is linked to no user, which takes a user's password or an administrator",
+                name_of(identity), provider->name,
+                identity->email[0] ? "" : ", which has no verified address,");
 }
 
 Verdict identity_find_user(Flow *flow, const Provider *provider, const Identity *identity, UserRecord *ret) {
         flow_audit_detail(flow, "%s at %s", name_of(identity), provider->name);
         TRY(find_or_admit(flow, provider, identity, ret));
-        if (ret->email_verified || isempty(ret->email) || strcasecmp(ret->email, identity->email) != 0)
+        if (ret->email_verified || !ret->email[0] || strcasecmp(ret->email, identity->email) != 0)
                 return VERDICT_OK;
 
         ret->email_verified = true;
@@ -111,12 +110,31 @@ Verdict identity_add_user(Flow *flow, const Provider *provider, const Identity *
         return put(flow, record_of(provider, identity), ret, "which made this user");
 }
 
+static Verdict find_lasting_link(const IdentityRecord *link, void *wanted) {
+        const IdentityRecord *record = wanted;
+
+        return streq(link->issuer, record->issuer) && !link->by_password && !link->awaited
+                       ? VERDICT_NOT_AUTHORIZED
+                       : VERDICT_OK;
+}
+
 Verdict identity_link(Flow *flow, const Provider *provider, const Identity *identity,
                       const UserRecord *user) {
         IdentityRecord record = record_of(provider, identity);
+        UserRecord holder;
 
+        Verdict verdict = store_find_user_by_identity(flow->store, &record, &holder);
+        if (verdict != VERDICT_USER_NOT_FOUND)
+                return verdict == VERDICT_OK ? check_holder(flow, &holder, user) : verdict;
         TRY(check_domain(flow, provider, identity));
-        TRY(check_free(flow, &record, user));
+
+        /* A thief of the password must not take from the owner what a reset would not bring back. */
+        verdict = store_list_identities(flow->store, user->id, find_lasting_link, &record);
+        if (verdict == VERDICT_NOT_AUTHORIZED)
+                return flow_refuse_on_record(
+                        flow, verdict,
+                        "the user is linked to another account there, which takes an administrator to change");
+        TRY(verdict);
         record.by_password = true;
         return put(flow, record, user, "with the user's password");
 }
@@ -125,6 +143,7 @@ Verdict identity_await(Flow *flow, const UserRecord *user, const char *link) {
         const char *colon = strchr(link, ':');
         const Provider *provider;
         char name[WORD_MAX + 2];
+        UserRecord holder;
 
         if (!colon || !text_is_address(colon + 1) || strlen(colon + 1) > EMAIL_MAX)
                 return flow_refuse(flow, VERDICT_INVALID_ARGUMENT,
@@ -133,7 +152,9 @@ Verdict identity_await(Flow *flow, const UserRecord *user, const char *link) {
         TRY(provider_lookup(flow, name, &provider));
 
         IdentityRecord record = awaited_record(provider, colon + 1);
-        TRY(check_free(flow, &record, user));
+        Verdict verdict = store_find_user_by_linked_email(flow->store, &record, &holder);
+        if (verdict != VERDICT_USER_NOT_FOUND)
+                TRY(verdict == VERDICT_OK ? check_holder(flow, &holder, user) : verdict);
         return put(flow, record, user, "from its first sign-in on");
 }
 

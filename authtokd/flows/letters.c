@@ -25,7 +25,8 @@ static Verdict order(Flow *flow, Purpose purpose, const UserRecord *addressed) {
                                 : "ask an administrator to run \"authtok user set --email-verified\"");
         TRY(require_relay(flow));
         TRY(limit_charge(flow, LIMIT_MAIL_REQUESTS));
-        TRY(limit_charge_mailbox(flow, addressed->email_key));
+        TRY(limit_charge_subject(flow, LIMIT_MAILS_PER_ADDRESS, addressed->email_key,
+                                 "requests for mail to that address"));
 
         flow->report.order.purpose = purpose;
         TEXT_COPY(addressed->email, flow->report.order.email);
@@ -108,6 +109,12 @@ static json_t *compose(const Flow *flow, const Letter *letter, usec_t time_left)
                                       strempty(json_string_value(link)), duration_words(time_left).text));
 }
 
+/* A server's refusal may quote the letter. */
+static void blank_out(char *text, const Code *code) {
+        while ((text = strcasestr(text, code->text)))
+                memset(text, '*', strlen(code->text));
+}
+
 Verdict flow_post_letter(Flow *flow, Letter *letter) {
         CodeRecord record;
         UserRecord user;
@@ -119,6 +126,8 @@ Verdict flow_post_letter(Flow *flow, Letter *letter) {
         usec_t left = record.expires_at - flow->now.steady;
         Verdict verdict = ask_mail_server(
                 flow, compose(flow, letter, left < MINUTE ? left : (left + SECOND) / MINUTE * MINUTE));
+        blank_out(flow->report.message, &letter->code);
+        blank_out(flow->report.audit.detail, &letter->code);
         if (verdict == VERDICT_OK)
                 flow_audit_detail(flow, "to %s", letter->order.email);
         if (verdict == VERDICT_RELAY_DELAYED) {

@@ -6,11 +6,11 @@
 #include "common/macros.h"
 
 /* Each key has one bucket, picked by a keyed hash, and takes the place of its longest idle entry. Uids and
- * mailboxes have buckets of their own, so that no flood of another kind pushes one out. */
+ * subjects have buckets of their own, so that no flood of another kind pushes one out. */
 #define WAYS 8
 #define UID_BUCKETS 128
 #define ADDRESS_BUCKETS 512
-#define MAILBOX_BUCKETS 512
+#define SUBJECT_BUCKETS 512
 
 /* The times of the charges within one window, oldest first. */
 typedef struct Log {
@@ -27,7 +27,7 @@ typedef struct Entry {
 struct Limiter {
         pthread_mutex_t lock;
         uint8_t hash_key[crypto_shorthash_KEYBYTES];
-        Entry *buckets[UID_BUCKETS + ADDRESS_BUCKETS + MAILBOX_BUCKETS][WAYS];
+        Entry *buckets[UID_BUCKETS + ADDRESS_BUCKETS + SUBJECT_BUCKETS][WAYS];
 };
 
 Limiter *limiter_new(void) {
@@ -61,8 +61,8 @@ static Entry **bucket_of(Limiter *limiter, const LimiterKey *key) {
         crypto_shorthash((uint8_t *) &hash, (const uint8_t *) key->network, strlen(key->network),
                          limiter->hash_key);
         hash += key->uid;
-        if (key->uid == LIMITER_MAILBOX)
-                return limiter->buckets[UID_BUCKETS + ADDRESS_BUCKETS + hash % MAILBOX_BUCKETS];
+        if (key->uid == LIMITER_SUBJECT)
+                return limiter->buckets[UID_BUCKETS + ADDRESS_BUCKETS + hash % SUBJECT_BUCKETS];
         return limiter
                 ->buckets[isempty(key->network) ? hash % UID_BUCKETS : UID_BUCKETS + hash % ADDRESS_BUCKETS];
 }

@@ -14,8 +14,8 @@ typedef struct LimiterKey {
         char network[ORIGIN_SIZE]; /* Empty for the uid itself. */
 } LimiterKey;
 
-/* In place of the uid, in a key that is the digest of an email. */
-#define LIMITER_MAILBOX ((uid_t) -1)
+/* In place of the uid, in a key that is the digest of what was asked about. */
+#define LIMITER_SUBJECT ((uid_t) -1)
 
 Limiter *limiter_new(void);
 void limiter_free(Limiter *limiter);

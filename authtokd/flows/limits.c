@@ -84,19 +84,17 @@ Verdict limit_refusal(Flow *flow, Limit limit, Verdict verdict) {
         return VERDICT_RATE_LIMITED;
 }
 
-Verdict limit_charge_mailbox(Flow *flow, const char *email_key) {
-        Charge charge = charge_for(flow, LIMIT_MAILS_PER_ADDRESS);
-        Digest digest = digest_of(email_key);
+Verdict limit_charge_subject(Flow *flow, Limit limit, const char *subject, const char *what) {
+        Charge charge = charge_for(flow, limit);
+        Digest digest = digest_of(subject);
 
-        charge.key = (LimiterKey){ LIMITER_MAILBOX };
+        charge.key = (LimiterKey){ LIMITER_SUBJECT };
         digest_format(&digest, charge.key.network);
         int64_t seconds = (limiter_charge(flow->realm->limiter, &charge) + SECOND - 1) / SECOND;
         if (seconds == 0)
                 return VERDICT_OK;
-        return flow_refuse(flow, VERDICT_RATE_LIMITED,
-                           "too many requests for mail to that address: retry in %s [retry_after=%" PRIi64
-                           "]",
-                           duration_words(seconds * SECOND).text, seconds);
+        return flow_refuse(flow, VERDICT_RATE_LIMITED, "too many %s: retry in %s [retry_after=%" PRIi64 "]",
+                           what, duration_words(seconds * SECOND).text, seconds);
 }
 
 Verdict flow_pay_challenge(Flow *flow, const char *stamp) {

@@ -17,8 +17,8 @@ void limit_refund(Flow *flow, Limit limit);
  * refusal becomes VERDICT_RATE_LIMITED. */
 Verdict limit_refusal(Flow *flow, Limit limit, Verdict verdict);
 
-/* Counts a mail to this address, whoever asks and whether or not it is a user's. No challenge buys more. */
-Verdict limit_charge_mailbox(Flow *flow, const char *email_key);
+/* Counts against what is asked about, such as a mailbox, whoever asks. No challenge buys more. */
+Verdict limit_charge_subject(Flow *flow, Limit limit, const char *subject, const char *what);
 
 /* Redeems a stamp ahead of a call that has no options to carry it. */
 Verdict flow_pay_challenge(Flow *flow, const char *stamp);

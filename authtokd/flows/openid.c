@@ -5,6 +5,7 @@
 #include "authtokd/flows/ask-relay.h"
 #include "authtokd/flows/id-token.h"
 #include "authtokd/flows/limits.h"
+#include "authtokd/flows/networks.h"
 #include "common/text.h"
 
 #define SCOPE "openid email"
@@ -37,6 +38,23 @@ static Verdict refuse_as_provider(Flow *flow, const json_t *reply) {
                                      error_of(reply), isempty(description) ? "" : ": ", description);
 }
 
+static void make_verifier(Handshake *handshake, char ret_challenge[DIGEST_TEXT_SIZE]) {
+        random_text(handshake->verifier, sizeof handshake->verifier);
+        Digest digest = digest_of(handshake->verifier);
+        digest_format(&digest, ret_challenge);
+}
+
+/* Keycloak can demand PKCE here too. RFC 8628 has the others ignore what they do not know. */
+static json_t *device_form(const Provider *provider, Handshake *handshake) {
+        char challenge[DIGEST_TEXT_SIZE];
+
+        if (provider_is_google(provider))
+                return json_pack("{ss}", "scope", SCOPE);
+        make_verifier(handshake, challenge);
+        return json_pack("{ss ss ss}", "scope", SCOPE, "code_challenge", challenge, "code_challenge_method",
+                         "S256");
+}
+
 static Verdict begin_code_flow(Flow *flow, const Provider *provider, Handshake *handshake, Invitation *ret) {
         char challenge[DIGEST_TEXT_SIZE];
         json_auto_t *reply = NULL;
@@ -44,9 +62,7 @@ static Verdict begin_code_flow(Flow *flow, const Provider *provider, Handshake *
         TRY(ask_provider(flow, provider, "locate", json_object(), &reply));
         random_text(handshake->state, sizeof handshake->state);
         random_text(handshake->nonce, sizeof handshake->nonce);
-        random_text(handshake->verifier, sizeof handshake->verifier);
-        Digest digest = digest_of(handshake->verifier);
-        digest_format(&digest, challenge);
+        make_verifier(handshake, challenge);
 
         const char *endpoint = json_text(reply, "url"), *parameters[][2] = {
                 { "response_type", "code" },
@@ -80,7 +96,8 @@ static Verdict begin_device_flow(Flow *flow, const Provider *provider, Handshake
                                  Invitation *ret) {
         json_auto_t *reply = NULL;
 
-        TRY(ask_provider(flow, provider, "device", json_pack("{s{ss}}", "form", "scope", SCOPE), &reply));
+        TRY(ask_provider(flow, provider, "device",
+                         json_pack("{so}", "form", device_form(provider, handshake)), &reply));
         if (!isempty(error_of(reply)))
                 return refuse_as_provider(flow, reply);
 
@@ -132,7 +149,7 @@ Verdict openid_begin(Flow *flow, const char *provider_name, const char *redirect
 
         random_text(handshake.id, sizeof handshake.id);
         TEXT_COPY(handshake.id, ret->id);
-        TEXT_COPY(flow->caller.origin, handshake.origin);
+        address_to_customer(flow->caller.address, handshake.network);
         TEXT_COPY(provider->name, handshake.provider);
         TEXT_COPY(provider->issuer, handshake.issuer);
         handshake.expires_at = flow->now.uptime + ret->lifetime;
@@ -164,8 +181,9 @@ static Verdict ask_for_tokens(Flow *flow, const Provider *provider, Handshake *h
         bool device = handshake_is_device(handshake);
         json_auto_t *reply = NULL;
 
-        json_t *form = device ? json_pack("{ss ss}", "grant_type", DEVICE_GRANT, "device_code",
-                                          handshake->device_code)
+        json_t *form = device ? json_pack("{ss ss ss*}", "grant_type", DEVICE_GRANT, "device_code",
+                                          handshake->device_code, "code_verifier",
+                                          handshake->verifier[0] ? handshake->verifier : NULL)
                               : json_pack("{ss ss ss ss}", "grant_type", "authorization_code", "code", code,
                                           "redirect_uri", handshake->redirect_uri, "code_verifier",
                                           handshake->verifier);

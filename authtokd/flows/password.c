@@ -152,5 +152,7 @@ Verdict password_replace(Flow *flow, UserRecord *user, const char *hash) {
         TRY(store_remember_password(flow->store, user->id, user->password_hash, n_old_passwords(flow)));
         TEXT_COPY(hash, user->password_hash);
         user->failures = user->locked_until = 0;
+        /* Whoever had the old password may have linked an account of their own. */
+        TRY(store_remove_password_identities(flow->store, user->id));
         return store_remove_codes(flow->store, user->id, PURPOSE_RESET);
 }

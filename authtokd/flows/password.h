@@ -18,5 +18,6 @@ Verdict password_prove(Flow *flow, const UserRecord *candidate, const char *pass
 Verdict password_prepare(Flow *flow, const UserRecord *user, const char *password, const char *current,
                          char ret_hash[PASSWORD_HASH_SIZE]);
 
-/* Puts the hash in the record, and the one it replaces in the history, and ends a lockout and a reset. */
+/* Puts the hash in the record, and the one it replaces in the history. Ends a lockout, a reset, and the links
+ * that a password made. */
 Verdict password_replace(Flow *flow, UserRecord *user, const char *hash);

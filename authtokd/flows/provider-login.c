@@ -5,17 +5,12 @@
 #include "authtokd/flows/scope.h"
 #include "common/text.h"
 
-/* Only the end of a sign-in is recorded, unless it fails to start. */
-static Verdict invite(Flow *flow, const char *provider, const char *redirect_uri, Invitation *ret) {
-        TRY(openid_begin(flow, provider, redirect_uri, ret));
-        flow_audit(flow, "", NULL);
-        return VERDICT_OK;
-}
-
 Verdict flow_begin_provider_login(Flow *flow, const char *provider, const char *redirect_uri,
                                   Invitation *ret) {
         flow_audit(flow, "login", NULL);
-        return invite(flow, provider, redirect_uri, ret);
+        TRY(openid_begin(flow, provider, redirect_uri, ret));
+        flow_audit(flow, "", NULL);
+        return VERDICT_OK;
 }
 
 static Verdict begin_by_linking(Flow *flow, const Provider *provider, const Identity *identity,
@@ -68,7 +63,12 @@ Verdict flow_begin_provider_prompt(Flow *flow, const Attempt *attempt, const cha
             !scope_opens(flow->realm->config, "ssh console", attempt->service, &flow->caller))
                 return flow_refuse_on_record(flow, VERDICT_OUT_OF_SCOPE,
                                              "a provider opens only ssh and console");
-        return invite(flow, provider, NULL, ret);
+        TRY(openid_begin(flow, provider, NULL, ret));
+
+        /* It may be a stranger, who means to send the user the code. */
+        attempt_audit(flow, "invite", attempt);
+        flow_audit_detail(flow, "through %s", provider);
+        return VERDICT_PENDING;
 }
 
 static Verdict open_spent_session(Flow *flow, const Attempt *attempt, const char *label, Grant *grant) {

@@ -16,7 +16,8 @@ Verdict flow_begin_provider_login(Flow *flow, const char *provider, const char *
                                   Invitation *ret);
 Verdict flow_finish_provider_login(Flow *flow, const ProviderAnswer *answer, const Terms *terms, Grant *ret);
 
-/* Everybody is invited, so that a prompt does not tell who is linked. */
+/* Gives VERDICT_PENDING with the invitation. Everybody gets one, so that a prompt does not tell who is
+ * linked. */
 Verdict flow_begin_provider_prompt(Flow *flow, const Attempt *attempt, const char *provider, Invitation *ret);
 
 /* Opens a session that has no use left, and stands only for this login. */

@@ -25,8 +25,12 @@ Verdict flow_reset_password(Flow *flow, const char *code, const char *password) 
         UserRecord user;
 
         flow_audit(flow, "reset-password", NULL);
-        TRY(limit_charge(flow, LIMIT_CALLS));
-        TRY(code_find(flow, code, PURPOSE_RESET, &record, &user));
+        /* Strangers' wrong codes use up the limit of a whole application, so they must not stop a good one.
+         */
+        TRY(limit_refusal(flow, LIMIT_CALLS, code_find(flow, code, PURPOSE_RESET, &record, &user)));
+        TRY(flow_check_length(flow, "password", password, PASSWORD_MAX));
+        TRY(flow_need_hasher(flow));
+        TRY(limit_charge_subject(flow, LIMIT_CALLS, user.id, "tries with that code"));
         TRY(password_prepare(flow, &user, password, NULL, hash));
 
         TRY(flow_begin(flow, &transaction));
@@ -34,8 +38,6 @@ Verdict flow_reset_password(Flow *flow, const char *code, const char *password) 
         TRY(password_replace(flow, &user, hash));
         user.email_verified |= record.mailed;
         TRY(store_update_user(flow->store, &user));
-        /* Whoever had the old password may have linked an account of their own. */
-        TRY(store_remove_password_identities(flow->store, user.id));
         TRY(revoke_sessions_of(flow, &user, (SessionChoice){}, &(Revocation){}));
         return flow_commit(flow, &transaction, VERDICT_OK);
 }

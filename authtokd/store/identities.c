@@ -1,5 +1,8 @@
 #include "authtokd/store/columns.h"
 
+#define LINKED_USERS \
+        "SELECT " USER_FIELDS " FROM identities JOIN users ON users.id = user_id WHERE issuer = ?"
+
 static const Column identity_columns[] = COLUMNS(IdentityRecord, issuer, IDENTITY_COLUMNS);
 
 Verdict store_put_identity(Store *store, const IdentityRecord *identity) {
@@ -8,10 +11,16 @@ Verdict store_put_identity(Store *store, const IdentityRecord *identity) {
 }
 
 Verdict store_find_user_by_identity(Store *store, const IdentityRecord *identity, UserRecord *ret) {
-        QUERY(query, store,
-              "SELECT " USER_FIELDS " FROM identities JOIN users ON users.id = user_id"
-              " WHERE issuer = ? AND subject = ? AND awaited = ?",
+        QUERY(query, store, LINKED_USERS " AND subject = ? AND awaited = ?",
               VALUES(TEXT(identity->issuer), TEXT(identity->subject), INTEGER(identity->awaited)));
+
+        TRY(sql_first_row(&query, VERDICT_USER_NOT_FOUND));
+        return sql_read(&query, user_columns, ret);
+}
+
+Verdict store_find_user_by_linked_email(Store *store, const IdentityRecord *identity, UserRecord *ret) {
+        QUERY(query, store, LINKED_USERS " AND identities.email = ? COLLATE NOCASE",
+              VALUES(TEXT(identity->issuer), TEXT(identity->email)));
 
         TRY(sql_first_row(&query, VERDICT_USER_NOT_FOUND));
         return sql_read(&query, user_columns, ret);

@@ -88,7 +88,7 @@ static const char *const steps[] = {
         "CREATE TABLE codes ("
         "  digest BLOB PRIMARY KEY, user_id TEXT NOT NULL REFERENCES users ON DELETE CASCADE,"
         "  purpose INTEGER NOT NULL, mailed INTEGER NOT NULL, expires_at INTEGER NOT NULL,"
-        "  UNIQUE (user_id, purpose)"
+        "  UNIQUE (user_id, purpose, mailed)"
         ") WITHOUT ROWID;"
 
         "CREATE TABLE identities ("

@@ -60,7 +60,7 @@ typedef struct OldPasswords {
 Verdict store_remember_password(Store *store, const char *user_id, const char *hash, int64_t n_kept);
 Verdict store_old_passwords(Store *store, const char *user_id, int64_t limit, OldPasswords *ret);
 
-/* A user has one code for each purpose: this replaces the one before. */
+/* Replaces the user's code that has the same purpose and went the same way. */
 Verdict store_put_code(Store *store, const CodeRecord *code);
 Verdict store_find_code(Store *store, const Digest *digest, CodeRecord *ret,
                         UserRecord *ret_user);                                  /* Or VERDICT_UNKNOWN_CODE. */
@@ -72,6 +72,8 @@ typedef Verdict IdentityVisitor(const IdentityRecord *identity, void *userdata);
 Verdict store_put_identity(Store *store, const IdentityRecord *identity);
 /* By issuer, subject and whether it is awaited. */
 Verdict store_find_user_by_identity(Store *store, const IdentityRecord *identity, UserRecord *ret);
+/* By issuer and email, in which the case of ASCII letters does not count. It is slow. */
+Verdict store_find_user_by_linked_email(Store *store, const IdentityRecord *identity, UserRecord *ret);
 Verdict store_list_identities(Store *store, const char *user_id, IdentityVisitor *visit, void *userdata);
 Verdict store_remove_identity(Store *store, const char *user_id, const char *issuer, bool *ret_found);
 Verdict store_remove_password_identities(Store *store, const char *user_id);

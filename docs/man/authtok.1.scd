@@ -128,7 +128,7 @@ and others for an administrator's.
 *user import* _file_ [*--dry-run*] [*--login*] [*--skip-existing*] [*--encoding* _charset_]
 	Add the users of a CSV, htpasswd or shadow file, with their password hashes:
 	all, or none. *-* is standard input. *--login* binds their Unix accounts. JSON:
-	_dry_run_, _added_, _unchanged_, _skipped_, _left_out_, and _faults_, each with
+	_dry_run_, _added_, _unchanged_, _skipped_, _left_out_, _without_hash_, and _faults_, each with
 	_line_ and _error_. See _/usr/share/doc/authtok/import.md_.
 
 *user unlock* _name_
@@ -179,7 +179,8 @@ more.
 	Rotate the saved tokens now; show the user; end the sign-in.
 
 *passwd*
-	Change the password, which ends all your other sessions.
+	Change the password, which ends all your other sessions, and the provider
+	links that you made with it.
 
 # SSH
 

@@ -45,7 +45,7 @@ uid.
 The events are *authenticate* (at a prompt), *confirm* and *rotate* (later in
 that login), *refund*, *login*, *refresh*, *verify*, *identify*, *logout*,
 *register*, *change-password*, *request-reset*, *request-verification*, *mail*,
-*reset-code*, *reset-password*, *verify-email*, *link*, *unlink*, *import*,
+*reset-code*, *reset-password*, *verify-email*, *invite*, *link*, *unlink*, *import*,
 *issue*, *revoke*, *evict*, *close-login*,
 *drop-sudo-tickets*, *terminate-user*, *add-user*, *set-user*, *enable-user*,
 *disable-user*, *unlock-user*, *remove-user*, *rotate-keys*, *explain*, *restore*
@@ -102,6 +102,8 @@ A token's holder learns only whether it has expired. The trail has the reason:
 :  The relay, the mail server or the provider failed. The detail says how.
 |  provider-refused, bad-id-token, wrong-state, unknown-attempt
 :  The provider said no, its answer failed a check, or the sign-in has timed out.
+|  pending
+:  Under *invite*: a prompt has shown a code for a provider.
 |  not-linked, domain-not-allowed
 :  The provider's account is no user's, and may not become one.
 |  rate-limited, busy

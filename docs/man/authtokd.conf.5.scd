@@ -91,7 +91,8 @@ This section and the next need *authtok-relay*(8), which describes the secrets.
 
 *server* =
 	*smtp://*_host_*:*_port_, which demands STARTTLS, or *smtps://*_host_*:*_port_
-	for implicit TLS. Empty: no mail is sent.
+	for implicit TLS. A */*_name_ after it is the name to greet the server with, in
+	place of the short host name. Empty: no mail is sent.
 
 *tls* = yes
 	*no* is allowed only for a server at *smtp://localhost*.
@@ -100,7 +101,7 @@ This section and the next need *authtok-relay*(8), which describes the secrets.
 	The certificates to trust, in place of the system's.
 
 *user* =, *password_file* =
-	For authentication.
+	For authentication, by PLAIN or LOGIN.
 
 *from* =
 	The sender's address, without a name. It is required.

@@ -137,7 +137,8 @@ auth RevokeSessions sb "$access_token" true
 
 ## ChangePassword(s access_token, s current, s new) → grant
 
-Ends every session of the user's, issued ones too, and opens a new one. That
+Ends every session of the user's, issued ones too, and the links that a password
+made, and opens a new session. That
 keeps the old one's audience, addresses, uses and deadline, and as much of its
 scope as *Login* would give.
 
@@ -203,7 +204,8 @@ auth ListProviders 'a{sv}' 0
 
 Returns _attempt_, _url_ and _expires_in_, which is at most 10 minutes. Keep the
 attempt secret, with the person's own browser session. Only the same uid can
-finish it. An origin may have 32 under way, and one more ends its oldest.
+finish it. An origin may have 32 under way, and a uid 256. One more ends the
+oldest of the origin that has most.
 
 With the option _redirect_uri_ (s) this is the code flow, with PKCE, and the
 result adds _state_: send the browser to the URL. Without, it is the device flow,
@@ -411,7 +413,8 @@ admin GetMetrics 'a{sv}' 0
 Each origin has sliding windows: 10 wrong passwords in 15 minutes; 60 refused
 refreshes in 15 minutes; 10 requests for mail in 15 minutes; and 200 a minute for other calls, refused verifies
 among them. Good sign-ins, refreshes and verifies are free, and so are expired
-tokens. Past a limit, a good token still passes *Refresh*, *Verify* and *Logout*.
+tokens. Past a limit, a good token still passes *Refresh*, *Verify* and *Logout*,
+and a good code *ResetPassword* and *VerifyEmail*.
 Root's calls to Admin are not counted. A method that has no options always counts
 against the caller's uid, so a busy application takes the profile from *Verify*,
 not from *Me*. Each email address, known or not, can be asked for 5 times an hour,

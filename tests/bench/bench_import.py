@@ -24,6 +24,7 @@ def seconds(function):
 def main():
     account = Account(password=False)
     hashed = crypt.crypt("secret", "$2b$04$abcdefghijklmnopqrstuu")
+    daemon.restart()
     with daemon.store_set_aside(), tempfile.NamedTemporaryFile("w") as file:
         file.write("name,email,hash,roles\n")
         file.writelines(f"person{n},person{n}@example.org,{hashed},editor\n" for n in range(USERS))

@@ -29,7 +29,8 @@ def main():
         (folder / "smtp").write_text(mail.PASSWORD)
 
         def ask(address):
-            call = new_method_call(DBusAddress(PATH, NAME, f"{NAME}.Auth"), "RequestPasswordReset", "s", (address,))
+            call = new_method_call(DBusAddress(PATH, NAME, f"{NAME}.Auth"), "RequestPasswordReset",
+                                   "s", (address,))
             start = time.perf_counter()
             reply = bus.send_and_get_reply(call)
             seconds = time.perf_counter() - start
@@ -39,6 +40,7 @@ def main():
             time.sleep(0.07)
             return seconds
 
-        samples = measure.interleave({"known": lambda: ask(known), "unknown": lambda: ask("x" + known[1:])}, ROUNDS)
+        samples = measure.interleave({"known": lambda: ask(known), "unknown": lambda: ask("x" + known[1:])},
+                                     ROUNDS)
     measure.print_latencies(samples, "unknown")
     print(f"{ROUNDS} rounds, interleaved. Each known address got its mail.")

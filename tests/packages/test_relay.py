@@ -28,7 +28,8 @@ def test_mail_is_sent_only_with_it_and_tokens_work_without(kind, account):
 
     install_server()
     with socket.create_server(("127.0.0.1", 0)) as server, temporary_file(daemon.CONFIG, relay.section(
-            "mail", {"server": f"smtp://127.0.0.1:{server.getsockname()[1]}", "from": "authtok@example.org"})):
+            "mail", {"server": f"smtp://127.0.0.1:{server.getsockname()[1]}",
+                     "from": "authtok@example.org"})):
         daemon.restart()
         cli.authtok("user", "add", "carol", "--email", "carol@example.org", "--no-login")
         assert "package authtok-relay" in ask().stderr

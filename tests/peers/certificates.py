@@ -17,7 +17,8 @@ class Certificate:
         now, day = datetime.datetime.now(datetime.timezone.utc), datetime.timedelta(days=1)
         certificate = (
             x509.CertificateBuilder(subject, subject, key.public_key(), 1, now - day, now + day)
-            .add_extension(x509.SubjectAlternativeName([x509.IPAddress(ipaddress.ip_address(address))]), False)
+            .add_extension(x509.SubjectAlternativeName([x509.IPAddress(ipaddress.ip_address(address))]),
+                           False)
             .sign(key, hashes.SHA256()))
         self.file.write_bytes(certificate.public_bytes(serialization.Encoding.PEM))
         self.key_file.write_bytes(key.private_bytes(

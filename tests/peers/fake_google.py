@@ -38,7 +38,8 @@ class Handler(BaseHTTPRequestHandler):
         form = dict(parse_qsl(self.rfile.read(int(self.headers.get("Content-Length", 0))).decode()))
         fake.requests.append((path, time.monotonic()))
         planned = fake.planned.get(path)
-        reply = planned.pop(0) if planned else getattr(fake, "on_" + path.rpartition("/")[2].partition("-")[0])(form)
+        name = path.rpartition("/")[2].partition("-")[0]
+        reply = planned.pop(0) if planned else getattr(fake, f"on_{name}")(form)
         if reply == HANG:
             fake.closing.wait()
             return
@@ -119,7 +120,8 @@ class FakeGoogle:
         claims = {"iss": self.issuer.removeprefix("https://"), "aud": client, "azp": client, "iat": now,
                   "exp": now + 3600, **ALICE, **claims}
         return 200, {"access_token": "ya29.access", "token_type": "Bearer",
-                     "id_token": self.sign({key: value for key, value in claims.items() if value is not None})}
+                     "id_token": self.sign({key: value for key, value in claims.items()
+                                            if value is not None})}
 
     def on_openid(self, form):
         return 200, self.discovery

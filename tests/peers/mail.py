@@ -3,6 +3,7 @@
 import asyncio
 import email
 import email.policy
+import logging
 import queue
 import re
 import threading
@@ -13,6 +14,8 @@ from aiosmtpd.smtp import SMTP, AuthResult
 
 USER, PASSWORD, SENDER = "relay", "smtp p@ss:wörd", "authtok@example.org"
 
+logging.getLogger("mail.log").setLevel(logging.ERROR)
+
 
 class MailServer:
     """tls is "starttls", "implicit" or None."""
@@ -20,6 +23,7 @@ class MailServer:
     def __init__(self, certificate, tls="starttls", port=0):
         self.certificate, self.tls = certificate, tls
         self.refusals = []  # Replies to RCPT, each given once.
+        self.quotes_the_letter = False
         self.passwords_seen, self.n_tries = [], 0
         self.inbox = queue.Queue()
         self._loop = asyncio.new_event_loop()
@@ -43,6 +47,10 @@ class MailServer:
         return AuthResult(success=(given.login.decode(), given.password.decode()) == (USER, PASSWORD),
                           handled=False)
 
+    async def auth_CRAM__MD5(self, server, arguments):
+        """Offered and never honoured, as by a server that holds only hashes."""
+        return AuthResult(success=False, handled=False)
+
     async def handle_RCPT(self, server, session, envelope, address, options):
         self.n_tries += 1
         if self.refusals:
@@ -53,7 +61,10 @@ class MailServer:
     async def handle_DATA(self, server, session, envelope):
         message = email.message_from_string(envelope.content.decode(), policy=email.policy.default)
         text = message.get_content()
-        self.inbox.put(SimpleNamespace(sender=envelope.mail_from, recipients=envelope.rcpt_tos, headers=message,
+        if self.quotes_the_letter:
+            return f"554 Blocked: {text.splitlines()[2]}"
+        self.inbox.put(SimpleNamespace(sender=envelope.mail_from, recipients=envelope.rcpt_tos,
+                                       headers=message,
                                        text=text, code=re.search(r"(?:\w{4}-){6}\w{4}", text)[0]))
         return "250 OK"
 
@@ -62,7 +73,8 @@ class MailServer:
 
     def settings(self, password_file):
         return {"server": f"{'smtps' if self.tls == 'implicit' else 'smtp'}://127.0.0.1:{self.port}",
-                "from": SENDER, "ca_file": self.certificate.file, "user": USER, "password_file": password_file}
+                "from": SENDER, "ca_file": self.certificate.file, "user": USER,
+                "password_file": password_file}
 
     def close(self):
         self._loop.call_soon_threadsafe(self._loop.stop)

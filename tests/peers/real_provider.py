@@ -29,7 +29,7 @@ class RealProvider:
         self._process.communicate()
 
     def sign_in(self, url, name, user_code=None, **inputs):
-        """Submits each page's form until there is none. Returns the last URL, which may be an application's."""
+        """Submits each page's form until there is none. Returns the last URL, perhaps an application's."""
         opener = urllib.request.build_opener(
             urllib.request.HTTPSHandler(context=self.certificate.for_client()),
             urllib.request.HTTPCookieProcessor(), LoopbackOnly())

@@ -26,7 +26,8 @@ def provider():
     stack = Path("/etc/pam.d/common-auth")
     with relay.readable_folder() as folder, closing(RealProvider(Certificate(folder))) as server, \
             temporary_file(folder / "secret", SECRET), \
-            temporary_file(stack, stack.read_text().replace("pam_authtok.so", "pam_authtok.so provider=work")), \
+            temporary_file(stack, stack.read_text().replace("pam_authtok.so",
+                                                            "pam_authtok.so provider=work")), \
             daemon.configured(relay.section("provider work", {
                 "issuer": server.issuer, "ca_file": server.certificate.file, "client_id": "authtok",
                 "client_secret_file": folder / "secret"})):
@@ -49,7 +50,8 @@ def test_the_command_opens_a_browser_and_links_with_the_password(provider, accou
     browser.write_text(f'#!/bin/sh\necho "$1" >{opened}.new && mv {opened}.new {opened}\n')
     browser.chmod(0o755)
 
-    with Terminal(*account.command("env", f"BROWSER={browser}", "authtok", "login", "--provider", "work")) as terminal:
+    with Terminal(*account.command("env", f"BROWSER={browser}", "authtok", "login",
+                                   "--provider", "work")) as terminal:
         wait_until(opened.exists, "the browser")
         assert provider.sign_in(opened.read_text().strip(), "somebody").startswith("http://127.0.0.1:")
         terminal.expect(r"somebody@example.org at work is linked to no user(?s:.*)\? ")
@@ -144,7 +146,8 @@ def test_an_abandoned_attempt_leaves_no_connection_process_or_session(provider, 
         assert waiting_logins() == 1
 
     wait_until(lambda: waiting_logins() == 0, "the attempt to be freed")
-    wait_until(lambda: run("pgrep", "--full", f"^sshd.*{account.name}", check=False).returncode, "sshd to leave")
+    wait_until(lambda: run("pgrep", "--full", f"^sshd.*{account.name}", check=False).returncode,
+               "sshd to leave")
     assert authtok_json("sessions", "--user", account.name) == []
 
 

@@ -65,13 +65,14 @@ def test_the_relay_has_its_own_user_and_cannot_see_the_daemons_files(mailbox, us
         return run("nsenter", "--target", pid, "--mount", "test", "-e", path, check=False).returncode == 0
 
     assert sees(daemon.CONFIG)
-    assert not any(map(sees, (daemon.STATE / "store.db", daemon.STATE / "keys.json", "/run/authtok/pam.sock")))
+    assert not any(map(sees, (daemon.STATE / "store.db", daemon.STATE / "keys.json",
+                              "/run/authtok/pam.sock")))
     report = run("systemd-analyze", "security", relay.SERVICE).stdout
     assert float(re.search(r"exposure level for \S+ ([\d.]+)", report)[1]) <= 1.5
 
 
 def test_only_the_daemon_reaches_the_relay(account):
-    script = "import socket; socket.socket(socket.AF_UNIX, socket.SOCK_SEQPACKET).connect('/run/authtok/relay.sock')"
+    script = "from socket import *; socket(AF_UNIX, SOCK_SEQPACKET).connect('/run/authtok/relay.sock')"
     assert "PermissionError" in run(*account.command("/usr/bin/python3", "-c", script), check=False).stderr
     run("setpriv", "--reuid=authtok", "/usr/bin/python3", "-c", script)
 

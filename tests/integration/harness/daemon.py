@@ -16,7 +16,8 @@ class Daemon:
         self.store, self.keys = self.state / "store.db", self.state / "keys.json"
         self.config, self.log_file = folder / "authtokd.conf", folder / "authtokd.log"
         self.command = [programs.daemon, "--config", self.config, "--state-dir", self.state,
-                        "--deleted-dir", accounts.marks, "--socket", self.socket, "--relay", self.relay_socket]
+                        "--deleted-dir", accounts.marks, "--socket", self.socket,
+                        "--relay", self.relay_socket]
         self.environment = accounts.environment(DBUS_SYSTEM_BUS_ADDRESS=bus.address)
         self.bus = bus
         self.process = None

@@ -80,7 +80,8 @@ def test_other_kinds_damaged_hashes_and_high_costs_are_named_by_line(service, lo
         ("{SHA}abc=", "SHA-1"), ("abJnggxhB/yWI", "DES"), ("my secret", "plain password"),
         ("$argon2i$v=19$m=64,t=1,p=1" + ARGON2_TAIL, "Argon2i,"), (BCRYPT.replace("$2b", "$2x"), "sign bug"),
         (BCRYPT[:-1], "damaged"), (SHA512 + "x", "damaged"), (YESCRYPT[:-9], "damaged"), ("$y$j", "damaged"),
-        ("$argon2id$v=19$m=64,t=0,p=1" + ARGON2_TAIL, "damaged"), ("$argon2id$v=19$m=64,t=1,p=1$AA", "damaged"),
+        ("$argon2id$v=19$m=64,t=0,p=1" + ARGON2_TAIL, "damaged"),
+        ("$argon2id$v=19$m=64,t=1,p=1$AA", "damaged"),
         (BCRYPT.replace("$04", "$15"), "cost 14"), (SHA512.replace("=1000", "=1000001"), "1000000 rounds"),
         (YESCRYPT.replace("j75", "jET"), "256 MiB"), (YESCRYPT.replace("j75", "j75/z"), "one pass"),
         ("$argon2id$v=19$m=262145,t=1,p=1" + ARGON2_TAIL, "256 MiB"),
@@ -90,7 +91,8 @@ def test_other_kinds_damaged_hashes_and_high_costs_are_named_by_line(service, lo
                     YESCRYPT.replace("j75", "jDT"), "$argon2id$v=19$m=262144,t=4,p=16" + ARGON2_TAIL]
     hashes = [hashed for hashed, _ in cases] + at_the_limit
 
-    found = faults(load("".join(f"user{number}:{hashed}\n" for number, hashed in enumerate(hashes)), status=1))
+    found = faults(load("".join(f"user{number}:{hashed}\n" for number, hashed in enumerate(hashes)),
+                        status=1))
     assert list(found) == list(range(1, len(cases) + 1))
     for (hashed, saying), error in zip(cases, found.values()):
         assert saying in error and hashed not in error
@@ -99,7 +101,8 @@ def test_other_kinds_damaged_hashes_and_high_costs_are_named_by_line(service, lo
 
 def test_one_bad_line_or_a_dry_run_leaves_nothing(service, load):
     text = "name,email\n" + "".join(f"user{number},user{number}@example.org\n" for number in range(1200))
-    found = faults(load(text + "user3,\nx,USER4@example.org\ny,alice@example.org\nz,nonsense\n,\t,x\n", status=1))
+    found = faults(load(text + "user3,\nx,USER4@example.org\ny,alice@example.org\nz,nonsense\n,\t,x\n",
+                        status=1))
     assert list(found) == [1202, 1203, 1204, 1205, 1206]
     assert "earlier line" in found[1202] and "not an email" in found[1205]
     assert load(text, "--dry-run")["added"] == 1200
@@ -125,15 +128,16 @@ def test_a_user_who_exists_is_never_changed(service, app, load):
 
 def test_shadow_lines_bind_only_when_asked_and_what_is_shut_stays_out(service, pam, load):
     shadow = (f"daemon:*:19000:0:99999:7:::\nbob:{YESCRYPT}:19000:0:99999:7:::\n"
-              f"locked:!{SHA512}:19000::::::\nexpired:{SHA512}:19000:::::1:\nempty::19000::::::\n")
+              f"locked:!{SHA512}:19000::::::\nexpired:{SHA512}:19000:::::1:\nempty::19000::::::\n"
+              f"root:{SHA512}:19000::::::\ninactive:{SHA512}:18000:0:90:7:30::\n")
     report = load(shadow)
-    assert (report["added"], report["left_out"]) == (1, 4)
+    assert (report["added"], report["left_out"]) == (1, 6)
     assert not pam.admits(PASSWORD, user="bob", options="password")
     assert "no binding" in faults(load(shadow, "--login", status=1))[2]
 
     service.admin("RemoveUser", "bob")
-    found = faults(load(f"{shadow}root:{SHA512}:1::::::\nghost:{SHA512}:1::::::\n", "--login", status=1))
-    assert "superuser" in found[6] and "no Unix account" in found[7]
+    found = faults(load(f"{shadow}backup:{SHA512}:1::::::\nghost:{SHA512}:1::::::\n", "--login", status=1))
+    assert "system account" in found[8] and "no Unix account" in found[9]
     load(shadow, "--login")
     assert pam.admits(PASSWORD, user="bob", options="password")
 

@@ -14,7 +14,8 @@ SAVED = {
     "tabs": f"Roles\tPassword Hash\tE-Mail\tUSERNAME\neditor;viewer\t{HASH}\tzoe@example.org\tZoë O’Hara\n"
             "\t\t\tbob\n".encode("utf-16"),
     "title, blanks and spaces": f'Users, as of "today\n,,,\n\n "Name" , email,hash ,roles,notes\n\n'
-                                f' Zoë O’Hara\u00a0, "zoe@example.org " ,"{HASH}",editor viewer,"two\n""lines"""\n'
+                                f' Zoë O’Hara\u00a0, "zoe@example.org " ,"{HASH}",editor viewer,'
+                                '"two\n""lines"""\n'
                                 "# a comment\nbob,,\n\n".encode(),
 }
 
@@ -25,6 +26,8 @@ AMBIGUOUS = [
     (b"name,username\na,b\n", ':1: the columns "name" and "username"'),
     (f"name,hash\nx,{HASH}\n".encode(), ":2: an Argon2 hash holds commas"),
     (f"name,hash,roles,x,y\nx,{HASH}\n".encode(), ":2: an Argon2 hash holds commas"),
+    (b"name,pw\nx,$2b$04$abc\n", ":2: column 2 holds a password hash"),
+    (b"name" + b"," * 70000 + b"x\ny\n", ":1: there are more than 128 cells"),
     (b"name,roles\nx,a,b\n", ":2: there are too many cells"),
     (b"name,email,hash\nx,,\nTotal: 1\n", ":3: there are too few cells"),
     (b'name,roles\n"a\nb",c\n"x,y\n', ":4: a quotation mark is never closed"),
@@ -60,9 +63,11 @@ def test_what_is_ambiguous_or_broken_is_named_with_its_line(service, cli):
 
 
 def test_a_guess_and_what_is_left_out_are_said_and_the_encoding_can_be_named(service, cli):
-    content = "Staff\nemail,phone,email verified\nżaneta@example.org,1,TRUE\n".encode("cp1250")
+    content = ('Staff\nemail,Fee ($),email verified\nżaneta@example.org,1,TRUE\n#N/A,,\n'
+               'a@example.org,"\nb@example.org,"\n').encode("cp1250")
     notices = cli("user", "import", "-", "--dry-run", stdin=content).stderr
-    assert all(part in notices for part in (":3: not UTF-8", ":1: leaving out this line", 'column "phone"'))
+    for part in (":3: not UTF-8", ":1: leaving out", 'column "Fee ($)"', ":4: leaving out", ":5: reading"):
+        assert part in notices
 
     cli("user", "import", "-", "--encoding", "cp1250", stdin=content)
     assert service.user("żaneta@example.org")["email_verified"]

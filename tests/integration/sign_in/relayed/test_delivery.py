@@ -46,7 +46,8 @@ def test_a_server_that_cannot_be_trusted_is_told_nothing(service, start_mail, ap
     assert (mailbox.passwords_seen, mailbox.n_tries) == ([], 0)
 
 
-@pytest.mark.parametrize("secret, saying", [("wrong", "535"), ("missing", "cannot read"), ("empty", "is empty")])
+@pytest.mark.parametrize("secret, saying",
+                         [("wrong", "535"), ("missing", "cannot read"), ("empty", "is empty")])
 def test_a_bad_password_is_audited(service, start_mail, app, folder, secret, saying):
     (folder / "wrong").write_text("not it")
     (folder / "empty").touch()
@@ -65,6 +66,19 @@ def test_a_temporary_failure_is_tried_again_and_a_permanent_one_is_not(service, 
     app.request_reset(ADDRESS)
     app.reset(mailbox.receive().code)
     assert mailbox.n_tries == 3
+
+
+def test_a_code_that_the_server_quotes_is_not_recorded(service, mailbox, app):
+    mailbox.quotes_the_letter = True
+    app.request_reset(ADDRESS)
+    assert delivery(service)["detail"].endswith(" " + "*" * 34)
+
+
+def test_a_secret_in_place_of_its_file_is_not_repeated(service, start_mail, app):
+    start_mail(mail={"password_file": "hunter2"})
+    app.request_reset(ADDRESS)
+    detail = delivery(service)["detail"]
+    assert "LoadCredential" in detail and "hunter2" not in detail
 
 
 def test_trying_ends_when_the_code_expires(service, start_mail, app):
@@ -87,13 +101,15 @@ def test_a_silent_server_holds_up_no_login_and_no_stop(service, start_mail, app,
         assert pam.admits(service.issue("alice", uses=1)["token"])
         assert app.is_live(app.refresh(app.login()["refresh_token"]))
         service.daemon.restart()
-    assert [entry["detail"] for entry in service.admin("ListAudit", event="mail")] == ["authtokd is stopping"] * 4
+    details = [entry["detail"] for entry in service.admin("ListAudit", event="mail")]
+    assert details == ["authtokd is stopping"] * 4
 
 
 def test_no_name_or_address_adds_a_header_or_a_recipient(service, start_mail, app):
     mailbox = start_mail(sign_in={"registration": "open"})
     for address in ("a@example.org\r\nBcc: b@example.org", "a@example.org,b@example.org", "a@example.org>",
-                    "a@example.org NOTIFY=SUCCESS", "a@example.org\u2028Bcc:b", '"a@b"@example.org', "a\nb@c"):
+                    "a@example.org NOTIFY=SUCCESS", "a@example.org\u2028Bcc:b", '"a@b"@example.org',
+                    "a\nb@c"):
         assert {outcome(app.request_reset, address), outcome(app.register, address)} == {"InvalidArgument"}
     with refused("InvalidArgument"):
         app.register("a@example.org", name="a\r\nBcc: b")

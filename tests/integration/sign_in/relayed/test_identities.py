@@ -47,13 +47,42 @@ def test_an_equal_email_takes_over_nobody_and_linking_takes_the_password(service
         by_browser(app, google, name="bob", password=PASSWORD)
 
 
-def test_a_reset_ends_only_the_links_that_a_password_made(service, google, app):
+def test_a_new_password_ends_only_the_links_that_a_password_made(service, google, app):
     service.add_user("bob")
     by_browser(app, google)
     by_browser(app, google, CAROL, name="bob", password=PASSWORD)
     for name in ("alice", "bob"):
         app.reset(service.admin("MakeResetCode", name)["code"], NEW_PASSWORD)
     assert [outcome(by_browser, app, google, claims) for claims in ({}, CAROL)] == ["ok", "LinkRequired"]
+
+    grant = by_browser(app, google, CAROL, name="bob", password=NEW_PASSWORD)
+    app.change_password(grant["access_token"], NEW_PASSWORD, WRONG)
+    assert outcome(by_browser, app, google, CAROL) == "LinkRequired"
+
+
+def test_a_password_does_not_displace_or_weaken_an_administrators_link(service, google, app):
+    by_browser(app, google)
+    with refused("NotAuthorized", "takes an administrator"):
+        by_browser(app, google, CAROL, name="alice", password=PASSWORD)
+    by_browser(app, google, password=PASSWORD)
+    service.admin("SetUser", "alice", password=NEW_PASSWORD)
+    assert outcome(by_browser, app, google) == "ok"
+
+
+def test_a_private_account_under_a_workspace_address_claims_nothing(service, google, app):
+    google.configure({"domains": "example.org"})
+    assert outcome(by_browser, app, google, {"hd": None, "sub": "former employee"}) == "NotAuthorized"
+    assert by_browser(app, google)["name"] == "alice"
+
+    service.admin("AddUser", "bob", link="google:bob@gmail.com")
+    assert by_browser(app, google, {"sub": "2", "hd": None, "email": "bob@gmail.com"})["name"] == "bob"
+
+
+def test_an_address_that_is_linked_already_cannot_be_named_for_another(service, google, app):
+    google.configure(sign_in=REGISTRATION)
+    by_browser(app, google, CAROL)
+    with refused("NotAuthorized", 'another user, "carol@example.org"'):
+        service.admin("AddUser", "bob", link="google:Carol@example.org")
 
 
 def test_a_user_is_made_only_if_registration_and_the_domain_permit(service, google, app):
@@ -76,7 +105,8 @@ def test_an_address_that_is_not_verified_is_not_taken(service, google, app):
 
 def test_userinfo_gives_the_email_only_for_the_same_subject(google, app):
     for subject, expected in (("other", "LinkRequired"), ("1001", "ok")):
-        google.planned["/userinfo"] = [(200, {"sub": subject, "email": "alice@example.org", "email_verified": True})]
+        google.planned["/userinfo"] = [(200, {"sub": subject, "email": "alice@example.org",
+                                              "email_verified": True})]
         assert outcome(by_browser, app, google, {"email": None}) == expected
 
 
@@ -100,7 +130,8 @@ def test_a_disabled_user_is_refused(service, google, app):
 
 def test_an_administrators_link_is_checked_and_shown(service, google, cli):
     service.add_user("bob")
-    for link, status, saying in (("google", 2, "PROVIDER:ADDRESS"), ("gogle:bob@example.org", 2, "no section"),
+    for link, status, saying in (("google", 2, "PROVIDER:ADDRESS"),
+                                 ("gogle:bob@example.org", 2, "no section"),
                                  ("google:alice@example.org", 1, "another user")):
         assert saying in cli("user", "set", "bob", "--link", link, status=status).stderr
     assert "no link" in cli("user", "set", "bob", "--unlink", "google", status=2).stderr

@@ -4,7 +4,6 @@ import json
 import time
 
 import jwt
-import pytest
 from cryptography.hazmat.primitives.asymmetric import ec, ed25519
 
 from harness.bus import refused
@@ -121,6 +120,15 @@ def test_an_origin_with_too_many_attempts_loses_its_oldest(google, app):
         "InvalidToken", "ok"]
 
 
+def test_a_crowd_of_attempts_costs_the_greediest_origin_and_no_other(service, google):
+    google.configure(limits={"calls": 0})
+    app = service.app()
+    honest, *greedy = (begin(app, redirect_uri=REDIRECT, address=address) for address in
+                       ["192.0.2.1", *(f"2001:db8:{n % 16}::{n}" for n in range(270)), "192.0.2.2"])
+    assert [outcome(finish, app, each, **google.authorize(each["url"]))
+            for each in (honest, greedy[0], greedy[-1])] == ["ok", "InvalidToken", "ok"]
+
+
 def test_the_device_flow_keeps_the_providers_pace(google, app):
     invitation = begin(app)
     assert (invitation["url"], invitation["expires_in"]) == (f"{google.api}/enter", 600)
@@ -186,7 +194,8 @@ def test_a_provider_that_hangs_times_out_and_holds_up_no_login(service, google, 
 
     assert pam.admits(service.issue("alice", uses=1)["token"])
     assert service.admin("ListAudit", event="login") == []
-    assert all(name == "Unavailable" and "timed out" in text for name, text in (app.receive() for _ in range(8)))
+    assert all(name == "Unavailable" and "timed out" in text
+               for name, text in (app.receive() for _ in range(8)))
 
 
 def test_what_is_missing_or_wrong_in_a_request_is_named(service, app):
@@ -195,7 +204,8 @@ def test_what_is_missing_or_wrong_in_a_request_is_named(service, app):
     service.configure(**{"provider google": {"client_id": "x"}})
     assert app.client.auth("ListProviders") == [
         {"name": "google", "issuer": "https://accounts.google.com", "code_flow": True}]
-    for uri in ("", "back", "http://notes.example.org/", "http://localhost:1@example.org/", "https://a/#b", "x:/ y"):
+    for uri in ("", "back", "http://notes.example.org/", "http://localhost:1@example.org/",
+                "https://a/#b", "x:/ y"):
         with refused("InvalidArgument", "redirect_uri"):
             begin(app, redirect_uri=uri)
     with refused("Unavailable", "package authtok-relay"):

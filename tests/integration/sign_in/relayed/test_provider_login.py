@@ -90,7 +90,8 @@ def test_without_a_browser_the_command_shows_a_code(google, cli, pam):
 
 
 def plan_approval(google, **claims):
-    google.planned["/device"] = [(200, {**google.device_reply, "device_code": "device-U1", "user_code": "U1"})]
+    google.planned["/device"] = [(200, {**google.device_reply, "device_code": "device-U1",
+                                        "user_code": "U1"})]
     google.approve("U1", **claims)
 
 
@@ -130,11 +131,23 @@ def test_a_locker_is_refused_at_once(service, google, pam):
     assert (service.reason(), google.requests) == ("out-of-scope", [])
 
 
-def test_an_unknown_user_is_invited_too_and_hanging_up_frees_the_attempt(service, google):
-    """More are abandoned than one uid may have under way."""
-    google.planned["/device"] = [(200, {**google.device_reply, "device_code": "d", "user_code": "U"})] * 260
-    for number in range(260):
-        with wire.connect(service.daemon.socket) as connection:
-            connection.send(wire.request("google", "nobody", rhost=f"192.0.2.{number % 200}", kind=PROVIDER))
-            assert [wire.reply_type(connection) for _ in range(2)] == [WORKING, PENDING]
-    assert google.times("/token") == []
+def test_an_unknown_user_is_invited_too_and_that_is_recorded(service, google):
+    with wire.connect(service.daemon.socket) as connection:
+        connection.send(wire.request("google", "nobody", rhost="192.0.2.1", kind=PROVIDER))
+        assert [wire.reply_type(connection) for _ in range(2)] == [WORKING, PENDING]
+    entry = service.daemon.last_audit()
+    assert (entry["event"], entry["user"], entry["origin"]) == ("invite", "nobody", "192.0.2.1")
+
+
+def test_hanging_up_frees_the_attempt(service, google):
+    """Else the 40 that follow would push the first out, since its origin may have only 32."""
+    def ask(connection):
+        connection.send(wire.request("google", kind=PROVIDER))
+        return [wire.reply_type(connection) for _ in range(2)][1]
+
+    with wire.connect(service.daemon.socket) as first:
+        assert ask(first) == PENDING
+        for _ in range(40):
+            with wire.connect(service.daemon.socket) as abandoned:
+                assert ask(abandoned) == PENDING
+        assert ask(first) == PENDING

@@ -43,15 +43,15 @@ def test_a_mailed_code_sets_the_password_ends_all_sessions_and_clears_the_lockou
     with refused("InvalidToken"):
         app.reset(letter.code, "another-Good-55-phrase")
 
-    kept = b"".join(path.read_bytes() for path in service.daemon.state.iterdir()) + service.daemon.log.encode()
-    assert letter.code.encode() not in kept
+    kept = b"".join(path.read_bytes() for path in service.daemon.state.iterdir())
+    assert letter.code.encode() not in kept + service.daemon.log.encode()
 
 
 def test_only_a_known_address_gets_mail_and_the_answer_does_not_tell(service, mailbox, app):
     service.add_user("carol", login=False)
     service.admin("DisableUser", "carol")
-    assert [app.request_reset(address) for address in ("nobody@example.org", "carol@example.org", ADDRESS)] == [
-        None] * 3
+    for address in ("nobody@example.org", "carol@example.org", ADDRESS):
+        assert app.request_reset(address) is None
     assert sorted(reasons(service, "request-reset", 3), key=str) == [None, "unknown-user", "user-disabled"]
     assert mailbox.receive().recipients == [ADDRESS]
     assert mailbox.n_tries == 1
@@ -95,7 +95,8 @@ ENDINGS = {
     "a new password": lambda service, app: app.change_password(app.login()["access_token"], new=WRONG),
     "a new address": lambda service, app: service.admin("SetUser", "alice", email="other@example.org"),
     "unbinding": lambda service, app: service.admin("SetUser", "alice", login=False),
-    "disabling": lambda service, app: [service.admin(method, "alice") for method in ("DisableUser", "EnableUser")],
+    "disabling": lambda service, app: [service.admin(method, "alice")
+                                       for method in ("DisableUser", "EnableUser")],
 }
 
 
@@ -106,6 +107,26 @@ def test_a_code_is_ended_by(service, app, ending):
     with refused("InvalidToken"):
         app.reset(code)
     app.reset(admins_code(service))
+
+
+def test_a_mailed_code_replaces_a_mailed_one_but_not_an_administrators(service, mailbox, app):
+    given, mailed = admins_code(service), []
+    for _ in range(2):
+        app.request_reset(ADDRESS)
+        mailed.append(mailbox.receive().code)
+    assert [outcome(app.reset, code, "short") for code in (*mailed, given)] == [
+        "InvalidToken", "PasswordRejected", "PasswordRejected"]
+    admins_code(service)
+    assert outcome(app.reset, mailed[1]) == "InvalidToken"
+
+
+def test_wrong_codes_do_not_stop_a_good_one_whose_own_tries_are_limited(service, app):
+    service.configure(limits={"calls": 2})
+    service.add_user("bob")
+    code, other = admins_code(service), admins_code(service, "bob")
+    assert [outcome(app.reset, "junk") for _ in range(3)] == ["InvalidToken", "InvalidToken", "RateLimited"]
+    assert [outcome(app.reset, code, "short") for _ in range(3)] == ["PasswordRejected"] * 2 + ["RateLimited"]
+    app.reset(other)
 
 
 def test_a_code_is_good_for_nothing_else_and_nothing_else_is_a_code(service, mailbox, app, pam):
@@ -152,7 +173,7 @@ def test_requests_are_limited_by_address_known_or_not_and_by_origin(service, sta
 
     limited = ["ok", "ok", "RateLimited"]
     for email in (ADDRESS, "nobody@example.org"):
-        assert [ask(spelling, origin) for origin, spelling in enumerate((email, email, email.upper()))] == limited
+        assert [ask(email, 1), ask(email, 2), ask(email.upper(), 3)] == limited
     assert [ask(f"user{number}@example.org", 9) for number in range(4)] == ["ok", *limited]
 
 
@@ -180,7 +201,8 @@ def test_only_an_administrator_gets_a_code(service, app):
 
 
 def test_the_command_walks_a_person_through_their_slips(service, mailbox, app, cli):
-    terminal = pexpect.spawn(str(cli.program), ["reset"], env=cli.environment, timeout=PATIENCE, encoding="utf-8")
+    terminal = pexpect.spawn(str(cli.program), ["reset"], env=cli.environment, timeout=PATIENCE,
+                             encoding="utf-8")
     terminal.delaybeforesend = None
 
     def answer(*exchanges):
@@ -190,7 +212,8 @@ def test_the_command_walks_a_person_through_their_slips(service, mailbox, app, c
 
     answer(("Your email", ADDRESS))
     code = mailbox.receive().code
-    answer(("Code: ", code[:-2]), ("password: ", "short"), ("again: ", "short"), ("mistyped(?s:.*)Code: ", code),
+    answer(("Code: ", code[:-2]), ("password: ", "short"), ("again: ", "short"),
+           ("mistyped(?s:.*)Code: ", code),
            ("shorter(?s:.*)password: ", NEW_PASSWORD), ("again: ", NEW_PASSWORD))
     terminal.expect("The password is set")
     terminal.expect(pexpect.EOF)
