@@ -65,9 +65,10 @@ static Status guess_narrow(const char *path, const Bytes *bytes, const char **re
                 p += length ?: 1;
         }
         if (utf8 && other)
-                return fail(STATUS_REFUSED,
-                            "%s:%zu: this is not UTF-8, but line %zu is: save it in one encoding", path,
-                            line_at(bytes->data, other), line_at(bytes->data, utf8));
+                return fail(
+                        STATUS_REFUSED,
+                        "%s:%zu: this is not UTF-8, but text in line %zu is: save it as UTF-8, or give --encoding",
+                        path, line_at(bytes->data, other), line_at(bytes->data, utf8));
         if (other)
                 notice("%s:%zu: not UTF-8, so read as Windows-1252. --encoding names another.", path,
                        line_at(bytes->data, other));

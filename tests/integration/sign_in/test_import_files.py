@@ -32,7 +32,7 @@ AMBIGUOUS = [
     (b"name,email,hash\nx,,\nTotal: 1\n", ":3: there are too few cells"),
     (b'name,roles\n"a\nb",c\n"x,y\n', ":4: a quotation mark is never closed"),
     (b'name\n"x"y\n', ":2: there is text after"),
-    ("name\nZoë\n".encode() + "René\n".encode("cp1252"), ":3: this is not UTF-8, but line 2 is"),
+    ("name\nZoë\n".encode() + "René\n".encode("cp1252"), ":3: this is not UTF-8, but text in line 2 is"),
     (b"name\nx\x81\n", ":2: this is not text in WINDOWS-1252"), (b"name\nx\0y\n", ":2: it holds a NUL byte"),
     ("name\nx".encode("utf-16")[:-1], "not text in UTF-16"),
     (b"name\nx\x1b[2J\n", ":2: a name cannot"), (b"name\n" + b"x" * 99999, ":2: a cell is longer"),
