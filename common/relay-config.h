@@ -54,5 +54,5 @@ static inline bool provider_is_google(const Provider *provider) {
 }
 
 static inline const ProviderClient *provider_client(const Provider *provider, bool device) {
-        return device && !isempty(provider->device_client.id) ? &provider->device_client : &provider->client;
+        return device && provider->device_client.id[0] ? &provider->device_client : &provider->client;
 }

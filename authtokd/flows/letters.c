@@ -125,7 +125,7 @@ Verdict flow_post_letter(Flow *flow, Letter *letter) {
 
         usec_t left = record.expires_at - flow->now.steady;
         Verdict verdict = ask_mail_server(
-                flow, compose(flow, letter, left < MINUTE ? left : (left + SECOND) / MINUTE * MINUTE));
+                flow, compose(flow, letter, left < MINUTE ? left : (left + MINUTE / 2) / MINUTE * MINUTE));
         blank_out(flow->report.message, &letter->code);
         blank_out(flow->report.audit.detail, &letter->code);
         if (verdict == VERDICT_OK)

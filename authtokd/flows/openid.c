@@ -18,8 +18,9 @@ Verdict provider_lookup(Flow *flow, const char *name, const Provider **ret) {
         *ret = provider_find(&flow->realm->config->relay, name);
         if (*ret)
                 return VERDICT_OK;
-        return flow_refuse_on_record(flow, VERDICT_INVALID_ARGUMENT,
-                                     "authtokd.conf has no section [provider %.64s]", name);
+        flow_refuse_on_record(flow, VERDICT_INVALID_ARGUMENT, "authtokd.conf has no section [provider %.64s]",
+                              name);
+        return VERDICT_INVALID_ARGUMENT;
 }
 
 /* Google's statuses are its own, so only the body says what is wrong. Its quota uses another member. */

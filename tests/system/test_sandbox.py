@@ -12,7 +12,7 @@ import pytest
 from drivers import daemon, pam_stack
 from drivers.cli import authtok, authtok_json, issue
 from drivers.files import temporary_file
-from drivers.processes import run, wait_until
+from drivers.processes import concurrently, run, wait_until
 from drivers.terminal import Terminal
 
 
@@ -57,6 +57,7 @@ def test_the_watchdog_leaves_a_healthy_daemon_and_restarts_a_hung_one(account):
 
 def test_the_watchdog_restarts_a_daemon_whose_writer_hangs(account):
     with daemon.unit_with("WatchdogSec=1"):
+        issue(account, "ssh")  # A thread starts when it is first needed.
         hung = daemon.pid()
         (writer,) = (task.name for task in Path(f"/proc/{hung}/task").iterdir()
                      if (task / "comm").read_text() == "writer\n")
@@ -105,6 +106,8 @@ def test_a_reload_applies_a_good_configuration_and_keeps_the_old_for_a_bad_one(a
         run("systemctl", "reload", daemon.SERVICE)
         assert lifetime() == 300
         assert "RS256" in [key["alg"] for key in authtok_json("keys", "list")]
+        concurrently(lambda _: authtok("user", "set", account.name, "--password-stdin", check=False,
+                                       stdin="plum kettle 41 gravel"), range(8))
         assert [path.read_text() for path in Path(f"/proc/{pid}/task").glob("*/comm")].count("hasher\n") == 3
 
         daemon.CONFIG.write_text("[tokens]\nlogin_lifetime = 10min\nissuer =\n")

@@ -82,7 +82,7 @@ def test_a_secret_in_place_of_its_file_is_not_repeated(service, start_mail, app)
 
 
 def test_trying_ends_when_the_code_expires(service, start_mail, app):
-    mailbox = start_mail(sign_in={"code_lifetime": "1s"})
+    mailbox = start_mail(sign_in={"code_lifetime": "2s"})
     mailbox.refusals = ["451 Later"] * 9
     app.request_reset(ADDRESS)
     failure = delivery(service)
