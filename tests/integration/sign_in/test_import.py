@@ -114,6 +114,12 @@ def test_one_bad_line_or_a_dry_run_leaves_nothing(service, load):
     assert service.admin("GetStatus")["users"] == 1201
 
 
+def test_a_long_file_shows_its_progress_apart_from_its_result(service, cli):
+    result = cli("user", "import", "-", stdin="name\n" + "".join(f"user{n}\n" for n in range(10001)))
+    assert result.stderr == "10000 of 10001\n"
+    assert result.stdout.startswith("Added 10001 users.\n")
+
+
 def test_a_user_who_exists_is_never_changed(service, app, load):
     service.configure(sign_in={"registration": "open"})
     app.register("squatter@example.org", name="carol")
