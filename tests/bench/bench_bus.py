@@ -1,49 +1,42 @@
-"""Verify and Login over the system bus, each beside the least that it could cost"""
+"""Verify, Refresh and Login over the system bus, each beside the least that it could cost"""
 
-import collections
-import statistics
-import tempfile
-from pathlib import Path
+import time
 
-from drivers import daemon
-from drivers.accounts import Account
-from drivers.processes import run
-from drivers.sign_in import AUTHTOK_PASSWORD, add_user
-
+import applications
 import measure
+from applications import Client
 
-VERIFY_ROUNDS = 20000
-LOGIN_ROUNDS = 60
-# Each call, its floor, and the ratio that it aims to stay within.
-PAIRS = [("Verify", "Peer.Ping", 2.5), ("Login", "Argon2id", 1.1)]
+VERIFY_ROUNDS, REFRESH_ROUNDS, LOGIN_ROUNDS = 20000, 3000, 100
+CONNECTIONS = 4
+NEEDED_A_SECOND = 300
 
 
-def take_samples(account):
-    """Maps each name to its seconds. The client has no privilege, as an application has none."""
-    with tempfile.TemporaryDirectory() as scratch:
-        program = Path(scratch, "bus_client")
-        run("gcc", "-O2", "-Wall", "-Wextra", "-o", program, Path(__file__).with_name("bus_client.c"),
-            "-lsystemd", "-lsodium")
-        program.parent.chmod(0o755)
-        command = account.command(program, account.name, VERIFY_ROUNDS, LOGIN_ROUNDS)
-        assert "wrong name or password" in run(*command, stdin="wrong", check=False).stderr
-        lines = run(*command, stdin=AUTHTOK_PASSWORD).stdout.splitlines()
-
-    samples = collections.defaultdict(list)
-    for name, nanoseconds in map(str.split, lines):
-        samples[name].append(int(nanoseconds) / 1e9)
-    return samples
+def verifies_a_second(account):
+    tokens = [[applications.sign_in(account)] for _ in range(CONNECTIONS)]
+    start = time.perf_counter()
+    verified = applications.together([Client(account, VERIFY_ROUNDS, "Verify", refresh_tokens=own)
+                                      for own in tokens])
+    return len(verified) / (time.perf_counter() - start)
 
 
 def main():
-    account = Account(password=False)
-    with daemon.configured("[roles]\neditor = notes.read notes.write\n"):
-        add_user(account, "--email", f"{account.name}@example.org", "--role", "editor")
-        samples = take_samples(account)
+    with applications.configured():
+        account = applications.new_user()
+        refused = Client(account, 1, "Verify", password="wrong").process.communicate()[1]
+        assert b"wrong name or password" in refused
 
-    for call, floor, target in PAIRS:
-        measure.print_latencies({name: samples[name] for name in (floor, call)}, floor)
-        extra = statistics.median(samples[call]) - statistics.median(samples[floor])
-        print(f"{call} adds {extra * 1e6:,.0f} µs, over {len(samples[call]):,} rounds. "
-              f"The target is a ratio of {target}.\n")
-    print("One connection, interleaved; all succeeded. The token is an application's, with a role.")
+        verifying = Client(account, VERIFY_ROUNDS, "Peer.Ping", "Verify").samples()
+        refreshing = Client(account, REFRESH_ROUNDS, "Peer.Ping", "commit", "Refresh").samples()
+        signing_in = Client(account, LOGIN_ROUNDS, "Argon2id", "Login").samples()
+        rate = verifies_a_second(account)
+
+    both = "Peer.Ping and a commit"
+    refreshing[both] = list(map(sum, zip(refreshing["Peer.Ping"], refreshing["commit"])))
+    for samples, call, floor, target in [(verifying, "Verify", "Peer.Ping", 1.5), (refreshing, "Refresh", both, 2),
+                                         (signing_in, "Login", "Argon2id", 1.1)]:
+        measure.print_latencies(dict(sorted(samples.items())), floor)
+        print(f"{len(samples[call]):,} rounds, interleaved on one connection; all succeeded.\n")
+        measure.compare(call, samples[call], floor, samples[floor], target)
+
+    print(f"{CONNECTIONS} connections verify {rate:,.0f} tokens a second.")
+    measure.note("Verifies a second", None, f"the {NEEDED_A_SECOND} that 50,000 users need", rate, None)

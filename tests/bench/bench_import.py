@@ -15,12 +15,6 @@ import measure
 USERS = 50000
 
 
-def seconds(function):
-    start = time.perf_counter()
-    function()
-    return time.perf_counter() - start
-
-
 def main():
     account = Account(password=False)
     hashed = crypt.crypt("secret", "$2b$04$abcdefghijklmnopqrstuu")
@@ -41,12 +35,12 @@ def main():
         logins = authtok_json("metrics")["password_login"]
         one_hash = logins["total_usec"] / logins["ok"] / 1e6
 
-        samples = {"before": [seconds(log_in) - 0.002 for _ in range(300)], "during": []}
+        samples = {"before": [measure.seconds(log_in) - 0.002 for _ in range(300)], "during": []}
         start = time.perf_counter()
         with subprocess.Popen(["authtok", "user", "import", file.name], stdout=subprocess.PIPE,
                               stderr=subprocess.DEVNULL, text=True) as importing:
             while importing.poll() is None:
-                samples["during"].append(seconds(log_in) - 0.002)
+                samples["during"].append(measure.seconds(log_in) - 0.002)
             total = time.perf_counter() - start
             assert importing.stdout.read() == f"Added {USERS} users.\n"
 

@@ -1,29 +1,51 @@
-"""The idle daemon's memory (proportional set size)"""
+"""The daemon's memory (proportional set size)"""
 
-import re
 import time
-from pathlib import Path
 
-from drivers import daemon, pam_stack
+from drivers import daemon, pam_socket
 from drivers.accounts import Account
 from drivers.cli import issue
 
-LOGINS = 200
-SETTLE_SECONDS = 2
+import applications
+import footprint
+import measure
+from applications import Client
+
+STEPS = 10
+CONNECTIONS, VERIFIES, REFRESHES, LOGINS = 4, 22_000, 2000, 10_000
+REQUESTS = CONNECTIONS * VERIFIES + REFRESHES + LOGINS
+SIGNING_IN = 32
 
 
-def idle_mebibytes():
-    time.sleep(SETTLE_SECONDS)
-    rollup = Path(f"/proc/{daemon.pid()}/smaps_rollup").read_text()
-    return int(re.search(r"(?m)^Pss: +(\d+) kB", rollup)[1]) / 1024
+def at_rest():
+    time.sleep(2)
+    return footprint.proportional()
+
+
+def make_requests(user, account, token):
+    clients = [Client(user, VERIFIES, "Verify") for _ in range(CONNECTIONS)] + [Client(user, REFRESHES, "Refresh")]
+    for _ in range(LOGINS):
+        assert pam_socket.exchange(account, pam_socket.request(account, token)) == pam_socket.ACCEPTED
+    assert len(applications.together(clients)) + LOGINS == REQUESTS
 
 
 def main():
-    daemon.restart()
-    print(f"{idle_mebibytes():5.1f} MiB after a start")
+    with applications.configured():
+        users, account = [applications.new_user() for _ in range(SIGNING_IN)], Account(password=False)
+        token = issue(account, "desktop").token
+        daemon.restart()
+        sizes = [at_rest()]
+        for step in range(STEPS):
+            make_requests(users[step], account, token)
+            sizes.append(at_rest())
+        with applications.signing_in(users):
+            make_requests(applications.new_user(), account, token)
+        peak = footprint.peak()
 
-    account = Account()
-    with pam_stack.service("bench", pam_stack.TOKEN_ONLY):
-        for _ in range(LOGINS):
-            assert pam_stack.authenticates("bench", account, issue(account, "bench").token)
-    print(f"{idle_mebibytes():5.1f} MiB after {LOGINS} tokens were issued and used")
+    for step, size in enumerate(sizes):
+        print(f"{size:5.1f} MiB after {step * REQUESTS:,} requests")
+    print(f"{peak:5.1f} MiB resident at the peak, with {SIGNING_IN} users signing in besides")
+    measure.note("Memory, idle", None, "", sizes[0], 10, " MiB")
+    measure.note(f"Memory, after {STEPS * REQUESTS:,} requests", None,
+                 f"after {REQUESTS:,}, {sizes[1]:.1f} MiB", sizes[-1], None, " MiB")
+    measure.note("Memory, peak under load", None, "", peak, None, " MiB")

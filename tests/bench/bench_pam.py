@@ -4,33 +4,25 @@ import base64
 import itertools
 import os
 import shutil
-import tempfile
-from collections.abc import Callable
-from dataclasses import dataclass
+import subprocess
+from contextlib import contextmanager
 from pathlib import Path
 
 from drivers.accounts import PASSWORD, Account
-from drivers.cli import issue
-from drivers.processes import run
 
 import measure
 import otp
+import programs
+import transactions
+from transactions import Stack, issued_stack, lines
 
 ROUNDS = 500
-SERVICE = "bench"
-BASELINE = "pam_authtok, login token"
-
-
-@dataclass
-class Module:
-    line: str  # its file and arguments
-    next_secret: Callable[[], str]
-    types: tuple[str, ...] = ("auth", "account", "session")  # those that it implements
-
-    def stack(self):
-        """Every stack ends in pam_permit, so that no module is alone in paying for a second library."""
-        return "".join([f"{kind} requisite {self.line}\n" for kind in self.types] +
-                       [f"{kind} required pam_permit.so\n" for kind in ("auth", "account", "session")])
+FLOOR = "floor: one round trip"
+TOKEN = "pam_authtok, login token"
+ROTATING = "pam_authtok, rotating token"
+PEERS = GOOGLE, OATH = "pam_google_authenticator, HOTP", "pam_oath, HOTP"
+UNIX = "pam_unix"
+PASSING = "pam_unix, behind pam_authtok"
 
 
 def private_file(path, owner, text):
@@ -40,60 +32,65 @@ def private_file(path, owner, text):
     return path
 
 
-def authtok_module(account, *options):
-    token = issue(account, SERVICE, *options).token
-    return Module("pam_authtok.so", lambda: token)
-
-
-def google_module(account, counter_based):
+def google_stack(account, counter_based):
     key, counter = os.urandom(20), itertools.count(1)
     name, setting = ("hotp", "HOTP_COUNTER 1") if counter_based else ("totp", "TOTP_AUTH")
     path = private_file(account.home / name, account.name, f'{base64.b32encode(key).decode()}\n" {setting}\n')
-    return Module(f"pam_google_authenticator.so secret={path}",
-                  lambda: otp.hotp(key, next(counter)) if counter_based else otp.totp(key), ("auth",))
+    return Stack(lines(f"pam_google_authenticator.so secret={path}", stages=["auth"]),
+                 lambda _: otp.hotp(key, next(counter)) if counter_based else otp.totp(key))
 
 
-def oath_module(account):
+def oath_stack(account):
     key, counter = os.urandom(20), itertools.count()
     path = private_file(Path("/etc/users.oath"), "root", f"HOTP {account.name} - {key.hex()}\n")
-    return Module(f"pam_oath.so usersfile={path}", lambda: otp.hotp(key, next(counter)), ("auth",))
+    return Stack(lines(f"pam_oath.so usersfile={path}", stages=["auth"]), lambda _: otp.hotp(key, next(counter)))
 
 
-def modules(account):
-    """A counted token and HOTP write to disk at each login; the other secrets can be used again."""
+def floor_stack(option=""):
+    module = programs.built("floor_module", "-shared", "-fPIC", "-lpam")
+    return Stack(lines(f"{module} {option}"), lambda _: "secret", checks_secret=False)
+
+
+@contextmanager
+def floor_server():
+    with subprocess.Popen([programs.built("floor_server")], stdout=subprocess.PIPE, text=True) as server:
+        try:
+            assert server.stdout.readline() == "ready\n"
+            yield
+        finally:
+            server.kill()
+
+
+def stacks(account):
+    """A counted token, a rotating one and HOTP write to disk at each login; the others can be used again."""
+    unix = lines("pam_unix.so nodelay try_first_pass")
     return {
-        "pam_permit": Module("pam_permit.so", lambda: "", ()),
-        BASELINE: authtok_module(account),
-        "pam_authtok, login token with --uses": authtok_module(account, "--uses", 2 * ROUNDS),
-        "pam_authtok, access token": authtok_module(account, "--kind", "access"),
-        "pam_google_authenticator, HOTP": google_module(account, counter_based=True),
-        "pam_google_authenticator, reusable TOTP": google_module(account, counter_based=False),
-        "pam_oath, HOTP": oath_module(account),
-        "pam_unix": Module("pam_unix.so nodelay", lambda: PASSWORD),
+        "pam_permit": Stack("", lambda _: "", checks_secret=False),
+        FLOOR: floor_stack(),
+        "floor: one round trip at each stage": floor_stack("each_stage"),
+        TOKEN: issued_stack(account),
+        "pam_authtok, access token": issued_stack(account, "--kind", "access"),
+        "pam_authtok, login token with --uses": issued_stack(account, "--uses", 2 * ROUNDS),
+        ROTATING: issued_stack(account, "--kind", "refresh"),
+        GOOGLE: google_stack(account, counter_based=True),
+        "pam_google_authenticator, reusable TOTP": google_stack(account, counter_based=False),
+        OATH: oath_stack(account),
+        UNIX: Stack(unix, lambda _: PASSWORD),
+        PASSING: Stack(lines("pam_authtok.so", "[default=ignore]") + unix, lambda _: PASSWORD),
     }
-
-
-def timer(program, module, account):
-    """Returns a function that runs one transaction, which must succeed, and gives its seconds."""
-    folder = Path(tempfile.mkdtemp(dir=program.parent))
-    (folder / SERVICE).write_text(module.stack())
-    # Without this file, libpam logs an error in every transaction.
-    (folder / "other").touch()
-    command = [program, folder, SERVICE, account.name]
-
-    if "auth" in module.types:
-        assert run(*command, stdin="wrong", check=False).returncode == 1, f"{module.line} checks nothing"
-    return lambda: int(run(*command, stdin=module.next_secret()).stdout) / 1e9
 
 
 def main():
     account = Account()
-    with tempfile.TemporaryDirectory() as scratch:
-        program = Path(scratch, "pam_transaction")
-        run("gcc", "-O2", "-Wall", "-Wextra", "-o", program, Path(__file__).with_name("pam_transaction.c"),
-            "-lpam")
-        timers = {name: timer(program, module, account) for name, module in modules(account).items()}
+    with floor_server():
+        timers = {name: transactions.timer(stack, account) for name, stack in stacks(account).items()}
         samples = measure.interleave(timers, ROUNDS)
 
-    measure.print_latencies(samples, BASELINE)
-    print(f"\n{ROUNDS} transactions a row, interleaved; all succeeded. Ratios are to a login token's median.")
+    measure.print_latencies(samples, FLOOR)
+    print(f"\n{ROUNDS} transactions a row, interleaved; all succeeded.")
+
+    measure.compare("Login token", samples[TOKEN], "the floor", samples[FLOOR], 1.1)
+    for work, name, target in ("Login token", TOKEN, 1 / 1.5), ("Rotating token", ROTATING, 1):
+        for peer in PEERS:
+            measure.compare(work, samples[name], peer, samples[peer], target)
+    measure.compare("Unix password, passed on", samples[PASSING], "pam_unix alone", samples[UNIX], 1.01)

@@ -1,5 +1,6 @@
 /* Runs one whole PAM transaction and prints the nanoseconds it took, loading of the modules included.
  * Usage: pam_transaction CONFIG_FOLDER SERVICE USER, with the secret on standard input.
+ * After the nanoseconds comes the last message that a module sent, which may hold a successor.
  * Exit status: 0 if every step succeeded, 1 if one failed, 2 for bad usage. */
 
 #define _GNU_SOURCE
@@ -21,6 +22,8 @@ static const struct {
         { "pam_close_session", pam_close_session, 0 },
 };
 
+static char last_message[256];
+
 /* Every module that is measured sends one message at a time. */
 static int converse(int count, const struct pam_message **messages, struct pam_response **ret, void *secret) {
         if (count != 1)
@@ -29,6 +32,8 @@ static int converse(int count, const struct pam_message **messages, struct pam_r
         struct pam_response *response = calloc(1, sizeof(*response));
         if (!response)
                 return PAM_BUF_ERR;
+        if (messages[0]->msg_style == PAM_TEXT_INFO)
+                snprintf(last_message, sizeof(last_message), "%s", messages[0]->msg);
         if (messages[0]->msg_style == PAM_PROMPT_ECHO_OFF) {
                 response->resp = strdup(secret);
                 if (!response->resp) {
@@ -77,6 +82,6 @@ int main(int argc, char **argv) {
         long long start = now_nanoseconds();
         if (transact(argv[1], argv[2], argv[3], secret) != PAM_SUCCESS)
                 return 1;
-        printf("%lld\n", now_nanoseconds() - start);
+        printf("%lld %s\n", now_nanoseconds() - start, last_message);
         return 0;
 }

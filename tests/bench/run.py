@@ -1,6 +1,6 @@
 """Runs benchmarks: each is a file bench_NAME.py here, with a docstring for a title and a main().
 
-They report figures and never judge them. One fails only if the work it times went wrong.
+A missed target is reported, and fails nothing. A benchmark fails only if the work it times went wrong.
 """
 
 import importlib
@@ -9,6 +9,8 @@ import platform
 import re
 import sys
 from pathlib import Path
+
+import measure
 
 
 def describe_machine():
@@ -28,6 +30,7 @@ def main(names):
         benchmark = importlib.import_module(name)
         print(f"\n{benchmark.__doc__.splitlines()[0]}\n")
         benchmark.main()
+    measure.print_summary()
 
 
 if __name__ == "__main__":

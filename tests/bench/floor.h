@@ -1,0 +1,5 @@
+#pragma once
+
+#include <sys/un.h>
+
+static const struct sockaddr_un floor_address = { AF_UNIX, "/run/bench-floor.sock" };
