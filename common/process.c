@@ -10,13 +10,24 @@
 #define FIELD_STATE 3
 #define FIELD_START 22
 
+/* Fails unless it gets all of the file. */
+static bool read_about(pid_t pid, const char *file, char *ret, size_t size) {
+        char path[32];
+
+        snprintf(path, sizeof path, "/proc/%d/%s", pid, file);
+        _cleanup_(closep) int fd = open(path, O_RDONLY | O_CLOEXEC);
+        ssize_t length = fd < 0 ? -1 : read(fd, ret, size);
+        if (length < 0 || (size_t) length == size)
+                return false;
+        ret[length] = 0;
+        return true;
+}
+
 bool process_name(pid_t pid, char ret[PROCESS_NAME_SIZE]) {
-        char path[32], stat[1024] = "";
+        char stat[2048];
         sd_id128_t boot;
 
-        snprintf(path, sizeof path, "/proc/%d/stat", pid);
-        _cleanup_(closep) int fd = open(path, O_RDONLY | O_CLOEXEC);
-        if (fd < 0 || read(fd, stat, sizeof stat - 1) < 0 || sd_id128_get_boot(&boot) < 0)
+        if (!read_about(pid, "stat", stat, sizeof stat) || sd_id128_get_boot(&boot) < 0)
                 return false;
 
         /* The command's name comes before, and may hold anything. */
@@ -41,6 +52,12 @@ bool process_is_alive(const char *name) {
         char now[PROCESS_NAME_SIZE];
 
         return process_name(process_id(name), now) && streq(now, name);
+}
+
+bool process_may_be_in_session(pid_t pid) {
+        char groups[2048];
+
+        return !read_about(pid, "cgroup", groups, sizeof groups) || strstr(groups, "/session-");
 }
 
 bool process_is_of_this_boot(const char *name) {

@@ -14,3 +14,7 @@ bool process_name(pid_t pid, char ret[PROCESS_NAME_SIZE]);
 pid_t process_id(const char *name);
 bool process_is_alive(const char *name);
 bool process_is_of_this_boot(const char *name);
+
+/* False if its control group is no logind session's. This takes a quarter of the time of
+ * sd_pid_get_session(). */
+bool process_may_be_in_session(pid_t pid);

@@ -59,6 +59,7 @@ bool login_locate(Foothold *login) {
 
         /* systemd moves the host into a session before logind has recorded it, or timed it. */
         if (login->enclosed || !isempty(login->logind_session) ||
+            !process_may_be_in_session(process_id(login->id)) ||
             sd_pid_get_session(process_id(login->id), &session) < 0 || !logind_knows(session))
                 return false;
 

@@ -87,7 +87,8 @@ def main():
         samples = measure.interleave(timers, ROUNDS)
 
     measure.print_latencies(samples, FLOOR)
-    print(f"\n{ROUNDS} transactions a row, interleaved; all succeeded.")
+    print(f"\n{ROUNDS} transactions a row, interleaved; all succeeded.\n")
+    transactions.print_steps(samples)
 
     measure.compare("Login token", samples[TOKEN], "the floor", samples[FLOOR], 1.1)
     for work, name, target in ("Login token", TOKEN, 1 / 1.5), ("Rotating token", ROTATING, 1):

@@ -1,6 +1,6 @@
-/* Runs one whole PAM transaction and prints the nanoseconds it took, loading of the modules included.
+/* Runs one whole PAM transaction, loading of the modules included, and prints the nanoseconds of each step.
  * Usage: pam_transaction CONFIG_FOLDER SERVICE USER, with the secret on standard input.
- * After the nanoseconds comes the last message that a module sent, which may hold a successor.
+ * From the second line on comes the last message that a module sent, which may hold a successor.
  * Exit status: 0 if every step succeeded, 1 if one failed, 2 for bad usage. */
 
 #define _GNU_SOURCE
@@ -22,7 +22,19 @@ static const struct {
         { "pam_close_session", pam_close_session, 0 },
 };
 
+#define N_STEPS (sizeof(steps) / sizeof(steps[0]))
+
 static char last_message[256];
+/* Before and after pam_start(), after each step, and after pam_end(). */
+static long long times[N_STEPS + 3];
+static size_t n_times;
+
+static void note_time(void) {
+        struct timespec now;
+
+        clock_gettime(CLOCK_MONOTONIC, &now);
+        times[n_times++] = now.tv_sec * 1000000000LL + now.tv_nsec;
+}
 
 /* Every module that is measured sends one message at a time. */
 static int converse(int count, const struct pam_message **messages, struct pam_response **ret, void *secret) {
@@ -49,25 +61,22 @@ static int transact(const char *folder, const char *service, const char *user, c
         const struct pam_conv conversation = { .conv = converse, .appdata_ptr = secret };
         pam_handle_t *handle = NULL;
 
+        note_time();
         int r = pam_start_confdir(service, user, &conversation, folder, &handle);
+        note_time();
         if (r != PAM_SUCCESS) {
                 fprintf(stderr, "pam_start: %s\n", pam_strerror(NULL, r));
                 return r;
         }
-        for (size_t i = 0; r == PAM_SUCCESS && i < sizeof(steps) / sizeof(steps[0]); i++) {
+        for (size_t i = 0; r == PAM_SUCCESS && i < N_STEPS; i++) {
                 r = steps[i].call(handle, steps[i].flags);
+                note_time();
                 if (r != PAM_SUCCESS)
                         fprintf(stderr, "%s: %s\n", steps[i].name, pam_strerror(handle, r));
         }
         pam_end(handle, r);
+        note_time();
         return r;
-}
-
-static long long now_nanoseconds(void) {
-        struct timespec now;
-
-        clock_gettime(CLOCK_MONOTONIC, &now);
-        return now.tv_sec * 1000000000LL + now.tv_nsec;
 }
 
 int main(int argc, char **argv) {
@@ -79,9 +88,10 @@ int main(int argc, char **argv) {
         }
         secret[fread(secret, 1, sizeof(secret) - 1, stdin)] = '\0';
 
-        long long start = now_nanoseconds();
         if (transact(argv[1], argv[2], argv[3], secret) != PAM_SUCCESS)
                 return 1;
-        printf("%lld %s\n", now_nanoseconds() - start, last_message);
+        for (size_t i = 1; i < n_times; i++)
+                printf("%lld ", times[i] - times[i - 1]);
+        printf("\n%s\n", last_message);
         return 0;
 }

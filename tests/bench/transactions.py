@@ -1,5 +1,6 @@
 """Times whole PAM transactions, each in a fresh process that poses as sshd."""
 
+import statistics
 import tempfile
 from collections.abc import Callable
 from dataclasses import dataclass
@@ -8,10 +9,21 @@ from pathlib import Path
 from drivers.cli import issue
 from drivers.processes import run
 
+import measure
 import programs
 
 SERVICE = "sshd"
 STAGES = ("auth", "account", "session")
+STEPS = ("start", "auth", "account", "setcred", "open", "close", "end")
+
+
+class Seconds(float):
+    """Those of a whole transaction, which knows those of its steps."""
+
+    def __new__(cls, nanoseconds):
+        whole = super().__new__(cls, sum(map(int, nanoseconds)) / 1e9)
+        whole.steps = {step: int(part) / 1e9 for step, part in zip(STEPS, nanoseconds, strict=True)}
+        return whole
 
 
 def lines(module, control="requisite", stages=STAGES):
@@ -45,9 +57,16 @@ def timer(stack, account):
     told = []
 
     def transact():
-        nanoseconds, *told[:] = run(*command, stdin=stack.next_secret(told[-1] if told else None)).stdout.split()
-        return int(nanoseconds) / 1e9
+        times, message = run(*command, stdin=stack.next_secret(told[-1] if told else None)).stdout.split("\n", 1)
+        told[:] = message.split()
+        return Seconds(times.split())
 
     if stack.checks_secret:
         assert run(*command, stdin="wrong", check=False).returncode == 1, f"checks nothing:\n{stack.text}"
     return transact
+
+
+def print_steps(samples):
+    measure.print_table([("median microseconds", *STEPS)] +
+                        [(name, *(f"{statistics.median(each.steps[step] for each in values) * 1e6:.0f}"
+                                  for step in STEPS)) for name, values in samples.items()], left={0})
