@@ -69,8 +69,8 @@ static Verdict refresh(Flow *flow, const char *secret, Grant *ret) {
         TRANSACTION(transaction);
         Credential credential;
 
-        /* What was never issued does not get to trouble the writer. */
-        if (flow->lane == LANE_LOOP)
+        /* A flood of what was never issued does not get to trouble the writer. */
+        if (flow->lane == LANE_LOOP && limit_is_flooding(flow))
                 TRY(find(flow, secret, &credential));
 
         TRY(flow_begin(flow, &transaction));
