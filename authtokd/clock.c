@@ -23,6 +23,14 @@ usec_t clock_awake(void) {
         return read_clock(CLOCK_MONOTONIC);
 }
 
+/* A container gets a new boot ID at each start, and goes on with its host's uptime. */
+static bool share_uptime(const Instant *earlier, const Instant *reading) {
+        usec_t drift = (reading->wall - reading->uptime) - (earlier->wall - earlier->uptime);
+
+        return reading->uptime >= earlier->uptime &&
+               (streq(earlier->boot_id, reading->boot_id) || llabs(drift) <= TOLERANCE);
+}
+
 usec_t clock_steady(const Instant *earlier, const Instant *reading) {
         if (earlier->steady == 0)
                 return reading->wall;
@@ -31,8 +39,8 @@ usec_t clock_steady(const Instant *earlier, const Instant *reading) {
                 return earlier->steady + (reading->wall > earlier->wall ? reading->wall - earlier->wall : 0);
 
         /* Of the time for which the machine was off, only the wall clock knows. */
-        bool same_boot = streq(earlier->boot_id, reading->boot_id) && reading->uptime >= earlier->uptime;
-        usec_t at_least = earlier->steady + reading->uptime - (same_boot ? earlier->uptime : 0);
+        usec_t at_least =
+                earlier->steady + reading->uptime - (share_uptime(earlier, reading) ? earlier->uptime : 0);
         usec_t by_wall = earlier->steady + reading->wall - earlier->wall;
 
         return by_wall < earlier->steady || by_wall < at_least - TOLERANCE ? at_least : by_wall;

@@ -55,18 +55,28 @@ static Verdict find_end_of_batch(Store *store, const char *cursor, char ret[UUID
         return sql_read(&query, id_column, ret);
 }
 
+#define DEAD_SESSIONS                                                                             \
+        "sessions WHERE id > ?1 AND id <= ?2 AND (expires_at < ?3 OR revoked_at BETWEEN 1 AND ?4" \
+        " OR evicted_at BETWEEN 1 AND ?4 OR (uses_left = 0 AND last_used_at < ?4)) AND NOT " IS_AMONG("?5")
+
 /* It walks the table once a day. An index on the expiry would have to be written at every refresh. */
 Verdict store_sweep_sessions(Store *store, Sweep *sweep) {
         char end[UUID_SIZE];
 
         TRY(find_end_of_batch(store, sweep->cursor, end));
+        const Value *range = VALUES(TEXT(sweep->cursor), TEXT(end), INTEGER(sweep->cutoff.steady),
+                                    INTEGER(sweep->cutoff.wall), TEXT(sweep->spared));
+
+        /* The tokens go first, since one session can have a week's worth of spent ones. */
         TRY(sql_run(store,
-                    "DELETE FROM sessions WHERE id > ?1 AND id <= ?2 AND (expires_at < ?3"
-                    " OR revoked_at BETWEEN 1 AND ?4 OR evicted_at BETWEEN 1 AND ?4"
-                    " OR (uses_left = 0 AND last_used_at < ?4)) AND NOT " IS_AMONG("?5"),
-                    VALUES(TEXT(sweep->cursor), TEXT(end), INTEGER(sweep->cutoff.steady),
-                           INTEGER(sweep->cutoff.wall), TEXT(sweep->spared))));
+                    "DELETE FROM tokens WHERE digest IN (SELECT digest FROM tokens"
+                    " WHERE session_id IN (SELECT id FROM " DEAD_SESSIONS ") LIMIT " STRINGIFY(BATCH) ")",
+                    range));
         sweep->more = !isempty(end);
+        if (sqlite3_changes(store->db) == BATCH)
+                return VERDICT_OK;
+
+        TRY(sql_run(store, "DELETE FROM " DEAD_SESSIONS, range));
         TEXT_COPY(end, sweep->cursor);
         return VERDICT_OK;
 }

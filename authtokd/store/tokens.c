@@ -36,10 +36,10 @@ Verdict store_retire_tokens(Store *store, const char *session_id, const Instant 
                 VALUES(TEXT(session_id), INTEGER(now->steady), TEXT(origin)));
 }
 
+/* Not a join, which in a large store would hold the write lock for seconds. */
 Verdict store_last_access_expiry(Store *store, usec_t *ret) {
-        return sql_number(
-                store,
-                "SELECT max(tokens.expires_at) FROM tokens JOIN sessions ON sessions.id = session_id"
-                " WHERE tokens.kind = ? AND revoked_at = 0",
-                VALUES(INTEGER(TOKEN_ACCESS)), ret);
+        return sql_number(store,
+                          "SELECT max(expires_at) FROM tokens WHERE kind = ?"
+                          " AND session_id NOT IN (SELECT id FROM sessions WHERE revoked_at != 0)",
+                          VALUES(INTEGER(TOKEN_ACCESS)), ret);
 }

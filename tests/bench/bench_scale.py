@@ -77,9 +77,9 @@ def compare_sizes(populations):
 
 def meanwhile(what, population, is_going_on):
     """Logs in, with and without a write, for as long as something else goes on."""
-    account = next(iter(population.login_tokens))
+    account, token = population.rotating_tokens.popitem()
     timers = {TOKEN_LOGIN: logins(population),
-              "Rotating token": transactions.timer(transactions.issued_stack(account, "--kind", "refresh"), account)}
+              "Rotating token": transactions.timer(transactions.token_stack(token), account)}
     samples = collections.defaultdict(list)
     start = time.perf_counter()
     while is_going_on():
@@ -102,14 +102,21 @@ def clean_up(population):
         meanwhile(f"Sweeping {EXPIRED:,} sessions", population, any_left)
 
 
-def list_sessions(population):
-    with population.in_place(), tempfile.TemporaryFile() as output:
+def during_command(what, population, *arguments):
+    with tempfile.TemporaryFile() as output:
+        with subprocess.Popen(["authtok", *arguments, "--json"], stdout=output) as command:
+            meanwhile(what, population, lambda: command.poll() is None)
+        assert command.returncode == 0
+        output.seek(0)
+        return json.load(output)
+
+
+def administer(population):
+    with population.in_place():
         daemon.wait_for_bus_name()
         wait_until_idle()
-        with subprocess.Popen(["authtok", "sessions", "--all-users", "--json"], stdout=output) as listing:
-            meanwhile("Listing every session", population, lambda: listing.poll() is None)
-        output.seek(0)
-        assert listing.returncode == 0 and len(json.load(output)) >= population.size
+        assert len(during_command("Listing every session", population, "sessions", "--all-users")) >= LARGE
+        during_command("Rotating the keys", population, "keys", "rotate")
 
 
 def main():
@@ -118,7 +125,7 @@ def main():
     with applications.configured(), daemon.store_set_aside():
         populations = [Population(size, accounts) for size in (SMALL, LARGE)]
         compare_sizes(populations)
-        list_sessions(populations[-1])
+        administer(populations[-1])
         clean_up(populations[-1])
         for population in populations:
             population.remove()

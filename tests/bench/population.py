@@ -12,7 +12,7 @@ import uuid
 from contextlib import closing, contextmanager
 
 from drivers import daemon
-from drivers.cli import issue
+from drivers.cli import issue, issue_refresh
 
 import applications
 
@@ -38,6 +38,7 @@ class Population:
         self._folder.mkdir()
         with self.in_place():
             self.login_tokens = {account: issue(account, "ssh", "--ttl", "1d").token for account in accounts}
+            self.rotating_tokens = {account: issue_refresh(account, "ssh").token for account in accounts}
             self.user = applications.new_user()
             original = applications.sign_in(self.user)
         self._unspent = ["atr_" + secrets.token_urlsafe(32) for _ in range(size - len(accounts) - 1)]

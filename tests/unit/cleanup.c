@@ -103,6 +103,19 @@ static void dead_sessions_go_in_batches_from_behind_live_ones(void **state) {
         assert_int_equal(fixture_query(*state, TOKENS), BATCH_MAX + 1);
 }
 
+static void the_spent_tokens_of_a_dead_session_go_in_batches(void **state) {
+        Grant dead = fixture_sign_in(*state, (Terms){}), live = fixture_sign_in(*state, (Terms){});
+
+        for (int i = 0; i < MANY; i++)
+                assert_int_equal(fixture_refresh(*state, &dead), VERDICT_OK);
+        revoke_grant(*state, &dead);
+        fixture_pass_time(*state, 2 * DAY);
+
+        assert_int_equal(sweep(*state, flow_sweep_sessions, TOKENS), 2);
+        assert_int_equal(fixture_query(*state, SESSIONS), 1);
+        assert_int_equal(fixture_refresh(*state, &live), VERDICT_OK);
+}
+
 static void a_dead_session_gives_its_reason_for_a_day_and_then_stays_dead(void **state) {
         Fixture *fixture = *state;
         const Terms week = { .kind = "login", .ttl_seconds = 7 * DAY / SECOND };
@@ -177,6 +190,7 @@ int main(void) {
                 SIGN_IN_TEST(a_swept_access_token_stays_dead_when_the_clock_is_set_back),
                 SIGN_IN_TEST(reuse_is_still_noticed_after_a_sweep),
                 FIXTURE_TEST(dead_sessions_go_in_batches_from_behind_live_ones),
+                SIGN_IN_TEST(the_spent_tokens_of_a_dead_session_go_in_batches),
                 SIGN_IN_TEST(a_dead_session_gives_its_reason_for_a_day_and_then_stays_dead),
                 FIXTURE_TEST(a_good_signature_does_not_revive_a_swept_session),
                 FIXTURE_TEST(audit_entries_go_in_batches_after_ninety_days),

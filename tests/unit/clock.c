@@ -52,6 +52,10 @@ static void a_boot_with_a_clock_in_the_past_counts_its_uptime(void **state) {
         assert_int_equal(gain_after_reboot(-YEAR, 2 * HOUR), 2 * HOUR);
 }
 
+static void a_restarted_container_does_not_count_its_hosts_uptime_again(void **state) {
+        assert_int_equal(gain_after_reboot(MINUTE, earlier.uptime + MINUTE), MINUTE);
+}
+
 static void a_deadline_is_shown_by_the_wall_clock(void **state) {
         assert_int_equal(clock_to_wall(&earlier, earlier.steady + HOUR), earlier.wall + HOUR);
 }
@@ -65,6 +69,7 @@ int main(void) {
                 cmocka_unit_test(jitter_between_the_clocks_does_not_add_up),
                 cmocka_unit_test(time_switched_off_counts),
                 cmocka_unit_test(a_boot_with_a_clock_in_the_past_counts_its_uptime),
+                cmocka_unit_test(a_restarted_container_does_not_count_its_hosts_uptime_again),
                 cmocka_unit_test(a_deadline_is_shown_by_the_wall_clock),
         };
 
