@@ -8,13 +8,9 @@
  * know whether the daemon took its last successor, so it sends each token that may be the current one, oldest
  * first. The newest that the daemon knows is the one that counts. */
 
-#include <stdbool.h>
 #include <stddef.h>
 
 #include "common/token.h"
-
-/* So many fit in the 1023 bytes that ssh sends. */
-#define CHAIN_MAX 16
 
 typedef struct Chain {
         size_t count;
@@ -24,5 +20,3 @@ typedef struct Chain {
 
 bool chain_parse(const char *answer, Chain *ret);
 void chain_wipe(Chain *chain);
-
-bool is_chain(const char *answer);

@@ -1,13 +1,13 @@
 # All that the PAM module takes from this folder.
-common_pam_sources = files('chain.c', 'token.c', 'wire.c')
+common_pam_sources = files('token.c', 'wire.c')
 
 common_dependencies = [jansson, libsodium, libsystemd]
 
 libcommon = static_library(
         'common',
         common_pam_sources,
-        files('bus-json.c', 'duration.c', 'files.c', 'hashcash.c', 'json.c', 'process.c', 'secrets.c'),
-        files('relay-wire.c', 'text.c', 'url.c', 'words.c'),
+        files('bus-json.c', 'chain.c', 'duration.c', 'files.c', 'hashcash.c', 'json.c', 'process.c'),
+        files('relay-wire.c', 'secrets.c', 'text.c', 'url.c', 'words.c'),
         include_directories: root,
         dependencies: common_dependencies,
 )

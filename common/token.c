@@ -125,6 +125,17 @@ TokenKind token_parse(const char *input, Token *ret) {
         return ret->kind;
 }
 
+bool is_chain(const char *answer) {
+        size_t count = 0;
+
+        for (; startswith(answer, REFRESH_TOKEN_PREFIX) &&
+               strspn(answer, BASE64URL) == REFRESH_TOKEN_LENGTH && answer[REFRESH_TOKEN_LENGTH] == '.';
+             answer += REFRESH_TOKEN_LENGTH + 1)
+                count++;
+        return count > 0 && count <= CHAIN_MAX && strspn(answer, BASE64URL) == DIGEST_TEXT_SIZE - 1 &&
+               !answer[DIGEST_TEXT_SIZE - 1];
+}
+
 void token_wipe(Token *token) {
         explicit_bzero(token, sizeof *token);
 }

@@ -2,6 +2,7 @@
 
 /* What tokens look like. Nothing here says whether one is valid. */
 
+#include <stdbool.h>
 #include <stdint.h>
 
 #include "common/bounds.h"
@@ -23,6 +24,8 @@ typedef enum TokenKind {
 
 #define BASE64URL "ABCDEFGHIJKLMNOPQRSTUVWXYZabcdefghijklmnopqrstuvwxyz0123456789-_"
 #define DIGEST_TEXT_SIZE 44
+/* So many fit in the 1023 bytes that ssh sends. */
+#define CHAIN_MAX 16
 
 typedef struct Token {
         TokenKind kind;
@@ -32,6 +35,9 @@ typedef struct Token {
 /* Reads what was typed or pasted into the one spelling that the daemon knows. The kind is TOKEN_NONE
  * for anything else, which includes a login token that fails its checksum. */
 TokenKind token_parse(const char *input, Token *ret);
+
+/* Whether it is refresh tokens and then a digest, with dots between: see chain.h. */
+bool is_chain(const char *answer);
 
 void token_format_login(const uint8_t random[LOGIN_TOKEN_RANDOM_SYMBOLS], Token *ret);
 

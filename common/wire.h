@@ -32,8 +32,7 @@ typedef enum WireType {
         WIRE_ACCEPTED = 128,
         WIRE_REFUSED = 129,
         WIRE_UNAVAILABLE = 130,
-        WIRE_WORKING = 131, /* Comes ahead of the reply to WIRE_PASSWORD or WIRE_PROVIDER: the daemon is not
-                               frozen. */
+        WIRE_WORKING = 131, /* The daemon is not frozen: its reply to a password or provider is to come. */
         WIRE_PENDING = 132, /* Not yet. Its only field is a prompt that says what to do. */
 } WireType;
 
@@ -41,8 +40,7 @@ typedef enum WireType {
 enum {
         WIRE_SERVICE,
         WIRE_USER,
-        WIRE_CREDENTIAL, /* The secret. Or the successor's digest, the provider's name, or the session's ID.
-                          */
+        WIRE_CREDENTIAL, /* The secret, a successor's digest, a provider's name or a session's ID. */
         WIRE_REMOTE_HOST,
         WIRE_TTY,
         WIRE_REAL_UID,

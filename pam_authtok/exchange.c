@@ -2,8 +2,6 @@
  * the daemon does, raises no signal, and sends nothing to a socket that neither
  * root nor the daemon's user made. */
 
-#include "pam_authtok/exchange.h"
-
 #include <errno.h>
 #include <poll.h>
 #include <pwd.h>
@@ -11,7 +9,7 @@
 #include <sys/un.h>
 #include <time.h>
 
-#include "common/macros.h"
+#include "pam_authtok/module.h"
 
 /* With the daemon frozen, a token is to be refused within 2 s and a password delayed by under 1 s. sshd pads
  * a failure to as much as twice the time that it took. */

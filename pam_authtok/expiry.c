@@ -1,18 +1,17 @@
-#include "pam_authtok/expiry.h"
+/* The daemon may not read shadow. Told the day, it spends no use on a login that is bound to fail, and also
+ * refuses it at a locker, which never calls pam_acct_mgmt(). */
 
 #include <errno.h>
 #include <fcntl.h>
-#include <security/pam_appl.h>
 #include <shadow.h>
 #include <spawn.h>
 #include <sys/wait.h>
 
-#include "common/macros.h"
+#include "pam_authtok/module.h"
 
 #define HELPER "/sbin/unix_chkpwd"
 
-/* A locker cannot read shadow either, so it asks as pam_unix does. The helper answers about the caller alone.
- */
+/* Nor may a locker, so it asks as pam_unix does. The helper answers about the caller alone. */
 static bool helper_says_expired(const char *user) {
         const char *arguments[] = { HELPER, user, "chkexpiry", NULL };
         posix_spawn_file_actions_t actions;

@@ -1,11 +1,8 @@
-#include "pam_authtok/hand-over.h"
+/* The ways by which a successor reaches whoever is logging in, and nobody else. */
 
 #include <fcntl.h>
-#include <security/pam_ext.h>
-#include <stdio.h>
 
-#include "common/macros.h"
-#include "pam_authtok/handle.h"
+#include "pam_authtok/module.h"
 
 #define MESSAGE "authtok: in place of the token that you gave, next time use\n%.64s"
 
@@ -13,8 +10,7 @@ bool host_is_sshd(pam_handle_t *pamh) {
         return streq(handle_item(pamh, PAM_SERVICE), "sshd") || streq(handle_item(pamh, PAM_TTY), "ssh");
 }
 
-/* Not by way of the host: su, and sudo without a terminal, print a message on the command's standard output.
- */
+/* Not by way of the host: su and sudo can print a message on the command's standard output. */
 static int open_terminal(void) {
         return open("/dev/tty", O_WRONLY | O_NOCTTY | O_CLOEXEC);
 }

@@ -1,6 +1,4 @@
-#include "pam_authtok/handle.h"
-
-#include <stdio.h>
+#include "pam_authtok/module.h"
 
 const char *handle_item(pam_handle_t *pamh, int type) {
         const void *value = NULL;

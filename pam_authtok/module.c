@@ -6,15 +6,8 @@
  * - A login that no token opened is never delayed or refused in a later stage. */
 
 #include <poll.h>
-#include <security/pam_ext.h>
-#include <syslog.h>
 
-#include "common/chain.h"
-#include "common/macros.h"
-#include "pam_authtok/handle.h"
-#include "pam_authtok/request.h"
-#include "pam_authtok/rotation.h"
-#include "pam_authtok/ssh-line.h"
+#include "pam_authtok/module.h"
 
 /* Marks a login that a token opened. The ID is no secret. */
 #define SESSION_VARIABLE "AUTHTOK_SESSION"

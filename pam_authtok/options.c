@@ -1,10 +1,4 @@
-#include "pam_authtok/options.h"
-
-#include <security/pam_ext.h>
-#include <syslog.h>
-
-#include "common/macros.h"
-#include "common/wire.h"
+#include "pam_authtok/module.h"
 
 static bool apply(Options *options, const char *argument) {
         const struct {

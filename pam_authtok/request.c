@@ -1,17 +1,7 @@
-#include "pam_authtok/request.h"
-
 #include <errno.h>
 #include <netinet/in.h>
-#include <security/pam_ext.h>
-#include <stdio.h>
-#include <syslog.h>
 
-#include "common/macros.h"
-#include "common/token.h"
-#include "pam_authtok/exchange.h"
-#include "pam_authtok/expiry.h"
-#include "pam_authtok/hand-over.h"
-#include "pam_authtok/handle.h"
+#include "pam_authtok/module.h"
 
 /* The fields that have to be formatted. */
 typedef struct Facts {

@@ -1,14 +1,7 @@
-#include "pam_authtok/rotation.h"
+/* A refresh token is spent only once its owner has the successor, and the login gets no session until it is.
+ * The successor is made at account, which only those reach who passed the whole auth stack. */
 
-#include <security/pam_ext.h>
-#include <syslog.h>
-
-#include "common/chain.h"
-#include "common/macros.h"
-#include "pam_authtok/hand-over.h"
-#include "pam_authtok/handle.h"
-#include "pam_authtok/request.h"
-#include "pam_authtok/ssh-line.h"
+#include "pam_authtok/module.h"
 
 #define ANSWER_DATA "authtok-answer"
 

@@ -1,4 +1,4 @@
-#include "pam_authtok/ssh-line.h"
+/* This only looks at sshd's connection, and takes nothing from it. */
 
 #include <linux/sockios.h>
 #include <netdb.h>
@@ -6,7 +6,7 @@
 #include <sys/ioctl.h>
 #include <sys/socket.h>
 
-#include "common/macros.h"
+#include "pam_authtok/module.h"
 
 /* sshd has the connection among its first few descriptors. */
 #define DESCRIPTORS_MAX 64

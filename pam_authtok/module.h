@@ -1,0 +1,63 @@
+#pragma once
+
+/* The module's parts, by file. Unless it says otherwise, a function that returns int gives a PAM status. */
+
+#include <security/pam_ext.h>
+#include <security/pam_modules.h>
+#include <syslog.h>
+
+#include "common/macros.h"
+#include "common/token.h"
+#include "common/wire.h"
+
+/* options.c. An unknown option is logged and skipped, as pam.conf(5) expects. */
+typedef struct Options {
+        bool debug, password;
+        const char *socket, *daemon_user, *provider;
+} Options;
+
+Options options_parse(pam_handle_t *pamh, int argc, const char **argv);
+
+/* handle.c. Under keyboard-interactive, sshd runs auth and account in a child, and keeps only PAM's
+ * environment. That also reaches the user's shell, so no secret goes there. An item that is not set is "",
+ * and a NULL value removes a variable. */
+const char *handle_item(pam_handle_t *pamh, int type);
+int handle_setenv(pam_handle_t *pamh, const char *name, const char *value);
+
+/* request.c asks the daemon about the login that the handle describes: PAM_SUCCESS if it accepts,
+ * PAM_AUTH_ERR if it refuses, PAM_TRY_AGAIN to be called again with the same reply, and otherwise
+ * PAM_AUTHINFO_UNAVAIL. */
+typedef struct Reply {
+        int fd;
+        WireMessage message;
+        WirePacket packet;
+} Reply;
+
+int request_send(pam_handle_t *pamh, const Options *options, WireType type, const char *credential,
+                 Reply *ret);
+void reply_clear(Reply *reply);
+#define REPLY(name) _cleanup_(reply_clear) Reply name = { .fd = -1 }
+
+/* exchange.c sends the packet, and replaces it with the reply. It connects if fd is negative, and the caller
+ * closes that. Returns 0 or -errno. */
+int exchange(const Options *options, int *fd, WirePacket *packet);
+
+/* expiry.c gives the day on which an account expires, as in shadow(5), or -1. */
+long account_expiry_day(const char *user);
+
+/* rotation.c. At auth, it keeps the answer that was accepted, or for NULL forgets an earlier one. At account,
+ * it gets the successor and hands it over. At setcred and session, it spends the token if that is still due.
+ */
+int rotation_begin(pam_handle_t *pamh, const Options *options, const char *answer);
+int rotation_hand_over(pam_handle_t *pamh, const Options *options);
+int rotation_finish(pam_handle_t *pamh, const Options *options);
+
+/* hand-over.c. On a terminal, a successor has arrived on return. sshd sends it once authentication is over.
+ */
+bool host_is_sshd(pam_handle_t *pamh);
+bool can_hand_over(pam_handle_t *pamh);
+bool hand_over(pam_handle_t *pamh, const char *successor);
+
+/* ssh-line.c tells whether sshd's client has left; under another host, false. If asked to, it waits for a
+ * sign that all that was sent has arrived, and returns true if there is none. */
+bool ssh_line_has_dropped(pam_handle_t *pamh, bool wait);
