@@ -75,7 +75,7 @@ json_t *view_grant(const Flow *flow, const Grant *grant) {
         return with_count(view, "refresh_expires_in", (session->expires_at - flow->now.steady) / SECOND);
 }
 
-json_t *view_audit(const AuditRecord *record) {
+static json_t *view_audit(const AuditRecord *record) {
         json_t *view = json_pack("{sI sI ss ss}", "id", (json_int_t) record->id, "time",
                                  (json_int_t) (record->time / SECOND), "event", record->event, "outcome",
                                  isempty(record->reason) ? "ok" : "refused");

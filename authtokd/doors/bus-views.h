@@ -10,7 +10,6 @@ json_t *view_user(const Flow *flow, const UserRecord *user);
 json_t *view_user_in_full(const Flow *flow, const UserRecord *user); /* With their identities. */
 json_t *view_session(const Flow *flow, const SessionRecord *session, const UserRecord *user);
 json_t *view_grant(const Flow *flow, const Grant *grant);
-json_t *view_audit(const AuditRecord *record);
 
 /* Takes the claims of an access token, or NULL for a token that has none of its own. */
 json_t *view_claims(const Flow *flow, const Credential *credential, json_t *claims);

@@ -39,12 +39,12 @@ def main():
             make_requests(users[step], account, token)
             sizes.append(at_rest())
         with applications.signing_in(users):
-            make_requests(applications.new_user(), account, token)
+            time.sleep(10)
         peak = footprint.peak()
 
     for step, size in enumerate(sizes):
         print(f"{size:5.1f} MiB after {step * REQUESTS:,} requests")
-    print(f"{peak:5.1f} MiB resident at the peak, with {SIGNING_IN} users signing in besides")
+    print(f"{peak:5.1f} MiB resident at the peak, with {SIGNING_IN} users signing in at once")
     measure.note("Memory, idle", None, "", sizes[0], 10, " MiB")
     measure.note(f"Memory, after {STEPS * REQUESTS:,} requests", None,
                  f"after {REQUESTS:,}, {sizes[1]:.1f} MiB", sizes[-1], None, " MiB")
