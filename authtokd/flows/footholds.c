@@ -15,8 +15,7 @@ static bool is_service_of(const Flow *flow, const char *groups, const char *serv
         return scope_opens(flow->realm->config, groups, service, &(Caller){ .privileged = true });
 }
 
-/* Completes the foothold, whose ID and kind are set, and records it. */
-static Verdict foothold_add(Flow *flow, Foothold *foothold, const char *session_id, const UserRecord *user) {
+Verdict foothold_add(Flow *flow, Foothold *foothold, const char *session_id, const UserRecord *user) {
         TEXT_COPY(session_id, foothold->session_id);
         TEXT_COPY(user->id, foothold->user_id);
         TEXT_COPY(user->name, foothold->user);

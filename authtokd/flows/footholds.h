@@ -5,6 +5,9 @@
 #include "authtokd/flows/flow.h"
 #include "common/json.h"
 
+/* Completes the foothold, whose ID and kind are set, and records it. */
+Verdict foothold_add(Flow *flow, Foothold *foothold, const char *session_id, const UserRecord *user);
+
 /* For a login whose session stage is running. su and sudo inside another login are left out. */
 Verdict foothold_add_login(Flow *flow, Foothold *login, bool made_logind_session, const char *session_id,
                            const UserRecord *user);
