@@ -50,8 +50,11 @@ Instant clock_now(const Instant *earlier) {
         Instant now = { .wall = read_clock(CLOCK_REALTIME), .uptime = clock_uptime() };
         sd_id128_t boot = {};
 
-        (void) sd_id128_get_boot(&boot);
-        sd_id128_to_string(boot, now.boot_id);
+        /* Each thread reads it once, which takes a descriptor. Failing at that is no reboot. */
+        if (sd_id128_get_boot(&boot) < 0 && !isempty(earlier->boot_id))
+                memcpy(now.boot_id, earlier->boot_id, sizeof now.boot_id);
+        else
+                sd_id128_to_string(boot, now.boot_id);
         now.steady = clock_steady(earlier, &now);
         return now;
 }

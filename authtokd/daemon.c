@@ -15,8 +15,10 @@
 #include "authtokd/doors/bus-door.h"
 #include "authtokd/doors/pam-door.h"
 #include "authtokd/flows/keys.h"
+#include "authtokd/flows/profile.h"
 #include "authtokd/janitor.h"
 #include "authtokd/log.h"
+#include "authtokd/offline/archive.h"
 #include "authtokd/postman.h"
 #include "authtokd/watchdog.h"
 
@@ -71,6 +73,13 @@ static void name_host(Realm *realm) {
                  sd_id128_to_string(id, text));
 }
 
+/* The keys are made after the store, so beside them an empty store is one that has lost what it held. */
+static StoreMode store_mode(int folder) {
+        return faccessat(folder, STORE_NAME, F_OK, 0) == 0 && faccessat(folder, KEYS_NAME, F_OK, 0) == 0
+                       ? STORE_EXISTING
+                       : STORE_CREATE;
+}
+
 static bool open_state(Daemon *daemon, const char *folder) {
         int64_t last_audit_id;
 
@@ -83,7 +92,7 @@ static bool open_state(Daemon *daemon, const char *folder) {
                 return false;
         }
 
-        daemon->store = store_open(folder, STORE_CREATE);
+        daemon->store = store_open(folder, store_mode(daemon->state_lock));
         if (!daemon->store || store_last_audit_id(daemon->store, &last_audit_id) != VERDICT_OK)
                 return false;
 
@@ -190,6 +199,7 @@ int daemon_run(const Paths *paths, Config *config) {
         };
 
         name_host(&daemon.realm);
+        profile_load_locale();
         if (!open_state(&daemon, paths->state))
                 return EX_DATAERR;
         if (!start_serving(&daemon, paths)) {

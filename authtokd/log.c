@@ -48,7 +48,9 @@ void log_fields(int priority, const char *message, const LogField *fields, size_
                         parts[n] = format_field(lines[n], fields[i].name, fields[i].value);
                         n++;
                 }
-        (void) sd_journal_sendv(parts, n);
+        /* That takes a descriptor, at first. Standard error leads to the journal too. */
+        if (sd_journal_sendv(parts, n) < 0)
+                fprintf(stderr, "<%d>%s\n", priority, TEXT_ESCAPE(message, lines[0]));
 }
 
 _printf_(2, 0) static void log_arguments(int priority, const char *format, va_list arguments) {

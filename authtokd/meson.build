@@ -100,6 +100,7 @@ libauthtokd = static_library(
                 'store/instant.c',
                 'store/maintenance.c',
                 'store/passwords.c',
+                'store/reserve.c',
                 'store/schema.c',
                 'store/sessions.c',
                 'store/sql.c',

@@ -3,6 +3,8 @@
 #include <pthread.h>
 #include <sys/eventfd.h>
 
+#include "authtokd/log.h"
+
 #define THREADS_MAX 64
 
 typedef TAILQ_HEAD(Requests, Request) Requests;
@@ -84,10 +86,15 @@ static int on_wake(sd_event_source *source, int fd, uint32_t events, void *pool)
 
 /* Under the lock. Most machines never send mail, and need no thread for it. */
 static void start_thread_if_needed(Pool *pool) {
-        if (pool->n_threads <= pool->n_running + pool->n_waiting && pool->n_threads < pool->setup.n_threads &&
-            pool->n_threads < THREADS_MAX &&
-            pthread_create(&pool->threads[pool->n_threads], NULL, work, pool) == 0)
+        if (pool->n_threads > pool->n_running + pool->n_waiting || pool->n_threads >= pool->setup.n_threads ||
+            pool->n_threads >= THREADS_MAX)
+                return;
+
+        int r = pthread_create(&pool->threads[pool->n_threads], NULL, work, pool);
+        if (r == 0)
                 pool->n_threads++;
+        else
+                log_errno(r, "Cannot start a %s thread: %m", pool->setup.name);
 }
 
 void pool_resize(Pool *pool, size_t n_threads, size_t queue_max) {

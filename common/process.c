@@ -1,5 +1,6 @@
 #include "common/process.h"
 
+#include <errno.h>
 #include <fcntl.h>
 #include <stdio.h>
 #include <systemd/sd-id128.h>
@@ -51,7 +52,11 @@ pid_t process_id(const char *name) {
 bool process_is_alive(const char *name) {
         char now[PROCESS_NAME_SIZE];
 
-        return process_name(process_id(name), now) && streq(now, name);
+        errno = 0;
+        if (process_name(process_id(name), now))
+                return streq(now, name);
+        /* One that cannot be looked at just now has not ended. */
+        return errno == EMFILE || errno == ENFILE || errno == ENOMEM;
 }
 
 bool process_may_be_in_session(pid_t pid) {

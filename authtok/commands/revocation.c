@@ -9,6 +9,16 @@ bool revocation_did_anything(const json_t *revocation) {
                json_object_get(revocation, "close_error");
 }
 
+Status revocation_check(Status status) {
+        if (status == STATUS_UNAVAILABLE) {
+                notice("Warning: count on nothing being revoked. The tokens may still work.");
+                notice("To refuse all tokens until the next boot, even on a full or read-only disk, run as root:");
+                notice("  systemctl mask --runtime --now authtokd.socket authtokd.service");
+                notice("Unix passwords and SSH keys go on working. \"loginctl terminate-user\" ends open logins.");
+        }
+        return status;
+}
+
 static void warn_of_failure(const json_t *revocation) {
         intmax_t left = json_number(revocation, "not_closed");
         const char *why = json_text(revocation, "close_error");

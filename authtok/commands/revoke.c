@@ -9,7 +9,7 @@ static Status revoke_token(Invocation *invocation, json_t **ret) {
         SECRET(token);
 
         TRY(input_token(&token));
-        return client_admin("RevokeToken", token.text, invocation->options, ret);
+        return revocation_check(client_admin("RevokeToken", token.text, invocation->options, ret));
 }
 
 /* A person can be using two: the one that opened this login, which the PAM module names, and their sign-in.
@@ -50,11 +50,11 @@ static Status run(Invocation *invocation) {
         if (by_token)
                 TRY(revoke_token(invocation, &revocation));
         else if (by_user || all)
-                TRY(client_admin("RevokeUserSessions", strempty(json_string_value(user)), invocation->options,
-                                 &revocation));
+                TRY(revocation_check(client_admin("RevokeUserSessions", strempty(json_string_value(user)),
+                                                  invocation->options, &revocation)));
         else
-                TRY(client_admin("RevokeSession", invocation->arguments[0], invocation->options,
-                                 &revocation));
+                TRY(revocation_check(client_admin("RevokeSession", invocation->arguments[0],
+                                                  invocation->options, &revocation)));
         return revocation_report(invocation, revocation);
 }
 

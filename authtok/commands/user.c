@@ -66,7 +66,8 @@ static Status change(Invocation *invocation, const char *method, const char *don
 static Status shut_out(Invocation *invocation, const char *method, const char *done) {
         json_auto_t *revocation = NULL;
 
-        TRY(client_admin(method, invocation->arguments[0], invocation->options, &revocation));
+        TRY(revocation_check(
+                client_admin(method, invocation->arguments[0], invocation->options, &revocation)));
         print_done(invocation, done);
         return revocation_report(invocation, revocation);
 }

@@ -114,7 +114,17 @@ Verdict flow_begin(Flow *flow, Transaction *ret) {
         return flow->caller_has_left && flow->caller_has_left(flow) ? VERDICT_ABANDONED : VERDICT_OK;
 }
 
+/* Nobody else's, or one user could use up the room on a full disk. */
+static bool is_administrators_revocation(const Flow *flow) {
+        const Caller *caller = &flow->caller;
+
+        return !isempty(flow->report.revoked.user_id) &&
+               (caller->privileged || caller->granted[ACTION_MANAGE_SESSIONS] ||
+                caller->granted[ACTION_MANAGE_USERS]);
+}
+
 static Verdict commit(Flow *flow, Transaction *transaction) {
+        transaction->urgent = is_administrators_revocation(flow);
         TRY(trail_trim(flow->realm->trail, flow->store, flow->realm->config->keep_refusals));
         TRY(store_save_instant(flow->store, &flow->now));
         return store_commit(transaction);

@@ -1,5 +1,6 @@
 #include "authtokd/flows/password-quality.h"
 
+#include <errno.h>
 #include <pthread.h>
 #include <pwquality.h>
 
@@ -10,6 +11,14 @@ DEFINE_CLEANUP(pwquality_settings_t *, pwquality_free_settings)
 /* cracklib keeps its state in static buffers. */
 static pthread_mutex_t cracklib_lock = PTHREAD_MUTEX_INITIALIZER;
 
+/* Without its files, libpwquality would judge by laxer rules, or blame the password. */
+static bool could_not_read(void) {
+        if (errno != EMFILE && errno != ENFILE && errno != EIO)
+                return false;
+        log_errno(errno, "Cannot check the quality of a password: %m");
+        return true;
+}
+
 static Verdict check(Flow *flow, const char *password, const char *name) {
         _cleanup_(pwquality_free_settingsp) pwquality_settings_t *settings = pwquality_default_settings();
         char reason[PWQ_MAX_ERROR_MESSAGE_LEN];
@@ -19,7 +28,10 @@ static Verdict check(Flow *flow, const char *password, const char *name) {
         if (!settings)
                 return VERDICT_FAULT;
 
+        errno = 0;
         int r = pwquality_read_config(settings, NULL, &detail);
+        if (could_not_read())
+                return VERDICT_FAULT;
         if (r < 0 && r != PWQ_ERROR_CFGFILE_OPEN)
                 log_warning("pwquality.conf: %s", pwquality_strerror(reason, sizeof reason, r, detail));
 
@@ -29,6 +41,8 @@ static Verdict check(Flow *flow, const char *password, const char *name) {
                                         (int) flow->realm->config->password_min_length);
 
         r = pwquality_check(settings, password, NULL, name, &detail);
+        if (could_not_read())
+                return VERDICT_FAULT;
         if (r < 0)
                 return flow_refuse(flow, VERDICT_PASSWORD_REJECTED, "%s",
                                    pwquality_strerror(reason, sizeof reason, r, detail));

@@ -1,11 +1,13 @@
 #include "authtokd/flows/profile.h"
 
+#include <errno.h>
 #include <limits.h>
 #include <locale.h>
 #include <pthread.h>
 #include <wchar.h>
 #include <wctype.h>
 
+#include "authtokd/log.h"
 #include "common/text.h"
 
 #define BLANKS " \t\r\n"
@@ -27,15 +29,22 @@ static locale_t unicode;
 
 static void load_unicode(void) {
         unicode = newlocale(LC_CTYPE_MASK, "C.UTF-8", (locale_t) 0);
+        if (!unicode)
+                log_errno(errno, "Cannot load the locale C.UTF-8, so no email address is taken: %m");
+}
+
+void profile_load_locale(void) {
+        static pthread_once_t once = PTHREAD_ONCE_INIT;
+
+        pthread_once(&once, load_unicode);
 }
 
 /* Takes valid UTF-8. A character grows by at most half, so twice its size is always enough. */
 static Verdict fold_case(const char *text, char *buffer) {
-        static pthread_once_t once = PTHREAD_ONCE_INIT;
         mbstate_t state = {};
         uint32_t c;
 
-        pthread_once(&once, load_unicode);
+        profile_load_locale();
         if (!unicode)
                 return VERDICT_FAULT;
 

@@ -121,11 +121,12 @@ static Verdict read_version(Store *store, int64_t *ret) {
         return VERDICT_OK;
 }
 
-Verdict schema_check(Store *store, bool *ret_current) {
+Verdict schema_check(Store *store, bool *ret_current, bool *ret_empty) {
         int64_t version;
 
         TRY(read_version(store, &version));
         *ret_current = version == VERSION;
+        *ret_empty = version == 0;
         return VERDICT_OK;
 }
 

@@ -4,6 +4,7 @@
  * as parameters. */
 
 #include <sqlite3.h>
+#include <sys/types.h>
 
 #include "authtokd/store/store.h"
 #include "common/macros.h"
@@ -13,6 +14,8 @@
 struct Store {
         sqlite3 *db;
         char *path;
+        ino_t inode;
+        off_t size; /* When it was last checked. */
         struct {
                 const char *sql;
                 sqlite3_stmt *statement;

@@ -13,15 +13,17 @@ typedef enum StoreMode {
         STORE_CREATE
 } StoreMode;
 
-/* Migrates the store as needed. One from a newer version is refused, and left as it is. */
+/* Migrates the store as needed. One from a newer version is refused, and left as it is. So is an empty
+ * one, but under STORE_CREATE. */
 Store *store_open(const char *folder, StoreMode mode);
 void store_close(Store *store);
 
-/* Notices a store that was overwritten or removed, of which the cache would still give answers. */
+/* Notices a store that was overwritten, cut short or removed, of which the cache would still give answers. */
 Verdict store_check(Store *store);
 
 typedef struct Transaction {
         Store *store;
+        bool urgent; /* It may use the room that is kept for when the disk is full. */
 } Transaction;
 
 /* Waits for any other transaction to end. A commit is on disk when it returns. */

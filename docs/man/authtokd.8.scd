@@ -15,12 +15,44 @@ or calls *org.authtok.Authtok1* on the system bus. It runs as the user
 *authtok*, with no network, and serves PAM logins while the bus is away.
 
 It does not start with a bad configuration (exit status 78), or with a store or
-key file that is damaged or from a newer version (65). It leaves such a file as
-it is. Tokens are then refused; passwords and SSH keys work.
+key file that is damaged, empty or from a newer version, or a store that it
+cannot write (65). It leaves such a file as it is, and tries again at the next
+request. Tokens are then refused; passwords and SSH keys work.
 
 *systemctl reload authtokd*, or SIGHUP, applies a new configuration. If that is
 bad, the old one stays. systemd restarts a daemon that crashes, or that hangs for
 30 seconds. It leaves no core dump.
+
+# FAULTS
+
+Through all of these, Unix passwords and SSH keys work, and the journal names
+the cause. Only a damaged store takes a restart.
+
+*A full disk*
+	Whatever must be written is refused: new tokens, refreshes, sign-ins and
+	tokens with *--uses*. Other tokens work, and are recorded only in the journal.
+	An administrator can still revoke, disable and remove, over 100 times: the
+	daemon holds 4 MiB for that while it runs, on a file system that has
+	*fallocate*(2) and does not copy on write. A daemon that cannot start on the
+	full disk refuses all tokens.
+
+*A disk that fails, or turns read-only*
+	The same, but revoking fails too, with exit status 3. To refuse all tokens
+	until the next boot, run *systemctl mask --runtime --now authtokd.socket
+	authtokd.service*; *unmask --runtime* and *start* undo it.
+
+*A store that is overwritten, cut short or removed while in use*
+	All tokens are refused. See *authtok restore*.
+
+*No descriptors left*
+	Requests that need one are refused. Open logins stay on record.
+
+*polkit or logind hangs*
+	Tokens are checked, and root can revoke them. Their logins are closed once the
+	service answers.
+
+*The bus hangs*
+	Tokens are checked at prompts. *authtok* fails, revoking included.
 
 # OPTIONS
 

@@ -1,0 +1,32 @@
+/* The reserve is blocks that the write-ahead log owns past its end, so a commit grows into them without
+ * asking the file system. A spare file would not do: what deleting it frees goes to whoever is filling the
+ * disk, or to root's share of it. */
+
+#include "authtokd/store/reserve.h"
+
+#include <errno.h>
+#include <fcntl.h>
+#include <sys/stat.h>
+
+#include "authtokd/log.h"
+
+#define RESERVE ((off_t) 4 << 20)
+#define STEP ((off_t) 1 << 20)
+
+Verdict reserve_keep(Store *store) {
+        const char *path = sqlite3_filename_wal(sqlite3_db_filename(store->db, "main"));
+        struct stat st;
+
+        if (stat(path, &st) < 0 || st.st_blocks * S_BLKSIZE >= st.st_size + RESERVE)
+                return VERDICT_OK;
+
+        /* SQLite holds no lock on this file, so closing it drops none. Not every file system can reserve. */
+        _cleanup_(closep) int fd = open(path, O_WRONLY | O_CLOEXEC);
+        if (fd < 0 || fallocate(fd, FALLOC_FL_KEEP_SIZE, 0, st.st_size + RESERVE + STEP) == 0 ||
+            (errno != ENOSPC && errno != EDQUOT))
+                return VERDICT_OK;
+
+        log_errno(errno, "%s: %m. What room is left is kept for an administrator's revocations.",
+                  store->path);
+        return VERDICT_FAULT;
+}
