@@ -3,6 +3,8 @@ skip = find_program('sh')
 skip_arguments = ['-c', 'exit 77']
 
 subdir('unit')
+subdir('fuzz')
 subdir('integration')
+subdir('model')
 
 test('left out - the system tier needs root, run scripts/test', skip, args: skip_arguments, suite: 'system')

@@ -1,7 +1,7 @@
 /* Times calls to authtokd on one connection, and the least that each could cost.
  * Usage: bus_client ROUNDS CANDIDATE..., in a folder where it may make a database.
- * Standard input has a line each for a user's name, their password, and any number of refresh tokens. The calls
- * go round those sessions, or use one of that user's. For 0 rounds it goes on until it is killed.
+ * Standard input has a line each for a user's name, their password, and any number of refresh tokens. The
+ * calls go round those sessions, or use one of that user's. For 0 rounds it goes on until it is killed.
  * Prints a line for each sample: what was timed, and its nanoseconds.
  * Exit status: 0 if every call succeeded, 1 if one failed, 2 for bad usage. */
 
@@ -107,11 +107,13 @@ static bool commit(Session *session) {
 }
 
 static bool open_database(void) {
-        bool good = sqlite3_open("floor.db", &database) == SQLITE_OK &&
-                    sqlite3_exec(database,
-                                 "PRAGMA journal_mode = WAL; PRAGMA synchronous = FULL; DROP TABLE IF EXISTS counter;"
-                                 "CREATE TABLE counter (value INTEGER); INSERT INTO counter VALUES (0)",
-                                 NULL, NULL, NULL) == SQLITE_OK;
+        bool good =
+                sqlite3_open("floor.db", &database) == SQLITE_OK &&
+                sqlite3_exec(
+                        database,
+                        "PRAGMA journal_mode = WAL; PRAGMA synchronous = FULL; DROP TABLE IF EXISTS counter;"
+                        "CREATE TABLE counter (value INTEGER); INSERT INTO counter VALUES (0)",
+                        NULL, NULL, NULL) == SQLITE_OK;
 
         for (int i = 0; good && i < COMMITS_TO_SETTLE; i++)
                 good = commit(NULL);
@@ -130,8 +132,12 @@ static const struct Candidate {
         const char *name;
         bool (*run)(Session *session), (*prepare)(void);
 } candidates[] = {
-        { "Peer.Ping", ping, NULL }, { "Verify", verify, NULL },          { "Refresh", refresh, NULL },
-        { "Login", login, NULL },    { "commit", commit, open_database }, { "Argon2id", check_hash, make_hash },
+        { "Peer.Ping", ping, NULL },
+        { "Verify", verify, NULL },
+        { "Refresh", refresh, NULL },
+        { "Login", login, NULL },
+        { "commit", commit, open_database },
+        { "Argon2id", check_hash, make_hash },
         { NULL, NULL, NULL },
 };
 
@@ -192,7 +198,8 @@ int main(int argc, char **argv) {
                 return 2;
         }
 
-        bool good = sodium_init() >= 0 && succeeded(sd_bus_open_system(&bus), &(sd_bus_error){}) && open_sessions();
+        bool good = sodium_init() >= 0 && succeeded(sd_bus_open_system(&bus), &(sd_bus_error){}) &&
+                    open_sessions();
         for (uint32_t i = 0; good && i < count; i++)
                 good = !chosen[i]->prepare || chosen[i]->prepare();
         good = good && interleave(chosen, count, strtol(argv[1], NULL, 10));

@@ -17,7 +17,8 @@ static int round_trip(const char *request) {
         if (fd < 0)
                 return PAM_SYSTEM_ERR;
         int answered = connect(fd, (const struct sockaddr *) &floor_address, sizeof floor_address) == 0 &&
-                       send(fd, request, strlen(request) + 1, MSG_NOSIGNAL) > 0 && recv(fd, &reply, 1, 0) == 1;
+                       send(fd, request, strlen(request) + 1, MSG_NOSIGNAL) > 0 &&
+                       recv(fd, &reply, 1, 0) == 1;
         close(fd);
         return answered ? PAM_SUCCESS : PAM_AUTHINFO_UNAVAIL;
 }

@@ -1,4 +1,5 @@
-/* Answers each packet from floor_module with one byte, and does nothing else. Says "ready" once it listens. */
+/* Answers each packet from floor_module with one byte, and does nothing else. Says "ready" once it listens.
+ */
 
 #include <stdio.h>
 #include <sys/socket.h>

@@ -20,6 +20,13 @@ pam_host = executable(
         dependencies: [libpam, jansson],
         export_dynamic: true,
 )
+pam_login = executable('pam-login', 'pam-login.c', include_directories: root, dependencies: libpam, export_dynamic: true)
+scarce_memory = shared_library(
+        'scarce-memory',
+        'scarce-memory.c',
+        include_directories: root,
+        c_args: ['-fno-builtin', '-fno-sanitize=all'],
+)
 pam_probe = shared_library('pam_probe', 'pam-probe.c', name_prefix: '', include_directories: root, dependencies: libpam)
 
 test(
@@ -27,7 +34,7 @@ test(
         python,
         args: ['-B', '-m', 'pytest', '-p', 'no:cacheprovider', '-rs', meson.current_source_dir()],
         env: {'AUTHTOK_BUILD': meson.project_build_root()},
-        depends: [authtok, authtok_relay, authtokd, pam_module, pam_host, pam_probe],
+        depends: [authtok, authtok_relay, authtokd, pam_module, pam_host, pam_login, pam_probe, scarce_memory],
         suite: 'integration',
         timeout: 900,
 )

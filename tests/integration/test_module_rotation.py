@@ -1,14 +1,8 @@
 """A refresh token on its way through the module's stages."""
 
 import re
-from hashlib import sha256
 
 from harness.pam import AUTH_ERR, PERM_DENIED, SESSION_ERR, SUCCESS
-
-
-def is_live(daemon, token):
-    digest = sha256(token.encode()).hexdigest()
-    return daemon.sql(f"SELECT retired_at FROM tokens WHERE digest = x'{digest}'") == [(0,)]
 
 
 def successor_in(report):
@@ -21,9 +15,9 @@ def test_the_successor_comes_in_the_account_stage_and_the_token_is_spent_in_the_
         assert "atr_" not in repr(login.call("authenticate", token))
         report = login.call("account")
         assert report.result == SUCCESS and "atr_" not in repr(report.log)
-        assert is_live(daemon, token)
+        assert daemon.holds_live(token)
         assert login.call("open_session").result == SUCCESS
-    assert not is_live(daemon, token) and is_live(daemon, successor_in(report))
+    assert not daemon.holds_live(token) and daemon.holds_live(successor_in(report))
 
 
 def test_a_session_that_is_revoked_after_auth_gets_no_successor(daemon, pam):
@@ -55,4 +49,4 @@ def test_another_try_on_the_same_handle_forgets_the_refresh_token(daemon, pam):
         assert login.call("authenticate", daemon.issue()["token"]).result == SUCCESS
         assert login.call("account").prompts == []
         assert login.call("open_session").result == SUCCESS
-    assert is_live(daemon, token)
+    assert daemon.holds_live(token)

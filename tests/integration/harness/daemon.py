@@ -5,6 +5,7 @@ import os
 import signal
 import sqlite3
 import subprocess
+from hashlib import sha256
 
 from .programs import PATIENCE, assert_no_sanitizer_report, wait_for
 
@@ -78,6 +79,10 @@ class Daemon:
     def sql(self, statement):
         with contextlib.closing(sqlite3.connect(self.store, isolation_level=None)) as connection:
             return connection.execute(statement).fetchall()
+
+    def holds_live(self, token):
+        digest = sha256(token.encode()).hexdigest()
+        return self.sql(f"SELECT retired_at FROM tokens WHERE digest = x'{digest}'") == [(0,)]
 
     @contextlib.contextmanager
     def store_locked(self):

@@ -34,11 +34,14 @@ class Pam:
         self.folder.mkdir()
         (self.folder / "other").touch()
 
+    def module(self, options):
+        return f"{self.programs.module} socket={self.socket} daemon_user={self.accounts.own_name} {options}"
+
     @contextlib.contextmanager
     def start(self, user="alice", service="sshd", stack=TOKENS_ONLY, options="", uid=None):
         """In the stack, {authtok} and {probe} stand for the two modules."""
-        module = f"{self.programs.module} socket={self.socket} daemon_user={self.accounts.own_name} {options}"
-        (self.folder / service).write_text(stack.format(authtok=module, probe=self.programs.pam_probe))
+        text = stack.format(authtok=self.module(options), probe=self.programs.pam_probe)
+        (self.folder / service).write_text(text)
         with subprocess.Popen([self.programs.pam_host, self.folder, service, user], user=uid, text=True,
                               env=self.accounts.environment(), stdin=subprocess.PIPE, stdout=subprocess.PIPE,
                               stderr=subprocess.PIPE) as process:

@@ -28,6 +28,8 @@ class Programs:
         self.cli = copy("authtok/authtok")
         self.module = copy("pam_authtok/pam_authtok.so")
         self.pam_host = copy("tests/integration/pam-host")
+        self.pam_login = copy("tests/integration/pam-login")
+        self.scarce_memory = copy("tests/integration/libscarce-memory.so")
         self.pam_probe = copy("tests/integration/pam_probe.so")
         for path in folder.iterdir():
             path.chmod(0o755)

@@ -1,0 +1,142 @@
+"""After every kind of token and password has been used, none is to be found."""
+
+import os
+import re
+import subprocess
+import threading
+from contextlib import ExitStack, contextmanager, suppress
+from pathlib import Path
+
+from drivers import daemon
+from drivers.accounts import PASSWORD
+from drivers.cli import authtok, issue, issue_refresh
+from drivers.hosts import HOSTS, LOGIN, PAMTESTER, SSH_HOSTS, SUDO
+from drivers.processes import run
+from drivers.sign_in import AUTHTOK_PASSWORD, add_user
+from drivers.ssh_client import Laptop, successors
+from trials.fresh import fresh_daemon
+from trials.writes import CONFIG, ChangePassword, Ledger, every_write
+
+PASSWORDS = ["ember&Lattice-92-fjord", "otter-Vex-19-bramble", "Nimbus-52-walnut-gate"]
+
+
+def read_processes():
+    for process in Path("/proc").glob("[0-9]*"):
+        for name in "cmdline", "environ":
+            with suppress(OSError):
+                yield (process / name).read_bytes()
+
+
+@contextmanager
+def watching_processes():
+    """Yields all the argument lists and environments that it gets to see during the block."""
+    seen, done = set(), threading.Event()
+
+    def watch():
+        while not done.wait(0.002):
+            seen.update(read_processes())
+
+    watcher = threading.Thread(target=watch)
+    watcher.start()
+    try:
+        yield seen
+    finally:
+        done.set()
+        watcher.join()
+        seen.update(read_processes())
+
+
+def read_files():
+    run("journalctl", "--sync")
+    files = [path for folder in (daemon.STATE, "/run/authtokd", "/var/log") for path in Path(folder).rglob("*")]
+    return {"the journal": subprocess.check_output(["journalctl", "--all", "--output=export"]),
+            **{str(path): path.read_bytes() for path in files if path.is_file() and path.suffix != ".journal"}}
+
+
+def spellings(secret):
+    """With those parts of it that would be enough."""
+    return {secret, secret.removeprefix("atk-").replace("-", ""), secret[-24:]}
+
+
+def find(secrets, places):
+    needles = {spelling.encode() for secret in secrets for spelling in spellings(secret)}
+    return {(name, needle) for name, content in places.items() for needle in needles if needle in content}
+
+
+def use_at_prompts(hosts, logins):
+    for host in hosts:
+        account = host.new_account()
+        for kind in "login", "access":
+            token = issue(account, host.scope, "--kind", kind).token
+            yield token
+            assert host.admits(account, token)
+        if host in (*SSH_HOSTS, LOGIN, SUDO):
+            token = issue_refresh(account, host.scope).token
+            (successor,) = successors(logins.enter_context(host.shell(account, token)).terminal.screen)
+            yield from (token, successor)
+
+
+def use_the_command(account):
+    add_user(account)
+    yield from (AUTHTOK_PASSWORD, *PASSWORDS)
+    authtok("login", by=account, stdin=AUTHTOK_PASSWORD)
+    yield authtok("token", by=account).stdout.strip()
+    authtok("refresh", by=account)
+    authtok("passwd", by=account, stdin=f"{AUTHTOK_PASSWORD}\n{PASSWORDS[0]}\n")
+    for saved in (account.home / ".local/state/authtok").glob("*.json"):
+        yield from re.findall(r'"((?:atr_|eyJ)[^"]+)"', saved.read_text())
+
+    code = authtok("user", "reset", account.name).stdout.strip()
+    yield code
+    authtok("reset", by=account, stdin=f"{code}\n{PASSWORDS[1]}\n")
+    assert authtok("login", by=account, stdin=PASSWORDS[2], check=False).returncode == 1
+
+    laptop = Laptop(account).save(issue_refresh(account, "ssh").token)
+    for _ in range(2):
+        yield from laptop.saved_tokens()
+        laptop.ssh("server", "true")
+    yield from laptop.saved_tokens()
+
+
+def use_wrongly(bus, account, other_account):
+    token = issue(account, PAMTESTER.scope).token
+    yield from (token, PASSWORD)
+    assert not PAMTESTER.admits(other_account, token) and PAMTESTER.admits(account, PASSWORD)
+    for name, password in (token, token), (PASSWORD, account.name):
+        assert not bus.accepts("Auth.Login", name, password, {})
+    authtok("revoke", "--token-stdin", stdin=token)
+    assert authtok("verify", stdin=token, check=False).returncode == 1
+
+
+def use_every_write(bus, chance, rounds):
+    with every_write(ledger := Ledger(bus), chance) as writes:
+        for write in writes * rounds:
+            write.complete()
+            if isinstance(write, ChangePassword):
+                yield write.password
+    yield from ledger.live
+
+
+def test_no_secret_is_in_the_store_a_log_an_argument_list_or_an_environment(account, other_account, chance,
+                                                                            sized):
+    with fresh_daemon(CONFIG) as bus, ExitStack() as logins:
+        with watching_processes() as processes:
+            secrets = {*use_at_prompts(sized([SSH_HOSTS[1], SUDO], HOSTS), logins), *use_the_command(account),
+                       *use_wrongly(bus, account, other_account), *use_every_write(bus, chance, sized(2, 50))}
+        places = {**read_files(), "a process": b"\n".join(processes)}
+
+    assert places[f"{daemon.STATE}/store.db-wal"] and b"authtok\0ssh\0server" in places["a process"]
+    assert not find(secrets, places)
+    print(f"{len(secrets)} secrets, in none of {sum(map(len, places.values())):,} bytes: {len(places) - 2} files, "
+          f"the journal, and {len(processes)} argument lists and environments")
+
+
+def test_the_search_finds_a_secret_that_is_there(account):
+    in_label, in_environment, in_journal = secrets = [issue(account, "ssh").token for _ in range(3)]
+    issue(account, "ssh", "--label", in_label.removeprefix("atk-").replace("-", ""))
+    run("systemd-cat", stdin=in_journal)
+    with subprocess.Popen(["cat"], stdin=subprocess.PIPE, env={**os.environ, "LEFT": in_environment}):
+        places = {**read_files(), "a process": b"\n".join(read_processes())}
+
+    assert {name for name, _ in find(secrets, places)} >= {"the journal", "a process",
+                                                           f"{daemon.STATE}/store.db-wal"}

@@ -1,0 +1,99 @@
+"""The time that a refusal takes does not tell its reason.
+
+The full form compares the medians of the caller's wait. The short form has too few tries for that on a busy
+machine, so it compares the daemon's processor time, within a bound that a skipped or doubled hash breaks.
+"""
+
+import crypt
+import time
+from statistics import median
+
+import pytest
+
+from drivers import daemon
+from drivers.cli import authtok, authtok_json
+from drivers.sign_in import AUTHTOK_PASSWORD
+from trials import doors
+from trials.fresh import NO_LIMITS, fresh_daemon
+
+GUESS = "tundra-Mosaic-48-quill"
+
+# Each user's name, with the reason that the audit trail gives for refusing them.
+OWN = {"wrong-password": "wrong-password", "unknown": "unknown-user", "locked": "locked",
+       "disabled": "user-disabled", "no-password": "no-password"}
+# At the costs that their makers ship. All but the last are quicker than the daemon's own hash.
+IMPORTED = {"sha512crypt": "$6$saltsaltsaltsalt", "yescrypt": "$y$j9T$saltsaltsaltsalt",
+            "bcrypt-10": "$2b$10$saltsaltsaltsaltsaltsu", "bcrypt-12": "$2b$12$saltsaltsaltsaltsaltsu"}
+
+DOORS = {"bus": lambda bus, name, password: bus.send("Auth.Login", name, password, {}),
+         "PAM": lambda bus, name, password: doors.send_as_sshd(doors.PASSWORD, name, password)}
+
+
+@pytest.fixture(scope="module")
+def bus(tmp_path_factory):
+    table = tmp_path_factory.mktemp("timing") / "htpasswd"
+    table.write_text("".join(f"{name}:{crypt.crypt(AUTHTOK_PASSWORD, setting)}\n"
+                             for name, setting in IMPORTED.items()))
+
+    with fresh_daemon("[passwords]\nlockout_failures = 1\nlockout_time = 1d\n") as bus:
+        for name in ("wrong-password", "locked", "disabled"):
+            bus.call("Admin.AddUser", name, {"login": False, "password": AUTHTOK_PASSWORD})
+        bus.call("Admin.AddUser", "no-password", {"login": False})
+        bus.call("Admin.DisableUser", "disabled", {})
+        assert not bus.accepts("Auth.Login", "locked", GUESS, {})
+        authtok("user", "import", table)
+
+        # Wrong passwords are still counted, which is a write that the other refusals lack.
+        daemon.CONFIG.write_text(f"{NO_LIMITS}[passwords]\nlockout_failures = 10000\n")
+        daemon.restart()
+        yield bus
+
+
+def processor_clock(pid):
+    """What clock_getcpuclockid(3) gives. It counts threads that have ended too."""
+    return ~pid << 3 | 2
+
+
+def measure(bus, door, names, n_tries, chance):
+    """Returns each name's median wait and median processor time, over those of a wrong password."""
+    clock = processor_clock(daemon.pid())
+    waits, work = {name: [] for name in names}, {name: [] for name in names}
+    for _ in range(n_tries):
+        for name in chance.sample(names, len(names)):
+            worked, began = time.clock_gettime(clock), time.perf_counter()
+            with pytest.raises(doors.Refused):
+                DOORS[door](bus, name, GUESS)()
+            waits[name].append(time.perf_counter() - began)
+            work[name].append(time.clock_gettime(clock) - worked)
+
+    def relative(times):
+        return {name: median(times[name]) / median(times["wrong-password"]) for name in names}
+
+    print(f"{door}, medians of {n_tries} tries each\n{'':16}{'wait':>19}{'processor':>19}")
+    for name in names:
+        print(f"{name:16}" + "".join(f"{median(times[name]) * 1000:8.1f} ms {relative(times)[name] - 1:+7.1%}"
+                                     for times in (waits, work)))
+    return relative(waits), relative(work)
+
+
+def beyond(ratios, low, high):
+    return {name: round(ratio, 3) for name, ratio in ratios.items() if not low <= ratio <= high}
+
+
+@pytest.mark.parametrize("door", DOORS)
+def test_every_refusal_takes_as_long_as_a_wrong_password(door, bus, sized, chance):
+    waits, work = measure(bus, door, list(OWN), sized(3, 200), chance)
+
+    latest = authtok_json("audit")[-len(OWN):]
+    assert {entry["reason"] for entry in latest} == set(OWN.values())
+    assert not beyond(work, 0.5, 1.8)
+    if sized(False, True):
+        assert not beyond(waits, 0.95, 1.05)
+
+
+def test_a_quick_imported_hash_is_padded_to_the_daemons_own(bus, sized, chance):
+    """The padding is an estimate, and a slower hash cannot be hidden: the figures say how much shows."""
+    _, work = measure(bus, "bus", ["wrong-password", *IMPORTED], sized(3, 200), chance)
+
+    assert not beyond(work, 0.5, float("inf"))
+    assert all(bus.accepts("Auth.Login", name, AUTHTOK_PASSWORD, {}) for name in sized(["yescrypt"], IMPORTED))

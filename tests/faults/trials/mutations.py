@@ -1,0 +1,149 @@
+"""The security checks: where each is, what the source says without it, and which tests must notice."""
+
+from typing import NamedTuple
+
+
+class Mutation(NamedTuple):
+    file: str
+    check: str
+    without: str
+    judge: str
+
+
+def flow(name, check, without, judge):
+    return Mutation(f"authtokd/flows/{name}.c", check, without, judge)
+
+
+def door(name, check, without, judge):
+    return Mutation(f"authtokd/doors/{name}.c", check, without, judge)
+
+
+def module(name, check, without, judge="integration/test_module.py"):
+    return Mutation(f"pam_authtok/{name}.c", check, without, judge)
+
+
+def sign_in(name):
+    return f"integration/sign_in/test_{name}.py"
+
+
+def relayed(name):
+    return f"integration/sign_in/relayed/test_{name}.py"
+
+
+REFUSALS = "integration/test_refusals.py"
+AUTHORIZATION = "integration/test_authorization.py"
+YES, NO = "true", "false"
+
+MUTATIONS = {
+    # A token at a prompt.
+    "scope": flow("authenticate", "TRY(check_scope(flow, attempt, ret));", "", REFUSALS),
+    "scope that was taken back": flow(
+        "authenticate", "if (credential->session.signed_in &&", "if (false &&", sign_in("escalation")),
+    "scope of a locker": flow("scope", ': streq(word.text, "desktop"))', ": true)", REFUSALS),
+    "whose token": flow("authenticate", "!streq(ret->user.name, attempt->user)", NO, REFUSALS),
+    "a locker's uid": flow("authenticate", "TRY(attempt_check_caller(flow, &ret->user));", "", REFUSALS),
+    "audience at a prompt": flow("authenticate", "isempty(ret->session.audience)", YES, sign_in("escalation")),
+    "account expiry": flow("authenticate", "attempt->account_expiry_day >= 0", NO, REFUSALS),
+    "counting uses": flow(
+        "authenticate", "credential.session.uses_left--;", "", "integration/test_pam_socket.py"),
+    "uses, under the lock": flow(
+        "authenticate", "&transaction)); TRY(attempt_check(flow, attempt, secret, &transaction, &credential));",
+        "&transaction));", "integration/test_pam_socket.py"),
+    "where a token can rotate": flow(
+        "authenticate", "TRY(check_can_rotate(flow, attempt, secret));", ";", "unit/rotation.c"),
+    "revoked in mid-login": flow(
+        "open-login", "TRY(session_check_standing(ret, ret_user));", "", "integration/test_module.py"),
+
+    # The binding.
+    "binding": flow("authenticate", "TRY(binding_check(flow, user));", "", REFUSALS),
+    "binding's uid": flow("binding", "user->uid == account->uid", YES, REFUSALS),
+    "deleted account": flow("binding", "streq(user->deletion_mark, account->deletion_mark)", YES, REFUSALS),
+    "binding on the bus": flow("verify", "TRY(credential_check_binding(flow, ret));", "", sign_in("verify")),
+    "root": flow("binding", "return config->allow_root;", "return true;", sign_in("squatting")),
+    "system accounts": flow("binding", "return config->allow_system ||", "return true ||", REFUSALS),
+    "issue binds nobody": flow("issue", "return binding_explain(flow, ret);", "return VERDICT_OK;",
+                               sign_in("squatting")),
+    "a squatter's password": flow(
+        "edit-user", "TRY(forget_previous_holder(flow, user));", ";", sign_in("squatting")),
+
+    # A token at either door.
+    "expiry": flow("credential", "return VERDICT_TOKEN_EXPIRED; if (token->retired_at", "; if (token->retired_at",
+                   REFUSALS),
+    "deadline": flow("grant", "session->deadline != 0 && session->deadline < expiry", NO, "unit/lifetime.c"),
+    "revocation": flow("credential", "session->revoked_at != 0", NO, REFUSALS),
+    "disabled user": flow("credential", "if (user->disabled)", "if (false)", REFUSALS),
+    "eviction": flow("credential", "session->evicted_at != 0", NO, sign_in("login")),
+    "blacklist": flow("credential", "token->retired_at != 0", NO, sign_in("refresh")),
+    "used up": flow("credential", "session->uses_left == 0", NO, "integration/test_pam_socket.py"),
+    "addresses": flow("credential", "!networks_allow(session->networks, flow->caller.address)", NO, REFUSALS),
+    "no address known": flow("networks", "if (!parse_network(address, &host)) return false;",
+                             "if (!parse_network(address, &host)) return true;", "unit/networks.c"),
+    "a chosen digest": flow("credential", "ret->token.kind != ret_token->kind", NO, "unit/rotation.c"),
+    "a bearer's kind of token": flow("credential", "ret->token.kind != TOKEN_ACCESS", NO, sign_in("sessions")),
+    "issuer": flow("access-token", "return VERDICT_WRONG_ISSUER;", ";", sign_in("verify")),
+    "demanded audience": flow("verify", "return VERDICT_WRONG_AUDIENCE;", ";", sign_in("verify")),
+    "demanded permission": flow("verify", "return VERDICT_MISSING_PERMISSION;", ";", sign_in("roles")),
+    "clock set back": Mutation("authtokd/clock.c", "? at_least : by_wall", "? by_wall : by_wall", "unit/clock.c"),
+    "signature": Mutation(
+        "authtokd/crypto/jws.c", "&& key->algorithm->verify(", "|| key->algorithm->verify(", sign_in("forgeries")),
+    "crit": Mutation("authtokd/crypto/jws.c", '!json_object_get(ret->header, "crit")', YES, sign_in("forgeries")),
+
+    # Rotation.
+    "reuse": flow("refresh", "!is_retry(flow, credential)", NO, "unit/refresh.c"),
+    "reuse revokes": flow(
+        "refresh", "TRY(revoke_session(flow, &credential->session, &(Revocation){}));", "", "unit/refresh.c"),
+    "grace": flow("refresh", "flow->now.steady - credential->token.retired_at <= grace", YES, "unit/refresh.c"),
+    "one retry": flow("refresh", "digest_equal(&credential->token.digest, &credential->session.retriable)", YES,
+                      "unit/refresh.c"),
+    "only root settles": flow("rotate", "!flow->caller.privileged || ", "", "unit/rotation.c"),
+
+    # Passwords.
+    "password": flow("password", "if (!trial->matches)", "if (false)", sign_in("login")),
+    "lockout": flow("password", "if (is_locked(flow, ret))", "if (false)", "unit/lockout.c"),
+    "limit on guesses": flow("password", "TRY(limit_charge(flow, LIMIT_FAILURES));", "", sign_in("limits")),
+    "dummy hash": Mutation("authtokd/crypto/password-hash.c", "TRY(run(&padding));", "", sign_in("login")),
+    "history": flow("password", "TRY(check_history(flow, user, password, current));", "",
+                    sign_in("change_password")),
+    "a change ends sessions": flow(
+        "change-password", "TRY(revoke_sessions_of(flow, &ret->user, (SessionChoice){}, &(Revocation){}));", "",
+        sign_in("change_password")),
+    "scope of a sign-in": flow("scope", "if (!may_ask_for(config, user, word.text))", "if (false)",
+                               sign_in("escalation")),
+    "a stamp works once": flow("challenges", "return first_time;", "return true;", sign_in("challenges")),
+    "code's expiry": flow("codes", "ret->expires_at > flow->now.steady", YES, relayed("reset")),
+    "code's purpose": flow("codes", "ret->purpose != purpose", NO, relayed("reset")),
+    "who gets reset mail": flow("letters", "!user->email_verified && !user->email_vouched", NO, relayed("reset")),
+
+    # Providers.
+    "ID token's signature": flow("id-token", "TRY(check_signature(flow, provider, &jws));", "", relayed("openid")),
+    "ID token's audience": flow(
+        "id-token", "!is_for(claims, provider_client(provider, device)->id)", NO, relayed("openid")),
+    "nonce": flow("id-token", '!streq(json_text(claims, "nonce"), handshake->nonce)', NO, relayed("openid")),
+    "state": flow("openid", "!digest_equal(&expected, &given)", NO, relayed("openid")),
+    "who approved": flow(
+        "provider-login", "!streq(grant.user.name, attempt->user)", NO, relayed("provider_login")),
+
+    # Who calls.
+    "asking polkit": flow("flow", "flow->caller.privileged || flow->caller.granted[action]", YES, AUTHORIZATION),
+    "polkit for issue": flow("issue", "TRY(flow_authorize(flow, ACTION_ISSUE));", "", AUTHORIZATION),
+    "polkit for users": flow("users", "TRY(flow_authorize(flow, ACTION_MANAGE_USERS));", "", AUTHORIZATION),
+    "polkit for keys": flow("keys", "TRY(flow_authorize(flow, ACTION_MANAGE_KEYS));", "", sign_in("keys")),
+    "polkit for the trail": flow(
+        "listings", "TRY(flow_authorize(flow, ACTION_INSPECT)); TRY(flow_catch_up", "TRY(flow_catch_up",
+        AUTHORIZATION),
+    "polkit for addresses": flow(
+        "flow", "TRY(flow_authorize(flow, ACTION_FORWARD_ADDRESS));", "", sign_in("limits")),
+    "polkit's no": door("polkit", "> 0 && authorized)", "> 0)", "system/test_authorization.py"),
+    "whose session, by uid": flow("lookup", "!user_id || streq(user_id, ret->user_id)", YES, AUTHORIZATION),
+    "whose session, by token": flow("bearer", "!streq(owner.id, credential.user.id)", NO, sign_in("sessions")),
+    "bus peer's identity": door("bus-calls", "caller_from_uid(peer->uid)", "caller_from_uid(0)", AUTHORIZATION),
+    "socket peer's identity": door("pam-door", "caller_from_uid(credentials.uid)", "caller_from_uid(0)", REFUSALS),
+    "who is believed": door("pam-call", "!caller.privileged || ", "", REFUSALS),
+    "address under sudo": door("pam-call", "real_uid == caller.uid && ", "", REFUSALS),
+
+    # The module.
+    "daemon's identity": module("exchange", "found && found->pw_uid == peer.uid", YES),
+    "daemon's no": module("request", 'says why"); return PAM_AUTH_ERR;', 'says why"); return PAM_SUCCESS;'),
+    "token left behind": module("module", "? pam_set_item(pamh, PAM_AUTHTOK, NULL) : r", "? r : r"),
+    "password stays in": module("module", "!options->password || ", ""),
+}

@@ -1,0 +1,181 @@
+/* A packet at the daemon's end of the PAM socket, through the real flows and store. The first byte says
+ * whether root or a stranger sends it. $0 to $9 stand for the secrets below. Nothing is committed. */
+
+#include <sys/socket.h>
+
+#include "authtokd/doors/pam-call.h"
+#include "authtokd/flows/networks.h"
+#include "common/chain.h"
+#include "common/text.h"
+#include "tests/fuzz/fuzz.h"
+#include "tests/unit/fixture.h"
+
+#define STRANGER 54321
+
+enum {
+        LOGIN,
+        ACCESS,
+        REFRESH,
+        ONE_USE,
+        FROM_NETWORK,
+        EXPIRED,
+        SPENT,
+        SESSION,
+        OFFERED,
+        PASSWORD,
+};
+
+static const char *secrets[10];
+static Fixture *fixture;
+static int sockets[2];
+static unsigned n_ended;
+
+/* In place of the dispatcher: on this thread, and at the fixture's time. */
+void __wrap_dispatch(Dispatcher *dispatcher, Request *request);
+void __wrap_dispatch(Dispatcher *dispatcher, Request *request) {
+        Flow *flow = &request->flow;
+
+        flow->realm = &fixture->realm;
+        flow->store = fixture->flow.store;
+        flow->now = fixture->flow.now;
+        flow->lane = LANE_HASHER;
+        flow->dry_run = true;
+        request->finish(request, request->run(request));
+}
+
+static void on_ended(PamCall *call) {
+        n_ended++;
+}
+
+static void tear_down(void) {
+        fixture_teardown((void **) &fixture);
+}
+
+void fuzz_set_up(void) {
+        static Grant grants[SPENT + 1];
+        static Offer offer;
+        const Terms terms[] = {
+                [ACCESS] = { "access" },          [REFRESH] = { "refresh" },
+                [ONE_USE] = { .uses = 1 },        [FROM_NETWORK] = { .networks = "192.0.2.0/24" },
+                [EXPIRED] = { .ttl_seconds = 1 }, [SPENT] = { "refresh" },
+        };
+
+        CHECK(fixture_setup_with_user((void **) &fixture) == 0 && atexit(tear_down) == 0);
+        CHECK(socketpair(AF_UNIX, SOCK_SEQPACKET | SOCK_CLOEXEC | SOCK_NONBLOCK, 0, sockets) == 0);
+        for (size_t i = 0; i < ELEMENTSOF(grants); i++) {
+                Terms for_ssh = terms[i];
+
+                for_ssh.scope = "ssh";
+                grants[i] = fixture_issue(fixture, for_ssh);
+                secrets[i] = grants[i].token.text;
+        }
+
+        Grant successor = grants[SPENT];
+        Attempt attempt = { "sshd", FIXTURE_USER, "", .account_expiry_day = -1, .can_hand_over = true };
+        CHECK(fixture_refresh(fixture, &successor) == VERDICT_OK);
+        CHECK(flow_offer(fixture_flow(fixture), &attempt, secrets[REFRESH], &offer) == VERDICT_OK);
+        fixture_pass_time(fixture, MINUTE);
+        secrets[SESSION] = grants[LOGIN].session.id;
+        secrets[OFFERED] = offer.digest;
+        secrets[PASSWORD] = FIXTURE_PASSWORD;
+}
+
+static void check_format(const WirePacket *packet) {
+        WireMessage message, again;
+        WirePacket encoded;
+
+        CHECK(wire_decode(packet, &message) == packet_is_whole(packet->bytes, packet->size));
+        if (!wire_decode(packet, &message))
+                return;
+        CHECK(wire_encode(&message, &encoded) && encoded.size <= packet->size);
+        CHECK(wire_decode(&encoded, &again) && again.type == (uint8_t) packet->bytes[3]);
+        for (size_t i = 0; i < WIRE_FIELDS_MAX; i++)
+                CHECK(streq(again.fields[i], message.fields[i]));
+}
+
+static bool holds_live_token(const char *const *fields) {
+        const char *answer = fields[WIRE_CREDENTIAL];
+        char address[ORIGIN_SIZE];
+        Token token;
+
+        if (token_parse(answer, &token) == TOKEN_NONE)
+                return is_chain(answer) && strstr(answer, secrets[REFRESH]);
+        for (size_t i = LOGIN; i <= ONE_USE; i++)
+                if (streq(token.text, secrets[i]))
+                        return true;
+        return streq(token.text, secrets[FROM_NETWORK]) &&
+               address_normalize(fields[WIRE_REMOTE_HOST], address) && startswith(address, "192.0.2.");
+}
+
+static bool deserves_a_yes(const WireMessage *request, uid_t uid) {
+        const char *const *fields = request->fields;
+        int64_t day;
+        bool may_enter = uid == 0 && streq(fields[WIRE_USER], FIXTURE_USER) &&
+                         !text_to_number(fields[WIRE_ACCOUNT_EXPIRY], 0, fixture->flow.now.wall / DAY, &day);
+
+        switch (request->type) {
+        case WIRE_AUTHENTICATE:
+                return may_enter && streq(fields[WIRE_SERVICE], "sshd") && holds_live_token(fields);
+        case WIRE_OFFER:
+                return may_enter && streq(fields[WIRE_SERVICE], "sshd") &&
+                       strstr(fields[WIRE_CREDENTIAL], secrets[REFRESH]);
+        case WIRE_PASSWORD:
+                return may_enter && streq(fields[WIRE_CREDENTIAL], secrets[PASSWORD]);
+        case WIRE_SETTLE:
+                return uid == 0 && streq(fields[WIRE_CREDENTIAL], secrets[OFFERED]);
+        case WIRE_CONFIRM:
+        case WIRE_OPEN:
+                return uid == 0 && streq(fields[WIRE_CREDENTIAL], secrets[SESSION]);
+        default:
+                return request->type == WIRE_CLOSE;
+        }
+}
+
+static uint8_t receive_reply(void) {
+        WirePacket packet;
+        WireMessage reply;
+        ssize_t size = recv(sockets[1], packet.bytes, sizeof packet.bytes, 0);
+
+        packet.size = (size_t) size;
+        CHECK(size > 0 && wire_decode(&packet, &reply));
+        CHECK_IF(reply.type != WIRE_ACCEPTED, isempty(reply.fields[0]) && isempty(reply.fields[1]));
+        return reply.type;
+}
+
+static void check_call(PamCall *call) {
+        const AuditRecord *audit = &call->request.flow.report.audit;
+        WirePacket sent = call->packet;
+        WireMessage request;
+
+        n_ended = 0;
+        pam_call_start(call);
+        pam_call_clear(call);
+
+        uint8_t type = receive_reply();
+        type = type == WIRE_WORKING ? receive_reply() : type;
+        CHECK(n_ended == 1 && recv(sockets[1], &(char){ 0 }, 1, 0) < 0);
+        CHECK(type == WIRE_ACCEPTED || type == WIRE_REFUSED || type == WIRE_UNAVAILABLE);
+        CHECK_IF(type == WIRE_ACCEPTED,
+                 wire_decode(&sent, &request) && deserves_a_yes(&request, call->peer.uid));
+        CHECK(text_is_printable(audit->user) && text_is_printable(audit->service) &&
+              text_is_printable(audit->detail));
+}
+
+void fuzz_one(const char *data, size_t size) {
+        if (size == 0)
+                return;
+
+        _cleanup_(freep) char *bytes = substitute(data + 1, size - 1, secrets, &size);
+        PamCall call = { .fd = sockets[0],
+                         .peer = caller_from_uid(data[0] & 1 ? STRANGER : 0),
+                         .peer_pid = getpid(),
+                         .packet.size = size,
+                         .ended = on_ended };
+
+        /* As with MSG_TRUNC, the size may be more than was received. */
+        memcpy(call.packet.bytes, bytes, size < WIRE_PACKET_MAX ? size : WIRE_PACKET_MAX);
+        limiter_free(fixture->realm.limiter);
+        fixture->realm.limiter = limiter_new();
+        check_format(&call.packet);
+        check_call(&call);
+}

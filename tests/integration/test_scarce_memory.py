@@ -1,0 +1,102 @@
+"""A whole login, with each allocation failing in turn: in the host, and in the daemon.
+
+Leaks and memory errors show in the sanitized tier, as an exit status that none of these accepts.
+"""
+
+import itertools
+import mmap
+import re
+import subprocess
+from contextlib import contextmanager
+
+import pytest
+
+from harness.pam import TOKENS_ONLY
+from harness.programs import PATIENCE, assert_no_sanitizer_report
+
+PASSWORD = "tundra-Mosaic-47-quill"
+CONFIG = "[passwords]\nhash_memory_mib = 1\nhash_passes = 1\nlockout_failures = 0\n[limits]\nfailures = 0\n"
+
+
+class Scarcity:
+    def __init__(self, folder, programs, daemon, pam, side):
+        self.programs, self.pam, self.host_environment = programs, pam, dict(daemon.environment)
+        path = folder / "countdown"
+        path.write_bytes(bytes(4))
+        with path.open("r+b") as file:
+            self.countdown = memoryview(mmap.mmap(file.fileno(), 4)).cast("i")
+
+        environment = self.host_environment if side == "host" else daemon.environment
+        environment.update(SCARCE_MEMORY=str(path),
+                           LD_PRELOAD=f"{programs.scarce_memory} {environment['LD_PRELOAD']}",
+                           ASAN_OPTIONS=f"{environment['ASAN_OPTIONS']}:verify_asan_link_order=0")
+        (pam.folder / "sshd").write_text(TOKENS_ONLY.format(authtok=pam.module("password")))
+        daemon.start(CONFIG)
+
+    def log_in(self, secret, user="alice"):
+        """Returns whether it got in, and what it was told."""
+        result = subprocess.run([self.programs.pam_login, self.pam.folder, user], input=secret, text=True,
+                                env=self.host_environment, capture_output=True, timeout=PATIENCE)
+        assert_no_sanitizer_report(result.stderr)
+        assert result.returncode in (0, 1), result
+        return result.returncode == 0, result.stdout
+
+    @contextmanager
+    def _failing(self, number):
+        self.countdown[0] = number
+        try:
+            yield
+        finally:
+            self.reached, self.countdown[0] = self.countdown[0] == 0, 0
+
+    def each_allocation(self):
+        """Gives a block for each, in which it fails, until a login ends without reaching it."""
+        for number in itertools.count(1):
+            yield self._failing(number)
+            if not self.reached:
+                assert number > 10, "hardly any allocation was seen"
+                return
+
+
+@pytest.fixture(params=["host", "daemon"])
+def scarcity(request, folder, programs, unstarted_daemon, pam):
+    return Scarcity(folder, programs, unstarted_daemon, pam, request.param)
+
+
+@pytest.mark.parametrize("wrong", ["revoked", "another's", "password"])
+def test_what_is_refused_is_refused_whichever_allocation_fails(scarcity, unstarted_daemon, wrong):
+    unstarted_daemon.admin("AddUser", "alice", password=PASSWORD)
+    issued = unstarted_daemon.issue("bob" if wrong == "another's" else "alice", kind="access")
+    assert scarcity.log_in(issued["token"], issued["user"])[0] and scarcity.log_in(PASSWORD)[0]
+    if wrong == "revoked":
+        unstarted_daemon.admin("RevokeSession", issued["session_id"])
+
+    for failure in scarcity.each_allocation():
+        with failure:
+            assert not scarcity.log_in("a wrong one" if wrong == "password" else issued["token"])[0]
+
+
+def test_no_login_gets_in_without_costing_a_use(scarcity, unstarted_daemon):
+    token, outcomes = unstarted_daemon.issue(kind="access", uses=10000)["token"], []
+
+    for failure in scarcity.each_allocation():
+        ((before,),) = unstarted_daemon.sql("SELECT uses_left FROM sessions")
+        with failure:
+            outcomes.append(scarcity.log_in(token)[0])
+        assert not outcomes[-1] or unstarted_daemon.sql("SELECT uses_left FROM sessions") == [(before - 1,)]
+    assert outcomes[-1] and not all(outcomes)
+
+
+def test_a_rotation_neither_strands_its_user_nor_leaves_the_token_unspent(scarcity, unstarted_daemon):
+    token, outcomes = unstarted_daemon.issue(kind="refresh")["token"], []
+
+    for failure in scarcity.each_allocation():
+        with failure:
+            got_in, told = scarcity.log_in(token)
+        outcomes.append(got_in)
+        if got_in:
+            assert not unstarted_daemon.holds_live(token)
+        if not unstarted_daemon.holds_live(token):
+            token = re.search(r"atr_[\w-]{43}", told)[0]
+        assert unstarted_daemon.holds_live(token)
+    assert outcomes[-1] and not all(outcomes)

@@ -1,0 +1,41 @@
+"""The short form of scripts/model, and the proof that it can fail."""
+
+import json
+import os
+from collections import Counter
+
+import pytest
+
+from checker.product import Product
+from checker.run import Run
+from checker.search import Failure, gaps, search, table
+from rules import RULES
+
+
+@pytest.fixture
+def product():
+    with Product(os.environ["AUTHTOK_MODEL_DRIVER"]) as running:
+        yield running
+
+
+def test_every_flow_is_accepted_and_refused_as_the_model_says(product):
+    outcomes = search(product, seed=1, sequences=30)
+    assert not gaps(outcomes), table(outcomes)
+
+
+def test_a_flow_that_was_never_refused_is_a_gap():
+    found = gaps(Counter({("Auth.Login", ""): 1, ("Auth.Refresh", ""): 1, ("Auth.Refresh", "used-up"): 1}))
+    assert [gap for gap in found if "Login" in gap or "Refresh" in gap] == ["Auth.Login was never refused"]
+
+
+def test_a_planted_fault_is_shrunk_to_the_steps_that_show_it_and_replays(product):
+    faulty = {**RULES, "Auth.Logout": lambda world, call, secret: None}
+    with pytest.raises(Failure) as failure:
+        search(product, seed=1, sequences=30, rules=faulty)
+
+    printed = [json.loads(line) for line in str(failure.value).splitlines() if line.startswith("{")]
+    assert len(failure.value.original) > 10
+    assert [step["flow"] for step in printed] in (["Admin.Issue", "Auth.Logout"],
+                                                  ["Admin.AddUser", "Auth.Login", "Auth.Logout"])
+    assert Run(product, faulty).play(printed)
+    assert not Run(product).play(printed)
