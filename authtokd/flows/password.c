@@ -121,13 +121,13 @@ static Verdict check_history(Flow *flow, const UserRecord *user, const char *pas
         Verdict verdict = VERDICT_WRONG_PASSWORD;
         OldPasswords old;
 
-        if (flow->realm->config->password_history == 0 || isempty(user->password_hash))
+        if (flow->realm->config->password_history == 0)
                 return VERDICT_OK;
         TRY(store_old_passwords(flow->store, user->id, n_old_passwords(flow), &old));
 
-        if (!current)
+        if (!current && !isempty(user->password_hash))
                 verdict = password_hash_verify(password, user->password_hash);
-        else if (streq(current, password))
+        else if (current && streq(current, password))
                 verdict = VERDICT_OK;
         for (size_t i = 0; verdict == VERDICT_WRONG_PASSWORD && i < old.count; i++)
                 verdict = password_hash_verify(password, old.hashes[i]);

@@ -23,12 +23,6 @@ def no_restart():
         yield
 
 
-@pytest.fixture
-def patient(sized):
-    if not sized(False, True):
-        pytest.skip("it waits for a time-out")
-
-
 @contextmanager
 def allowed_to_issue(account):
     rule = ('polkit.addRule(function (action, subject) { if (action.id == "org.authtok.issue" && '
@@ -75,7 +69,8 @@ def test_a_revocation_holds_while_a_service_hangs_and_the_login_is_closed_after(
         connection.wait_for_drop()
 
 
-def test_a_hung_polkit_allows_nothing_and_root_does_without_it(account, patient):
+@pytest.mark.full_length
+def test_a_hung_polkit_allows_nothing_and_root_does_without_it(account):
     call = ["busctl", "--allow-interactive-authorization=no", "call", "org.authtok.Authtok1",
             "/org/authtok/Authtok1", "org.authtok.Authtok1.Admin", "Issue", "sa{sv}", account.name, 0]
     with allowed_to_issue(account):
@@ -85,7 +80,8 @@ def test_a_hung_polkit_allows_nothing_and_root_does_without_it(account, patient)
         run(*account.command(*call))
 
 
-def test_revoking_over_a_hung_bus_fails_loudly(account, patient):
+@pytest.mark.full_length
+def test_revoking_over_a_hung_bus_fails_loudly(account):
     issued = issue(account, SCOPE)
     with hung(BUS):
         start = time.monotonic()

@@ -1,9 +1,11 @@
 /* One whole login, in a program that allocates nothing but its answer. Usage: pam-login CONFDIR USER
  *
- * The secret is on standard input. It prints what it is told, and exits with 0 if the user got in. */
+ * Once libpam has read its configuration, it prints a line and reads the secret. It prints what it is told,
+ * and exits with 0 if the user got in. */
 
 #include <security/pam_appl.h>
 #include <security/pam_ext.h>
+#include <shadow.h>
 #include <stdio.h>
 
 #include "common/macros.h"
@@ -28,11 +30,14 @@ int main(int argc, char **argv) {
         char secret[1024] = "";
         pam_handle_t *pamh;
 
-        if (argc != 3 || read(STDIN_FILENO, secret, sizeof secret - 1) < 0)
+        /* As every host has done by now: glibc crashes if it has no memory for its first look-up. */
+        (void) getspnam("");
+
+        if (argc != 3 ||
+            pam_start_confdir("sshd", argv[2], &(struct pam_conv){ converse, secret }, argv[1], &pamh) !=
+                    PAM_SUCCESS ||
+            write(STDOUT_FILENO, "\n", 1) < 0 || read(STDIN_FILENO, secret, sizeof secret - 1) < 0)
                 abort();
-        if (pam_start_confdir("sshd", argv[2], &(struct pam_conv){ converse, secret }, argv[1], &pamh) !=
-            PAM_SUCCESS)
-                return EXIT_FAILURE;
 
         bool in = pam_authenticate(pamh, 0) == PAM_SUCCESS && pam_acct_mgmt(pamh, 0) == PAM_SUCCESS &&
                   pam_open_session(pamh, 0) == PAM_SUCCESS;

@@ -4,6 +4,7 @@
 #include <dlfcn.h>
 #include <errno.h>
 #include <fcntl.h>
+#include <pthread.h>
 #include <stdatomic.h>
 #include <sys/mman.h>
 
@@ -12,6 +13,7 @@
 #define NEXT(function) ((__typeof__(&(function))) dlsym(RTLD_NEXT, #function))
 
 static _Atomic int32_t *countdown;
+static _Thread_local bool spared __attribute__((tls_model("initial-exec")));
 
 __attribute__((constructor)) static void start(void) {
         _cleanup_(closep) int fd = open(strempty(getenv("SCARCE_MEMORY")), O_RDWR | O_CLOEXEC);
@@ -21,7 +23,7 @@ __attribute__((constructor)) static void start(void) {
 }
 
 static bool fails(void) {
-        int32_t left = countdown ? *countdown : 0;
+        int32_t left = countdown && !spared ? *countdown : 0;
 
         while (left > 0 && !atomic_compare_exchange_weak(countdown, &left, left - 1))
                 continue;
@@ -46,4 +48,12 @@ char *strdup(const char *s) {
         char *copy = malloc(strlen(s) + 1);
 
         return copy ? memcpy(copy, s, strlen(s) + 1) : NULL;
+}
+
+/* ASan calls this in each new thread, and gives up if it fails. */
+int pthread_getattr_np(pthread_t th, pthread_attr_t *attr) {
+        spared = true;
+        int r = NEXT(pthread_getattr_np)(th, attr);
+        spared = false;
+        return r;
 }

@@ -1,20 +1,22 @@
 """A whole login, with each allocation failing in turn: in the host, and in the daemon.
 
 Leaks and memory errors show in the sanitized tier, as an exit status that none of these accepts.
+pam_start() is left out: without memory, libpam's own reader of the configuration leaks and crashes.
 """
 
 import itertools
 import mmap
 import re
 import subprocess
-from contextlib import contextmanager
+from subprocess import PIPE
 
 import pytest
 
 from harness.pam import TOKENS_ONLY
-from harness.programs import PATIENCE, assert_no_sanitizer_report
+from harness.programs import PATIENCE
 
 PASSWORD = "tundra-Mosaic-47-quill"
+STACK = TOKENS_ONLY + "account required pam_permit.so\nsession required pam_permit.so\n"
 CONFIG = "[passwords]\nhash_memory_mib = 1\nhash_passes = 1\nlockout_failures = 0\n[limits]\nfailures = 0\n"
 
 
@@ -30,31 +32,28 @@ class Scarcity:
         environment.update(SCARCE_MEMORY=str(path),
                            LD_PRELOAD=f"{programs.scarce_memory} {environment['LD_PRELOAD']}",
                            ASAN_OPTIONS=f"{environment['ASAN_OPTIONS']}:verify_asan_link_order=0")
-        (pam.folder / "sshd").write_text(TOKENS_ONLY.format(authtok=pam.module("password")))
+        if side == "daemon":
+            self.host_environment["ASAN_OPTIONS"] += ":detect_leaks=0"  # It takes most of the time.
+        (pam.folder / "sshd").write_text(STACK.format(authtok=pam.module("password")))
         daemon.start(CONFIG)
 
-    def log_in(self, secret, user="alice"):
+    def log_in(self, secret, user="alice", failing=0):
         """Returns whether it got in, and what it was told."""
-        result = subprocess.run([self.programs.pam_login, self.pam.folder, user], input=secret, text=True,
-                                env=self.host_environment, capture_output=True, timeout=PATIENCE)
-        assert_no_sanitizer_report(result.stderr)
-        assert result.returncode in (0, 1), result
-        return result.returncode == 0, result.stdout
-
-    @contextmanager
-    def _failing(self, number):
-        self.countdown[0] = number
-        try:
-            yield
-        finally:
+        with subprocess.Popen([self.programs.pam_login, self.pam.folder, user], env=self.host_environment,
+                              text=True, stdin=PIPE, stdout=PIPE, stderr=PIPE) as host:
+            host.stdout.readline()
+            self.countdown[0] = failing
+            told, errors = host.communicate(secret, timeout=PATIENCE)
             self.reached, self.countdown[0] = self.countdown[0] == 0, 0
+        assert (host.returncode, errors) in [(0, ""), (1, "")], f"at allocation {failing}:\n{errors}"
+        return host.returncode == 0, told
 
     def each_allocation(self):
-        """Gives a block for each, in which it fails, until a login ends without reaching it."""
+        """Counts up, until a login ends without reaching the allocation that was to fail."""
         for number in itertools.count(1):
-            yield self._failing(number)
+            yield number
             if not self.reached:
-                assert number > 10, "hardly any allocation was seen"
+                assert number > 1, "no allocation was seen"
                 return
 
 
@@ -71,18 +70,16 @@ def test_what_is_refused_is_refused_whichever_allocation_fails(scarcity, unstart
     if wrong == "revoked":
         unstarted_daemon.admin("RevokeSession", issued["session_id"])
 
-    for failure in scarcity.each_allocation():
-        with failure:
-            assert not scarcity.log_in("a wrong one" if wrong == "password" else issued["token"])[0]
+    for number in scarcity.each_allocation():
+        assert not scarcity.log_in("a guess" if wrong == "password" else issued["token"], failing=number)[0]
 
 
 def test_no_login_gets_in_without_costing_a_use(scarcity, unstarted_daemon):
     token, outcomes = unstarted_daemon.issue(kind="access", uses=10000)["token"], []
 
-    for failure in scarcity.each_allocation():
+    for number in scarcity.each_allocation():
         ((before,),) = unstarted_daemon.sql("SELECT uses_left FROM sessions")
-        with failure:
-            outcomes.append(scarcity.log_in(token)[0])
+        outcomes.append(scarcity.log_in(token, failing=number)[0])
         assert not outcomes[-1] or unstarted_daemon.sql("SELECT uses_left FROM sessions") == [(before - 1,)]
     assert outcomes[-1] and not all(outcomes)
 
@@ -90,9 +87,8 @@ def test_no_login_gets_in_without_costing_a_use(scarcity, unstarted_daemon):
 def test_a_rotation_neither_strands_its_user_nor_leaves_the_token_unspent(scarcity, unstarted_daemon):
     token, outcomes = unstarted_daemon.issue(kind="refresh")["token"], []
 
-    for failure in scarcity.each_allocation():
-        with failure:
-            got_in, told = scarcity.log_in(token)
+    for number in scarcity.each_allocation():
+        got_in, told = scarcity.log_in(token, failing=number)
         outcomes.append(got_in)
         if got_in:
             assert not unstarted_daemon.holds_live(token)

@@ -56,6 +56,13 @@ def test_the_last_five_passwords_are_refused_and_the_sixth_is_free_again(app):
     app.change_password(token, passwords[-1], passwords[0])
 
 
+def test_taking_a_password_away_does_not_free_it(service, app):
+    service.daemon.admin("SetUser", "alice", password="")
+    with refused("PasswordRejected", "last 5"):
+        service.daemon.admin("SetUser", "alice", password=PASSWORD)
+    service.daemon.admin("SetUser", "alice", password=NEW_PASSWORD)
+
+
 def test_a_change_that_cannot_open_the_new_session_changes_nothing(service, app):
     grant, before = app.login(), service.stored_hash()
     service.daemon.sql("CREATE TRIGGER full BEFORE INSERT ON sessions BEGIN SELECT raise(ABORT, 'full'); END")
