@@ -77,6 +77,8 @@ Verdict flow_login(Flow *flow, const char *name_or_email, const char *password, 
 
         Verdict allowed = scope_for_sign_in(flow, &ret->user, terms->scope, ret->session.scope);
         if (allowed == VERDICT_OK)
+                allowed = sign_in_check_email(flow, &ret->user);
+        if (allowed == VERDICT_OK)
                 TRY(sign_in_open(flow, ret));
         return flow_commit(flow, &transaction, allowed);
 }

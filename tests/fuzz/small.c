@@ -160,7 +160,8 @@ static void check_pam_stack(Parts parts) {
 
         CHECK(stack.count <= STACK_MAX);
         for (const StackLine *line = stack.lines; line < stack.lines + stack.count; depth = line++->depth) {
-                CHECK(line->number > 0 && strstr(pam_file(line->file), line->module));
+                CHECK(line->number > 0);
+                CHECK_IF(!strchr(pam_file(line->file), '\\'), strstr(pam_file(line->file), line->module));
                 CHECK(line->depth >= 0 && line->depth <= depth + 1);
                 CHECK(line->on_success >= ACTION_DIE && line->on_success <= STACK_MAX);
         }

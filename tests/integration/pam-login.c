@@ -31,7 +31,7 @@ int main(int argc, char **argv) {
         pam_handle_t *pamh;
 
         /* As every host has done by now: glibc crashes if it has no memory for its first look-up. */
-        (void) getspnam("");
+        (void) getspnam_r("", &(struct spwd){}, (char[1024]){}, 1024, &(struct spwd *){ NULL });
 
         if (argc != 3 ||
             pam_start_confdir("sshd", argv[2], &(struct pam_conv){ converse, secret }, argv[1], &pamh) !=

@@ -11,9 +11,10 @@ def password_faults(world, user, password):
                   no_password=not user.password, wrong_password=password != user.password)
 
 
-def record_try(world, call, user):
+def record_try(world, call, user, proven):
+    """The right password clears the count, even if the call is then refused for something else."""
     limit = world.config["lockout_failures"]
-    if not call.reason:
+    if proven:
         user.failures = 0
     elif call.reason == "wrong-password" and world.now >= user.locked_until and limit:
         user.failures += 1
@@ -56,11 +57,12 @@ def login(world, call, name, password, terms):
     scope = words(terms["scope"]) if "scope" in terms else USUAL_SCOPE
     found = password_faults(world, user, password) | call.forwarding_faults(terms)
     found |= faults(invalid_argument=terms.get("kind") == "login" and "audience" in terms)
+    proven = not found
     if user:
         found |= sign_in_faults(world, user) | faults(not_authorized=scope - within(scope, USUAL_SCOPE | user.allow))
     if call.accepted(found):
         sign_in(world, call, user, terms, scope)
-    record_try(world, call, user)
+    record_try(world, call, user, proven)
 
 
 @rule("Auth.ChangePassword")
@@ -68,6 +70,7 @@ def change_password(world, call, secret, current, new):
     token = world.tokens[secret]
     old, user = token.session, token.session.user
     found = bus_faults(world, token) | faults(wrong_kind=token.kind != "access")
+    proven = not found and not password_faults(world, user, current)
     if not found:
         found = password_faults(world, user, current) | sign_in_faults(world, user)
         found |= new_password_faults(world, user, new)
@@ -77,7 +80,7 @@ def change_password(world, call, secret, current, new):
         terms = {"audience": old.audience, "uses": old.uses, "ttl": old.deadline - world.now,
                  "from": " ".join(old.networks)}
         sign_in(world, call, user, terms, within(old.scope, USUAL_SCOPE | user.allow))
-    record_try(world, call, user)
+    record_try(world, call, user, proven)
 
 
 @rule("Auth.Register")
@@ -159,4 +162,4 @@ def verify_email(world, call, name, options):
         code.user.verified = True
         del world.codes[name]
     if proves:
-        record_try(world, call, code.user)
+        record_try(world, call, code.user, not found)

@@ -86,11 +86,12 @@ def password(world, call, secret, login):
     user = world.users.get(login["user"])
     found = password_faults(world, user, secret)
     found |= faults(foreign_uid=call.uid != 0 and world.account_of(call.uid) != login["user"])
+    proven = not found
     if user:
         found |= account_faults(world, call.uid, user, login) | sign_in_faults(world, user)
         found |= faults(out_of_scope=not opens(USUAL_SCOPE | user.allow, login["service"], call.uid))
     call.accepted(found)
-    record_try(world, call, user)
+    record_try(world, call, user, proven)
 
 
 @rule("Admin.ExplainToken")
