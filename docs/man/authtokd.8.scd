@@ -54,6 +54,14 @@ the cause. Only a damaged store takes a restart.
 *The bus hangs*
 	Tokens are checked at prompts. *authtok* fails, revoking included.
 
+# MEMORY
+
+It takes up to 32 MiB, and each password hash that is running takes
+*hash_memory_mib* more: 160 MiB in all, by default. A bus message is read whole
+before it is refused, so a user who sends huge ones adds what the bus will queue,
+which is up to 256 MiB under dbus-daemon. The unit sets no *MemoryMax=*, since
+reaching it would kill the daemon, and the right figure depends on the hashes.
+
 # OPTIONS
 
 *--check-config*

@@ -37,7 +37,8 @@ class Client:
         with tempfile.TemporaryFile("w+") as credentials:
             credentials.writelines(f"{line}\n" for line in (account.name, password, *refresh_tokens))
             credentials.seek(0)
-            self.process = subprocess.Popen(account.command(program, str(rounds), *candidates), cwd=account.home,
+            self.process = subprocess.Popen(account.command(program, str(rounds), *candidates),
+                                            cwd=account.home,
                                             stdin=credentials, stdout=self._output, stderr=subprocess.PIPE)
 
     def samples(self):

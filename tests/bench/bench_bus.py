@@ -32,7 +32,8 @@ def main():
 
     both = "Peer.Ping and a commit"
     refreshing[both] = list(map(sum, zip(refreshing["Peer.Ping"], refreshing["commit"])))
-    for samples, call, floor, target in [(verifying, "Verify", "Peer.Ping", 1.5), (refreshing, "Refresh", both, 2),
+    for samples, call, floor, target in [(verifying, "Verify", "Peer.Ping", 1.5),
+                                         (refreshing, "Refresh", both, 2),
                                          (signing_in, "Login", "Argon2id", 1.1)]:
         measure.print_latencies(dict(sorted(samples.items())), floor)
         print(f"{len(samples[call]):,} rounds, interleaved on one connection; all succeeded.\n")

@@ -41,7 +41,7 @@ def main():
     turns = measure.interleave({"idle": idle, "busy": busy}, TURNS, warm_up_rounds=0)
     samples = {name: sum(values, []) for name, values in turns.items()}
     measure.print_latencies(samples, "idle")
-    print(f"\n{TURNS} turns of {LOGINS_A_TURN} each. {len(users)} users signed in without pause, and left the "
-          f"cores idle for at most {max(idle_shares):.0%} of a turn.")
+    print(f"\n{TURNS} turns of {LOGINS_A_TURN} each. {len(users)} users signed in without pause, and left "
+          f"the cores idle for at most {max(idle_shares):.0%} of a turn.")
     measure.compare("Login token, cores busy hashing", samples["busy"], "the idle 99th percentile",
                     samples["idle"], 5, by=measure.tail)

@@ -23,7 +23,8 @@ def at_rest():
 
 
 def make_requests(user, account, token):
-    clients = [Client(user, VERIFIES, "Verify") for _ in range(CONNECTIONS)] + [Client(user, REFRESHES, "Refresh")]
+    clients = [Client(user, VERIFIES, "Verify") for _ in range(CONNECTIONS)]
+    clients.append(Client(user, REFRESHES, "Refresh"))
     for _ in range(LOGINS):
         assert pam_socket.exchange(account, pam_socket.request(account, token)) == pam_socket.ACCEPTED
     assert len(applications.together(clients)) + LOGINS == REQUESTS

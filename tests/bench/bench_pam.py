@@ -43,7 +43,8 @@ def google_stack(account, counter_based):
 def oath_stack(account):
     key, counter = os.urandom(20), itertools.count()
     path = private_file(Path("/etc/users.oath"), "root", f"HOTP {account.name} - {key.hex()}\n")
-    return Stack(lines(f"pam_oath.so usersfile={path}", stages=["auth"]), lambda _: otp.hotp(key, next(counter)))
+    return Stack(lines(f"pam_oath.so usersfile={path}", stages=["auth"]),
+                 lambda _: otp.hotp(key, next(counter)))
 
 
 def floor_stack(option=""):

@@ -86,7 +86,7 @@ def meanwhile(what, population, is_going_on):
         for name, timer in timers.items():
             samples[name] += [timer() for _ in range(10)]
 
-    print(f"{what} takes {time.perf_counter() - start:.1f} s. The daemon's peak is {footprint.peak():.1f} MiB.")
+    print(f"{what} takes {time.perf_counter() - start:.1f} s. Daemon's peak: {footprint.peak():.1f} MiB.")
     for name, values in samples.items():
         measure.note(f"{name}, during {what.lower()}", values, f"the slowest of {len(values):,}",
                      max(values) * 1000, None, " ms")

@@ -8,7 +8,8 @@ from drivers import daemon
 
 
 def _mebibytes(file, field):
-    return int(re.search(rf"(?m)^{field}:\s+(\d+) kB", Path(f"/proc/{daemon.pid()}/{file}").read_text())[1]) / 1024
+    text = Path(f"/proc/{daemon.pid()}/{file}").read_text()
+    return int(re.search(rf"(?m)^{field}:\s+(\d+) kB", text)[1]) / 1024
 
 
 def proportional():

@@ -67,4 +67,5 @@ def compare(work, values, against, baseline, target, by=statistics.median):
 def print_summary():
     if _summary:
         print("\nAgainst the targets\n")
-        print_table([("", "median", "99th pct", "against", "figure", "at most", ""), *_summary], left={0, 3, 6})
+        print_table([("", "median", "99th pct", "against", "figure", "at most", ""), *_summary],
+                    left={0, 3, 6})

@@ -30,7 +30,7 @@ def _digest(token):
 
 
 class Population:
-    """A state folder of its own. Only the given accounts are bound, or the size of /etc/passwd would count."""
+    """A state folder of its own. Only these accounts are bound, or the size of /etc/passwd would count."""
 
     def __init__(self, size, accounts):
         self.size = size
@@ -78,7 +78,7 @@ class Population:
 
     @contextmanager
     def in_place(self):
-        """Makes it the daemon's store, within daemon.store_set_aside(). The daemon is left to be activated."""
+        """Makes it the daemon's store, within daemon.store_set_aside(). The daemon is left stopped."""
         self._folder.rename(daemon.STATE)
         try:
             yield

@@ -57,7 +57,8 @@ def timer(stack, account):
     told = []
 
     def transact():
-        times, message = run(*command, stdin=stack.next_secret(told[-1] if told else None)).stdout.split("\n", 1)
+        secret = stack.next_secret(told[-1] if told else None)
+        times, message = run(*command, stdin=secret).stdout.split("\n", 1)
         told[:] = message.split()
         return Seconds(times.split())
 

@@ -36,8 +36,9 @@ def bus_that_takes_large_messages():
 
 @contextmanager
 def greedy_user(deed, victim):
-    command = Account(password=False).command("env", "PYTHONPATH=/src/tests/system:/src/tests:/src/tests/faults",
-                                              "/usr/bin/python3", "-B", "-m", "trials.greed", deed, victim.name)
+    command = Account(password=False).command(
+        "env", "PYTHONPATH=/src/tests/system:/src/tests:/src/tests/faults",
+        "/usr/bin/python3", "-B", "-m", "trials.greed", deed, victim.name)
     with subprocess.Popen(command, stdin=subprocess.PIPE, stdout=subprocess.PIPE, text=True) as process:
         try:
             assert process.stdout.readline() == "in full swing\n"

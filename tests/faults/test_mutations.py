@@ -7,13 +7,12 @@ import subprocess
 from contextlib import contextmanager
 from pathlib import Path
 
-import pytest
-
 from drivers import daemon
 from trials.build import Build, check
 from trials.mutations import MUTATIONS
 
-PROGRAMS = ["authtokd/authtokd", "authtok/authtok", "authtok-relay/authtok-relay", "pam_authtok/pam_authtok.so",
+PROGRAMS = ["authtokd/authtokd", "authtok/authtok", "authtok-relay/authtok-relay",
+            "pam_authtok/pam_authtok.so",
             "tests/integration/pam-host", "tests/integration/pam-login", "tests/integration/pam_probe.so",
             "tests/integration/libscarce-memory.so"]
 
@@ -65,7 +64,8 @@ def first_failure(judge):
                               stdin=subprocess.DEVNULL, stdout=subprocess.PIPE, stderr=subprocess.STDOUT)
 
     tier, name = judge.split("/", 1)
-    pytest_run = ["/usr/bin/python3", "-B", "-m", "pytest", "-p", "no:cacheprovider", "-x", f"/src/tests/{judge}"]
+    pytest_run = ["/usr/bin/python3", "-B", "-m", "pytest", "-p", "no:cacheprovider", "-x",
+                  f"/src/tests/{judge}"]
     if tier == "unit":
         build().make(program := f"tests/unit/test-{name.removesuffix('.c')}")
         result = run(build().output / program)

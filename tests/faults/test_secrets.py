@@ -48,9 +48,11 @@ def watching_processes():
 
 def read_files():
     run("journalctl", "--sync")
-    files = [path for folder in (daemon.STATE, "/run/authtokd", "/var/log") for path in Path(folder).rglob("*")]
+    files = [path for folder in (daemon.STATE, "/run/authtokd", "/var/log")
+             for path in Path(folder).rglob("*")]
     return {"the journal": subprocess.check_output(["journalctl", "--all", "--output=export"]),
-            **{str(path): path.read_bytes() for path in files if path.is_file() and path.suffix != ".journal"}}
+            **{str(path): path.read_bytes() for path in files if path.is_file()
+               and path.suffix != ".journal"}}
 
 
 def spellings(secret):
@@ -127,8 +129,8 @@ def test_no_secret_is_in_the_store_a_log_an_argument_list_or_an_environment(acco
 
     assert places[f"{daemon.STATE}/store.db-wal"] and b"authtok\0ssh\0server" in places["a process"]
     assert not find(secrets, places)
-    print(f"{len(secrets)} secrets, in none of {sum(map(len, places.values())):,} bytes: {len(places) - 2} files, "
-          f"the journal, and {len(processes)} argument lists and environments")
+    print(f"{len(secrets)} secrets, in none of {sum(map(len, places.values())):,} bytes: "
+          f"{len(places) - 2} files, the journal, and {len(processes)} argument lists and environments")
 
 
 def test_the_search_finds_a_secret_that_is_there(account):

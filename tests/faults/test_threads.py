@@ -28,8 +28,8 @@ CLEANUP = "[cleanup]\ninterval = 1s\nblacklist_interval = 1s\n"
 
 def under_the_sanitizer(program):
     """It needs its memory at fixed addresses, which the sandbox does not let setarch ask for."""
-    return daemon.unit_with(f"ExecStart=\nExecStart=setarch --addr-no-randomize {program}\nLockPersonality=no\n"
-                            f"Environment=TSAN_OPTIONS=log_path={REPORTS}/race")
+    return daemon.unit_with(f"ExecStart=\nExecStart=setarch --addr-no-randomize {program}\n"
+                            f"LockPersonality=no\nEnvironment=TSAN_OPTIONS=log_path={REPORTS}/race")
 
 
 def chores(bus, mailbox):
@@ -37,8 +37,8 @@ def chores(bus, mailbox):
     bus.call("Admin.AddUser", "mailed", {"login": False, "email": "mailed@example.org"})
 
     def look():
-        for command in ["status"], ["metrics"], ["sessions", "--all-users"], ["user", "list"], ["keys", "jwks"]:
-            authtok(*command)
+        for command in "status", "metrics", "sessions --all-users", "user list", "keys jwks":
+            authtok(*command.split())
 
     def reload():
         os.kill(daemon.pid(), signal.SIGHUP)

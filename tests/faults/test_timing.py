@@ -96,4 +96,5 @@ def test_a_quick_imported_hash_is_padded_to_the_daemons_own(bus, sized, chance):
     _, work = measure(bus, "bus", ["wrong-password", *IMPORTED], sized(3, 200), chance)
 
     assert not beyond(work, 0.5, float("inf"))
-    assert all(bus.accepts("Auth.Login", name, AUTHTOK_PASSWORD, {}) for name in sized(["yescrypt"], IMPORTED))
+    assert all(bus.accepts("Auth.Login", name, AUTHTOK_PASSWORD, {})
+               for name in sized(["yescrypt"], IMPORTED))

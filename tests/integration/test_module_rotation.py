@@ -50,3 +50,10 @@ def test_another_try_on_the_same_handle_forgets_the_refresh_token(daemon, pam):
         assert login.call("account").prompts == []
         assert login.call("open_session").result == SUCCESS
     assert daemon.holds_live(token)
+
+
+def test_a_service_that_cannot_hand_over_a_successor_refuses_the_token_unspent(daemon, pam):
+    token = daemon.issue(kind="refresh")["token"]
+    assert not pam.admits(token, service="gdm-password")
+    assert daemon.last_audit()["reason"] == "cannot-rotate"
+    assert pam.admits(token)

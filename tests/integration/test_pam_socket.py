@@ -2,6 +2,7 @@
 
 import contextlib
 import socket
+import time
 
 import pytest
 
@@ -20,6 +21,19 @@ def test_twenty_requests_at_once_get_exactly_the_uses_there_are(daemon, uses):
                 connection.send(request)
         replies = sorted(map(wire.reply_type, connections))
     assert replies == [wire.ACCEPTED] * uses + [wire.REFUSED] * (20 - uses)
+
+
+def test_a_revocation_that_gets_the_store_first_is_neither_missed_nor_undone(daemon):
+    request = wire.request(daemon.issue(uses=2)["token"])
+    assert wire.ask(daemon.socket, request) == wire.ACCEPTED
+    with wire.connect(daemon.socket) as connection:
+        with daemon.store_locked() as store:
+            store.execute("UPDATE sessions SET revoked_at = 1")
+            connection.send(request)
+            time.sleep(0.2)  # For the daemon to find the token good, and wait for the lock.
+            store.execute("COMMIT")
+        assert wire.reply_type(connection) != wire.ACCEPTED
+    assert daemon.sql("SELECT revoked_at, uses_left FROM sessions") == [(1, 1)]
 
 
 def test_a_use_is_given_back_if_the_reply_cannot_be_delivered(daemon, pam):

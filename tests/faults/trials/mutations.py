@@ -42,15 +42,18 @@ MUTATIONS = {
     "scope of a locker": flow("scope", ': streq(word.text, "desktop"))', ": true)", REFUSALS),
     "whose token": flow("authenticate", "!streq(ret->user.name, attempt->user)", NO, REFUSALS),
     "a locker's uid": flow("authenticate", "TRY(attempt_check_caller(flow, &ret->user));", "", REFUSALS),
-    "audience at a prompt": flow("authenticate", "isempty(ret->session.audience)", YES, sign_in("escalation")),
+    "audience at a prompt": flow("authenticate", "isempty(ret->session.audience)", YES,
+                                 sign_in("escalation")),
     "account expiry": flow("authenticate", "attempt->account_expiry_day >= 0", NO, REFUSALS),
     "counting uses": flow(
         "authenticate", "credential.session.uses_left--;", "", "integration/test_pam_socket.py"),
     "uses, under the lock": flow(
-        "authenticate", "&transaction)); TRY(attempt_check(flow, attempt, secret, &transaction, &credential));",
+        "authenticate",
+        "&transaction)); TRY(attempt_check(flow, attempt, secret, &transaction, &credential));",
         "&transaction));", "integration/test_pam_socket.py"),
     "where a token can rotate": flow(
-        "authenticate", "TRY(check_can_rotate(flow, attempt, secret));", ";", "unit/rotation.c"),
+        "authenticate", "TRY(check_can_rotate(flow, attempt, secret));", ";",
+        "integration/test_module_rotation.py"),
     "revoked in mid-login": flow(
         "open-login", "TRY(session_check_standing(ret, ret_user));", "", "integration/test_module.py"),
 
@@ -59,7 +62,7 @@ MUTATIONS = {
     "binding's uid": flow("binding", "user->uid == account->uid", YES, REFUSALS),
     "deleted account": flow("binding", "streq(user->deletion_mark, account->deletion_mark)", YES, REFUSALS),
     "binding on the bus": flow("verify", "TRY(credential_check_binding(flow, ret));", "", sign_in("verify")),
-    "root": flow("binding", "return config->allow_root;", "return true;", sign_in("squatting")),
+    "root": flow("binding", "return config->allow_root;", "return true;", "integration/test_cli_tokens.py"),
     "system accounts": flow("binding", "return config->allow_system ||", "return true ||", REFUSALS),
     "issue binds nobody": flow("issue", "return binding_explain(flow, ret);", "return VERDICT_OK;",
                                sign_in("squatting")),
@@ -67,9 +70,10 @@ MUTATIONS = {
         "edit-user", "TRY(forget_previous_holder(flow, user));", ";", sign_in("squatting")),
 
     # A token at either door.
-    "expiry": flow("credential", "return VERDICT_TOKEN_EXPIRED; if (token->retired_at", "; if (token->retired_at",
+    "expiry": flow("credential", "return VERDICT_TOKEN_EXPIRED; if (token->retired_at",
+                   "; if (token->retired_at",
                    REFUSALS),
-    "deadline": flow("grant", "session->deadline != 0 && session->deadline < expiry", NO, "unit/lifetime.c"),
+    "deadline": flow("grant", "session->deadline != 0 && session->deadline < expiry", NO, "unit/refresh.c"),
     "revocation": flow("credential", "session->revoked_at != 0", NO, REFUSALS),
     "disabled user": flow("credential", "if (user->disabled)", "if (false)", REFUSALS),
     "eviction": flow("credential", "session->evicted_at != 0", NO, sign_in("login")),
@@ -79,21 +83,27 @@ MUTATIONS = {
     "no address known": flow("networks", "if (!parse_network(address, &host)) return false;",
                              "if (!parse_network(address, &host)) return true;", "unit/networks.c"),
     "a chosen digest": flow("credential", "ret->token.kind != ret_token->kind", NO, "unit/rotation.c"),
-    "a bearer's kind of token": flow("credential", "ret->token.kind != TOKEN_ACCESS", NO, sign_in("sessions")),
+    "a bearer's kind of token": flow("credential", "ret->token.kind != TOKEN_ACCESS", NO,
+                                     sign_in("sessions")),
     "issuer": flow("access-token", "return VERDICT_WRONG_ISSUER;", ";", sign_in("verify")),
     "demanded audience": flow("verify", "return VERDICT_WRONG_AUDIENCE;", ";", sign_in("verify")),
     "demanded permission": flow("verify", "return VERDICT_MISSING_PERMISSION;", ";", sign_in("roles")),
-    "clock set back": Mutation("authtokd/clock.c", "? at_least : by_wall", "? by_wall : by_wall", "unit/clock.c"),
+    "clock set back": Mutation("authtokd/clock.c", "? at_least : by_wall", "? by_wall : by_wall",
+                               "unit/clock.c"),
     "signature": Mutation(
-        "authtokd/crypto/jws.c", "&& key->algorithm->verify(", "|| key->algorithm->verify(", sign_in("forgeries")),
-    "crit": Mutation("authtokd/crypto/jws.c", '!json_object_get(ret->header, "crit")', YES, sign_in("forgeries")),
+        "authtokd/crypto/jws.c", "&& key->algorithm->verify(", "|| key->algorithm->verify(",
+        sign_in("forgeries")),
+    "crit": Mutation("authtokd/crypto/jws.c", '!json_object_get(ret->header, "crit")', YES,
+                     sign_in("forgeries")),
 
     # Rotation.
     "reuse": flow("refresh", "!is_retry(flow, credential)", NO, "unit/refresh.c"),
     "reuse revokes": flow(
         "refresh", "TRY(revoke_session(flow, &credential->session, &(Revocation){}));", "", "unit/refresh.c"),
-    "grace": flow("refresh", "flow->now.steady - credential->token.retired_at <= grace", YES, "unit/refresh.c"),
-    "one retry": flow("refresh", "digest_equal(&credential->token.digest, &credential->session.retriable)", YES,
+    "grace": flow("refresh", "flow->now.steady - credential->token.retired_at <= grace", YES,
+                  "unit/refresh.c"),
+    "one retry": flow("refresh", "digest_equal(&credential->token.digest, &credential->session.retriable)",
+                      YES,
                       "unit/refresh.c"),
     "only root settles": flow("rotate", "!flow->caller.privileged || ", "", "unit/rotation.c"),
 
@@ -105,17 +115,20 @@ MUTATIONS = {
     "history": flow("password", "TRY(check_history(flow, user, password, current));", "",
                     sign_in("change_password")),
     "a change ends sessions": flow(
-        "change-password", "TRY(revoke_sessions_of(flow, &ret->user, (SessionChoice){}, &(Revocation){}));", "",
+        "change-password", "TRY(revoke_sessions_of(flow, &ret->user, (SessionChoice){}, &(Revocation){}));",
+        "",
         sign_in("change_password")),
     "scope of a sign-in": flow("scope", "if (!may_ask_for(config, user, word.text))", "if (false)",
                                sign_in("escalation")),
     "a stamp works once": flow("challenges", "return first_time;", "return true;", sign_in("challenges")),
     "code's expiry": flow("codes", "ret->expires_at > flow->now.steady", YES, relayed("reset")),
     "code's purpose": flow("codes", "ret->purpose != purpose", NO, relayed("reset")),
-    "who gets reset mail": flow("letters", "!user->email_verified && !user->email_vouched", NO, relayed("reset")),
+    "who gets reset mail": flow("letters", "!user->email_verified && !user->email_vouched", NO,
+                                relayed("reset")),
 
     # Providers.
-    "ID token's signature": flow("id-token", "TRY(check_signature(flow, provider, &jws));", "", relayed("openid")),
+    "ID token's signature": flow("id-token", "TRY(check_signature(flow, provider, &jws));", "",
+                                 relayed("openid")),
     "ID token's audience": flow(
         "id-token", "!is_for(claims, provider_client(provider, device)->id)", NO, relayed("openid")),
     "nonce": flow("id-token", '!streq(json_text(claims, "nonce"), handshake->nonce)', NO, relayed("openid")),
@@ -124,7 +137,8 @@ MUTATIONS = {
         "provider-login", "!streq(grant.user.name, attempt->user)", NO, relayed("provider_login")),
 
     # Who calls.
-    "asking polkit": flow("flow", "flow->caller.privileged || flow->caller.granted[action]", YES, AUTHORIZATION),
+    "asking polkit": flow("flow", "flow->caller.privileged || flow->caller.granted[action]", YES,
+                          AUTHORIZATION),
     "polkit for issue": flow("issue", "TRY(flow_authorize(flow, ACTION_ISSUE));", "", AUTHORIZATION),
     "polkit for users": flow("users", "TRY(flow_authorize(flow, ACTION_MANAGE_USERS));", "", AUTHORIZATION),
     "polkit for keys": flow("keys", "TRY(flow_authorize(flow, ACTION_MANAGE_KEYS));", "", sign_in("keys")),
@@ -135,9 +149,12 @@ MUTATIONS = {
         "flow", "TRY(flow_authorize(flow, ACTION_FORWARD_ADDRESS));", "", sign_in("limits")),
     "polkit's no": door("polkit", "> 0 && authorized)", "> 0)", "system/test_authorization.py"),
     "whose session, by uid": flow("lookup", "!user_id || streq(user_id, ret->user_id)", YES, AUTHORIZATION),
-    "whose session, by token": flow("bearer", "!streq(owner.id, credential.user.id)", NO, sign_in("sessions")),
-    "bus peer's identity": door("bus-calls", "caller_from_uid(peer->uid)", "caller_from_uid(0)", AUTHORIZATION),
-    "socket peer's identity": door("pam-door", "caller_from_uid(credentials.uid)", "caller_from_uid(0)", REFUSALS),
+    "whose session, by token": flow("bearer", "!streq(owner.id, credential.user.id)", NO,
+                                    sign_in("sessions")),
+    "bus peer's identity": door("bus-calls", "caller_from_uid(peer->uid)", "caller_from_uid(0)",
+                                AUTHORIZATION),
+    "socket peer's identity": door("pam-door", "caller_from_uid(credentials.uid)", "caller_from_uid(0)",
+                                   REFUSALS),
     "who is believed": door("pam-call", "!caller.privileged || ", "", REFUSALS),
     "address under sudo": door("pam-call", "real_uid == caller.uid && ", "", REFUSALS),
 

@@ -88,7 +88,7 @@ class Daemon:
     def store_locked(self):
         with contextlib.closing(sqlite3.connect(self.store, isolation_level=None)) as connection:
             connection.execute("BEGIN IMMEDIATE")
-            yield
+            yield connection
 
     def admin(self, method, *strings, **options):
         return self.bus.client().admin(method, *strings, **options)

@@ -1,1 +1,1 @@
-"""Makes sequences of steps, runs them past both the daemon's flows and the rules, and shrinks those that fail."""
+"""Makes sequences of steps, runs them past the daemon's flows and the rules, and shrinks those that fail."""

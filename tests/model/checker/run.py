@@ -34,8 +34,9 @@ class Call:
         """The manual leaves it open whether the call is refused for a reason in "may"."""
         self.judged = True
         if self.reason not in (faults or {""}) | may:
+            expected = " or ".join(sorted(faults)) or "yes"
             raise Disagreement(self.step["flow"], f"the daemon says {self.reason or 'yes'}",
-                               f", and the model {' or '.join(sorted(faults)) or 'yes'}. {self.reply['message']}")
+                               f", and the model {expected}. {self.reply['message']}")
         return not self.reason
 
     def shows(self, **expected):

@@ -24,7 +24,7 @@ class Failure(Exception):
         self.original, self.steps = run.steps, shrink(run.steps, still_fails)
         super().__init__("\n".join([
             str(Run(product, rules).play(self.steps)),
-            f"Shrunk from {len(run.steps)} steps. To replay them, give these lines to scripts/model --replay:",
+            f"Shrunk from {len(run.steps)} steps. scripts/model --replay takes these lines:",
             *map(json.dumps, self.steps)]))
 
 
@@ -54,5 +54,6 @@ def table(outcomes):
     lines = [f"{'flow':26}{'accepted':>9}{'refused':>9}  reasons"]
     for flow in FLOWS:
         reasons = refusals(outcomes, flow)
-        lines.append(f"{flow:26}{outcomes[flow, '']:9}{sum(reasons.values()):9}  {' '.join(reasons)}".rstrip())
+        counts = f"{outcomes[flow, '']:9}{sum(reasons.values()):9}"
+        lines.append(f"{flow:26}{counts}  {' '.join(reasons)}".rstrip())
     return "\n".join(lines)

@@ -6,7 +6,8 @@ from rules.world import ACCOUNTS, DAY, GROUPS, HOUR, MINUTE
 
 NAMES = ["root", "backup", "carol", "carol", "bob", "bob", "alice", "alice", "alice", "alice"]
 UIDS = [61001, 61002, 61003]
-EMAILS = ["a@example.org", "A@Example.org", " a@example.org ", *(f"{letter}@example.org" for letter in "bcde")]
+EMAILS = ["a@example.org", "A@Example.org", " a@example.org ",
+          *(f"{letter}@example.org" for letter in "bcde")]
 PASSWORDS = ["plum-Anvil-73-drift", "Quartz-48-lagoon-fig", "otter-Vex-19-bramble", "Nimbus-52-walnut-gate"]
 SCOPES = ["ssh", "console", "desktop", "sudo", "ssh,su", "polkit", "ssh,sudo", "cups", "sshd"]
 SERVICES = ["sshd", "login", "gdm-password", "su-l", "sudo", "polkit-1", "cups", "ssh"]
@@ -17,9 +18,11 @@ SPANS = [2, 4, 9, 11, MINUTE, 10 * MINUTE, HOUR, DAY + 7, 8 * DAY]
 SETTINGS = {"refresh_grace": [0, 10, 60], "clock_skew": [0, 5, 30], "issuer": ["authtok", "other"],
             "access_lifetime": [MINUTE, 15 * MINUTE], "refresh_lifetime": [HOUR, 7 * DAY],
             "allow_root": [False, True], "allow_system": [False, True], "max_sessions": [1, 2, 5],
-            "registration": ["admin", "self", "open", "self, open", "self, open"], "deadline": [0, 0, 2 * HOUR],
+            "registration": ["admin", "self", "open", "self, open", "self, open"],
+            "deadline": [0, 0, 2 * HOUR],
             "require_verified_email": [False, False, True], "history": [1, 2, 5],
-            "lockout_failures": [0, 1, 2, 3], "keep_sessions": [MINUTE, DAY], "editor": ["read write", "write"]}
+            "lockout_failures": [0, 1, 2, 3], "keep_sessions": [MINUTE, DAY],
+            "editor": ["read write", "write"]}
 
 
 class Steps:
@@ -95,7 +98,8 @@ class Steps:
         return self.prefer(list(self.world.tokens), wanted, 0.85)
 
     def session(self):
-        return self.prefer(list(self.world.sessions), lambda name: self.world.is_live(self.world.sessions[name]))
+        return self.prefer(list(self.world.sessions),
+                           lambda name: self.world.is_live(self.world.sessions[name]))
 
     def code(self, purpose):
         good = self.world.codes
@@ -126,12 +130,14 @@ class Steps:
             self.caller = {"uid": self.world.accounts.get(name, 0) if self.odds(0.7) else self.pick(UIDS)}
             return login
         today = self.world.wall // DAY
-        return {**login, **self.address(session), **self.some(0.06, account_expiry=[today - 1, today, today + 1])}
+        return {**login, **self.address(session),
+                **self.some(0.06, account_expiry=[today - 1, today, today + 1])}
 
     def at_prompt(self, kind=None):
         secret = self.token(kind)
         session = self.world.tokens[secret].session
-        return [secret, {**self.circumstances(session.user.name, session), **self.some(0.05, can_hand_over=[False])}]
+        return [secret,
+                {**self.circumstances(session.user.name, session), **self.some(0.05, can_hand_over=[False])}]
 
     def settle(self):
         name = self.prefer(self.offers, lambda name: self.world.tokens[name].offered_for)
@@ -154,7 +160,8 @@ class Steps:
     def login(self):
         name = self.name_with_password() if self.odds(0.8) else self.email()
         password = self.password_of(self.world.users.get(name) or self.world.by_email(name))
-        return [name, password, {**self.terms(), **self.some(0.2, audience=["notes", "wiki"]), **self.forwarded()}]
+        return [name, password,
+                {**self.terms(), **self.some(0.2, audience=["notes", "wiki"]), **self.forwarded()}]
 
     def register(self):
         name = self.pick(NAMES)
@@ -207,7 +214,8 @@ class Steps:
     def span(self):
         """Often to the very second at which something ends, or the one before."""
         world, config = self.world, self.world.config
-        ends = [user.locked_until for user in world.users.values()] + [c.expires for c in world.codes.values()]
+        ends = [user.locked_until for user in world.users.values()]
+        ends += [code.expires for code in world.codes.values()]
         for token in list(world.tokens.values())[-6:]:
             ends += [token.expires, token.expires + config["clock_skew"]]
             if token.retired_at is not None:

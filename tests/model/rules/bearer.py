@@ -51,7 +51,8 @@ def me(world, call, secret):
 @rule("Auth.ListSessions")
 def list_sessions(world, call, secret):
     if session := bearer(world, call, secret):
-        call.lists("session_id", {s.name: {"current": s is session} for s in world.live_sessions(session.user)})
+        call.lists("session_id",
+                   {s.name: {"current": s is session} for s in world.live_sessions(session.user)})
 
 
 @rule("Auth.RevokeSession")

@@ -33,7 +33,8 @@ def clean_up(world, call):
     for session in world.sessions.values():
         session.sweepable |= min(session.expires, session.ended_at) <= cutoff
     for token in world.tokens.values():
-        token.forgotten |= token.retired_at is not None and token.expires + world.config["clock_skew"] <= world.now
+        if token.retired_at is not None:
+            token.forgotten |= token.expires + world.config["clock_skew"] <= world.now
     world.drop_codes(lambda code: code.expires <= cutoff)
 
 

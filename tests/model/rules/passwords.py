@@ -59,7 +59,8 @@ def login(world, call, name, password, terms):
     found |= faults(invalid_argument=terms.get("kind") == "login" and "audience" in terms)
     proven = not found
     if user:
-        found |= sign_in_faults(world, user) | faults(not_authorized=scope - within(scope, USUAL_SCOPE | user.allow))
+        found |= sign_in_faults(world, user)
+        found |= faults(not_authorized=scope - within(scope, USUAL_SCOPE | user.allow))
     if call.accepted(found):
         sign_in(world, call, user, terms, scope)
     record_try(world, call, user, proven)
@@ -96,14 +97,16 @@ def register(world, call, email, password, options):
     if bind or own:
         found |= world.account_faults(name)
     if call.accepted((set() if openly else call.needs("register-self" if own else "manage-users")) or found):
-        user = world.users.setdefault(name, User(name, world.binding_for(name) if bind or own else None, openly))
+        user = world.users.setdefault(name,
+                                      User(name, world.binding_for(name) if bind or own else None, openly))
         set_email(world, user, email)
         user.vouched |= not own and not openly
         set_password(world, user, password)
 
 
 def make_code(world, call, user, purpose, mailed):
-    world.drop_codes(lambda code: code.user is user and code.purpose == purpose and (code.mailed or not mailed))
+    world.drop_codes(
+        lambda code: code.user is user and code.purpose == purpose and (code.mailed or not mailed))
     world.codes[call.name("code")] = Code(user, purpose, mailed, world.now + world.config["code_lifetime"])
 
 

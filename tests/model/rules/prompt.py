@@ -25,7 +25,8 @@ def prompt_faults(world, uid, token, login):
     allowed = [session.scope, *([USUAL_SCOPE | session.user.allow] if session.signed_in else [])]
     can_rotate = uid == 0 and login.get("can_hand_over", True) and opens(ROTATE_AT, login["service"], 0)
     return (token_faults(world, token, login.get("address")) | account_faults(world, uid, session.user, login)
-            | faults(wrong_audience=session.audience, cannot_rotate=token.kind == "refresh" and not can_rotate,
+            | faults(wrong_audience=session.audience, cannot_rotate=token.kind == "refresh"
+                     and not can_rotate,
                      out_of_scope=not all(opens(scope, login["service"], uid) for scope in allowed)))
 
 
@@ -62,7 +63,8 @@ def settle(world, call, digest, login):
     may = faults(unknown_token=session.sweepable or token and token.forgotten)
     if token and successor.retired_at is not None:
         # Another login was settled first, and this one presents its token anew.
-        accepted = accept_unless_reused(world, call, token, found | token_faults(world, token, login.get("address")), may)
+        found |= token_faults(world, token, login.get("address"))
+        accepted = accept_unless_reused(world, call, token, found, may)
     else:
         accepted = call.accepted(found, may)
     if accepted:

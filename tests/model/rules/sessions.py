@@ -40,8 +40,11 @@ def list_sessions(world, call, options):
 @rule("Admin.RevokeUserSessions")
 def revoke_user(world, call, name, options):
     user, found = named_user(world, call, name, "manage-sessions")
-    if call.accepted(found | (call.needs("manage-sessions") if user and options.get("keep_running") else set())):
-        call.shows(revoked=world.revoke([s for s in world.sessions_of(user) if s.name != options.get("keep")]))
+    if user and options.get("keep_running"):
+        found |= call.needs("manage-sessions")
+    if call.accepted(found):
+        call.shows(revoked=world.revoke([s
+                                         for s in world.sessions_of(user) if s.name != options.get("keep")]))
 
 
 @rule("Admin.RevokeSession")

@@ -77,7 +77,8 @@ def is_retry(world, token):
 def accept_unless_reused(world, call, token, found, may=frozenset()):
     """A spent token ends its session whatever else is wrong, unless it was given for somebody else."""
     if token.kind == "refresh" and token.retired_at is not None and not is_retry(world, token):
-        unnoticed = found & {"wrong-user", "foreign-uid", "account-changed", "wrong-audience", "cannot-rotate"}
+        unnoticed = found & {"wrong-user", "foreign-uid", "account-changed", "wrong-audience",
+                             "cannot-rotate"}
         recognised = world.is_live(token.session) and world.now < token.expires
         found = (unnoticed if recognised else found) | {"token-reused"}
     if call.accepted(found, may):
