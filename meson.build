@@ -57,7 +57,7 @@ add_project_link_arguments('-Wl,-z,relro', '-Wl,-z,now', '-Wl,-z,noexecstack', l
 libpam = dependency('pam')
 libsystemd = dependency('libsystemd', version: '>= 247')
 libsodium = dependency('libsodium')
-sqlite = dependency('sqlite3', version: '>= 3.27')
+sqlite = dependency('sqlite3', version: '>= 3.31')
 jansson = dependency('jansson', version: '>= 2.11')
 inih = dependency('inih')
 libcrypto = dependency('libcrypto', version: '>= 3.0')

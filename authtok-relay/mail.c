@@ -81,6 +81,13 @@ static bool report(Job *job, CURLcode code, const ServerLine *refusal) {
                         refusal->text);
 }
 
+static bool curl_has_smtp(void) {
+        for (const char *const *name = curl_version_info(CURLVERSION_NOW)->protocols; *name; name++)
+                if (streq(*name, "smtp"))
+                        return true;
+        return false;
+}
+
 bool mail_send(Job *job) {
         const MailConfig *mail = &job->config.mail;
         const char *to = json_text(job->request, "to");
@@ -91,6 +98,8 @@ bool mail_send(Job *job) {
 
         if (isempty(mail->server))
                 return job_fail(job, PERMANENT, "authtokd.conf has no server in [mail]");
+        if (!curl_has_smtp())
+                return job_fail(job, PERMANENT, "this libcurl has no SMTP: install the full one");
         if (!compose(job, to, &message) || !job_read_secret(job, mail->password_file, &password))
                 return false;
 

@@ -148,9 +148,9 @@ static Status check_arguments(const Command *command, const Invocation *invocati
 }
 
 /* Its own options come first. After one of them no command is run, so --json may also come last. */
-static Status run_wrapper(const Command *command, int argc, char **argv) {
+static Status run_wrapper(const Command *command, int argc, char **argv, bool json) {
         json_auto_t *options = json_object();
-        Invocation invocation = { options, argv + 1, argc - 1 };
+        Invocation invocation = { options, argv + 1, argc - 1, .json = json };
 
         while (invocation.n_arguments > 0 && startswith(*invocation.arguments, "--") &&
                (*invocation.arguments)[2]) {
@@ -181,11 +181,11 @@ static Status run_wrapper(const Command *command, int argc, char **argv) {
         return command->run(&invocation);
 }
 
-static Status run_plain(const Command *command, int argc, char **argv) {
+static Status run_plain(const Command *command, int argc, char **argv, bool json) {
         struct option table[FLAGS_MAX + 3] = { { "help", no_argument, NULL, 'h' },
                                                { "json", no_argument, NULL, OPTION_JSON } };
         json_auto_t *options = json_object();
-        Invocation invocation = { .options = options };
+        Invocation invocation = { .options = options, .json = json };
 
         for (int i = 0; command->flags && command->flags[i].name && i < FLAGS_MAX; i++)
                 table[i + 2] =
@@ -212,6 +212,6 @@ static Status run_plain(const Command *command, int argc, char **argv) {
         return command->run(&invocation);
 }
 
-Status command_run(const Command *command, int argc, char **argv) {
-        return (command->wraps ? run_wrapper : run_plain)(command, argc, argv);
+Status command_run(const Command *command, int argc, char **argv, bool json) {
+        return (command->wraps ? run_wrapper : run_plain)(command, argc, argv, json);
 }

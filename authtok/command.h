@@ -57,7 +57,7 @@ typedef struct Command {
 #define FLAGS(...) ((const Flag[]){ __VA_ARGS__, {} })
 
 /* Parses what follows the command's name, which is argv[0], and runs it. */
-Status command_run(const Command *command, int argc, char **argv);
+Status command_run(const Command *command, int argc, char **argv, bool json);
 
 /* Removes a flag that is not for the daemon, and says whether it was given. */
 bool invocation_take_flag(Invocation *invocation, const char *key);

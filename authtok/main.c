@@ -43,7 +43,7 @@ static void print_commands(FILE *out, const char *group) {
         fprintf(out, "\nEvery command takes --help and --json. See authtok(1).\n");
 }
 
-static Status run(int argc, char **argv) {
+static Status run(int argc, char **argv, bool json) {
         bool is_group = false;
 
         if (argc < 2 || is_help(argv[1])) {
@@ -59,9 +59,9 @@ static Status run(int argc, char **argv) {
                 const char *second = after_first_word(*command, argv[1]);
 
                 if (second && isempty(second))
-                        return command_run(*command, argc - 1, argv + 1);
+                        return command_run(*command, argc - 1, argv + 1, json);
                 if (second && argc > 2 && streq(second, argv[2]))
-                        return command_run(*command, argc - 2, argv + 2);
+                        return command_run(*command, argc - 2, argv + 2, json);
                 is_group = is_group || second;
         }
 
@@ -79,18 +79,13 @@ static Status run_in_role(int argc, char **argv) {
         if (argc > 0 && streq(basename(argv[0]), ASKPASS_NAME))
                 return askpass_run();
         if (argc > 0 && streq(basename(argv[0]), "authtok-ssh"))
-                return command_run(&command_ssh, argc, argv);
+                return command_run(&command_ssh, argc, argv, false);
         if (ssh_helper_is_wanted())
                 return ssh_helper_run(argc, argv);
 
         /* "authtok --json sessions" means the same as "authtok sessions --json". */
-        if (argc > 2 && streq(argv[1], "--json")) {
-                char *flag = argv[1];
-
-                memmove(argv + 1, argv + 2, (size_t) (argc - 2) * sizeof *argv);
-                argv[argc - 1] = flag;
-        }
-        return run(argc, argv);
+        bool json = argc > 2 && streq(argv[1], "--json");
+        return run(argc - json, argv + json, json);
 }
 
 int main(int argc, char **argv) {

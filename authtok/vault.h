@@ -13,8 +13,6 @@ typedef struct Vault {
         char path[PATH_MAX]; /* For messages. */
 } Vault;
 
-#define VAULT(name) _cleanup_(vault_close) Vault name = { .folder = -1, .lock = -1 }
-
 /* Makes no folder and no lock. */
 bool vault_exists(const char *name);
 

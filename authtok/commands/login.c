@@ -1,5 +1,6 @@
 /* Getting a user, and signing in. */
 
+#include <fcntl.h>
 #include <pwd.h>
 #include <stdio.h>
 
@@ -54,8 +55,19 @@ static void warn_of_saved_privilege(const SignIn *sign_in) {
                                word.text, sign_in->vault.path);
 }
 
+/* Or "authtok logout" would leave it open, with whatever scope it has. */
+static void end_replaced(const json_t *grant) {
+        if (grant && client_call(BUS_AUTH, "Logout", "s", json_pack("[s]", json_text(grant, "refresh_token")),
+                                 NULL) != STATUS_DONE)
+                notice("Warning: your earlier sign-in may still be open: see \"authtok sessions\".");
+}
+
 static Status save(const Invocation *invocation, SignIn *sign_in, json_t *grant) {
+        _cleanup_(closep) int fd = openat(sign_in->vault.folder, sign_in->vault.name, O_RDONLY | O_CLOEXEC);
+        json_auto_t *replaced = fd < 0 ? NULL : json_load_whole(fd);
+
         TRY(sign_in_save(sign_in, grant));
+        end_replaced(replaced);
         warn_of_saved_privilege(sign_in);
 
         json_auto_t *summary = sign_in_summary(sign_in);

@@ -8,7 +8,8 @@
 void check_relay(Doctor *doctor) {
         SUBPROCESS(grep);
 
-        if (subprocess_run(&grep, ARGUMENTS("grep", "-Eq", "^\\s*(server|(device_)?client_id)\\s*=\\s*\\S",
+        if (subprocess_run(&grep, ARGUMENTS("grep", "-Eq",
+                                            "^\\s*(server\\s*=\\s*smtps?://|(device_)?client_id\\s*=\\s*\\S)",
                                             CONFIG_FILE)) != 0)
                 return;
         if (access(RELAY_SOCKET_PATH, F_OK) == 0) {

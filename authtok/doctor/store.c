@@ -73,7 +73,8 @@ static void check_room(Doctor *doctor) {
             (!(disk.f_flag & ST_RDONLY) && (uint64_t) disk.f_bavail * disk.f_frsize >= FREE_BYTES_MIN))
                 return;
         found(doctor, SEVERITY_FAULT,
-              "the disk of " STATE_DIR " is full or read-only, so no token can be issued, spent or revoked");
+              "the disk of " STATE_DIR
+              " is full or read-only, so no token can be issued, and revoking may fail");
         fix(doctor, "make room, or mount it writable");
 }
 

@@ -43,9 +43,11 @@ static int read_origin(sd_bus_message *properties, Origin *ret) {
 }
 
 /* A session that has another leader is the one around the login. One that was made after the host was seen in
- * it only has the same ID. */
+ * it only has the same ID. A logind that restarts may forget a leader who has exited. */
 static bool is_ours(const Foothold *login, const Origin *origin) {
-        return origin->leader == (uint32_t) process_id(login->id) &&
+        bool orphaned = origin->leader == 0 && !process_is_alive(login->id);
+
+        return (orphaned || origin->leader == (uint32_t) process_id(login->id)) &&
                origin->created_at <= (uint64_t) login->seen_at;
 }
 

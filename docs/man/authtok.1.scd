@@ -11,7 +11,7 @@ authtok - issue and revoke login tokens, and sign in
 # DESCRIPTION
 
 *authtok* asks *authtokd*(8) over the system bus. Every command takes *--help*
-and *--json*. In JSON, times are Unix seconds and what is empty is left out.
+and *--json*. In JSON, times are Unix seconds and what is empty may be left out.
 Errors go to standard error, as text. Secrets are read from a prompt or from
 standard input, never from an argument.
 
@@ -156,8 +156,9 @@ more.
 
 *login* [_name_] [*--for* _scope_] [*--kind* _kind_] [*--ttl* _duration_] [*--uses* _n_] [*--audience* _name_] [*--label* _text_]
 	Sign in by name or email, by default as your own account, and save the
-	sign-in in place of any other. With *--kind login* or *access*, print one
+	sign-in. One that was saved before is ended. With *--kind login* or *access*, print one
 	token and save nothing: that is how to get one for a locker or a console.
+	*--ttl* cannot take those two past 7 days and 15 minutes.
 
 *login* [_name_] *--provider* _provider_ [*--device*] [_option_]...
 	The same, through an OpenID provider. It opens *$BROWSER*, or *xdg-open* on a

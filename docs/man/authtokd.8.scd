@@ -148,6 +148,12 @@ A token's holder learns only whether it has expired. The trail has the reason:
 :  The provider's account is no user's, and may not become one.
 |  rate-limited, busy
 :  The origin is past a limit, or a queue is full.
+|  not-authorized, missing-permission
+:  polkit said no, or the user lacks the scope or the permission.
+|  invalid-argument, name-taken, email-taken, user-not-found, session-not-found, password-rejected, import-ended
+:  The request was refused, and its caller was told why.
+|  fault, abandoned
+:  The daemon failed, and the journal says why; or the caller had left.
 |  not-closed
 :  The first try to close a login, drop sudo's tickets or terminate a user failed. The detail says why.
 
@@ -161,7 +167,8 @@ one connection until it is idle for a minute, so that a listing's further pages
 and *audit --follow* do not ask again.
 
 *org.authtok.register-self* takes the caller's own password.
-*org.authtok.forward-address* is refused unless a rule of yours allows it.
+*org.authtok.forward-address* is refused unless a rule of yours allows it. A yes
+is remembered for that connection, for a minute.
 
 The user *authtok* is allowed *org.freedesktop.login1.manage*, to close logins,
 and to restart *authtok-drop-sudo@*_uid_*.service*, which runs *sudo -K*.

@@ -11,7 +11,7 @@ _/org/authtok/Authtok1_, with the interfaces *org.authtok.Authtok1.Auth* and
 *org.authtok.Authtok1.Admin*.
 
 Options and results are *a{sv}*. An unknown option is an error. Results may gain
-members, and leave out those that are empty. Integers of any type are accepted,
+members, and may leave out those that are empty. Integers of any type are accepted,
 and returned as *x*. Times are Unix seconds, and durations are seconds. A list
 may be given as *as*, or as one string with commas or spaces.
 
@@ -79,7 +79,8 @@ _audience_ (s)
 	should always set it, and demand it in Verify.*
 
 _kind_ (s)
-	*refresh* (the default); *access*, for one access token; or *login*, for a
+	*refresh* (the default); *access*, for one access token of at most 15 minutes;
+	or *login*, for a
 	typable token that lasts 1 hour, or with _ttl_ up to 7 days.
 
 _scope_ (list), _ttl_ (seconds), _uses_ (integer), _from_ (list), _label_ (s), _end_at_expiry_ (b)
@@ -106,8 +107,8 @@ auth Refresh 'sa{sv}' "$refresh_token" 0
 ## Verify(s token, a{sv}) → claims
 
 Takes a token of any kind, and spends nothing. Options: _audience_ (s) and
-_permission_ (s), which it demands; with either, it takes no refresh token. Returns _iss_, _sub_, _aud_, _sid_, _jti_,
-_iat_, _exp_, _scope_, _name_, _kind_ and _uses_left_; for an application's token
+_permission_ (s), which it demands; with either, it takes no refresh token. Returns _iss_, _sub_, _aud_, _sid_,
+_iat_, _exp_, _scope_, _name_, _kind_, _uses_left_, and for an access token _jti_; for an application's token
 also _email_, _email_verified_, _roles_ and _permissions_, as they are now. An access token is
 allowed 5 seconds past its expiry, but none past its session's deadline.
 
@@ -123,7 +124,7 @@ auth Me s "$access_token"
 
 ## ListSessions(s access_token) → aa{sv}
 
-The user's live sessions, each with _current_ (b).
+The user's sessions that are live or have a login, up to 10,000, each with _current_ (b).
 
 ```
 auth ListSessions s "$access_token"

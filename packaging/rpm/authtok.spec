@@ -60,6 +60,8 @@ that a laptop needs. It starts no daemon and leaves PAM alone.
 %package relay
 Summary:        Mail and single sign-on for the login token daemon
 Requires:       %{name}%{?_isa} = %{version}-%{release}
+# libcurl-minimal has no SMTP.
+Requires:       libcurl-full%{?_isa}
 %{?systemd_requires}
 
 %description relay

@@ -3,6 +3,7 @@
  * Once libpam has read its configuration, it prints a line and reads the secret. It prints what it is told,
  * and exits with 0 if the user got in. */
 
+#include <pwd.h>
 #include <security/pam_appl.h>
 #include <security/pam_ext.h>
 #include <shadow.h>
@@ -30,7 +31,9 @@ int main(int argc, char **argv) {
         char secret[1024] = "";
         pam_handle_t *pamh;
 
-        /* As every host has done by now: glibc crashes if it has no memory for its first look-up. */
+        /* As every host has done by now. Without memory for a first look-up, glibc crashes and nss_wrapper
+         * hangs. */
+        (void) getpwnam("root");
         (void) getspnam_r("", &(struct spwd){}, (char[1024]){}, 1024, &(struct spwd *){ NULL });
 
         if (argc != 3 ||

@@ -22,6 +22,11 @@ __attribute__((constructor)) static void start(void) {
         countdown = mapped == MAP_FAILED ? NULL : mapped;
 }
 
+/* nss_wrapper allocates on its way out. */
+__attribute__((destructor)) static void stop(void) {
+        countdown = NULL;
+}
+
 static bool fails(void) {
         int32_t left = countdown && !spared ? *countdown : 0;
 

@@ -91,3 +91,8 @@ def test_a_token_that_cannot_be_printed_is_a_failure(cli, daemon, target, status
     with open(target, "w") as output:
         result = subprocess.run([cli.program, "issue", "alice"], env=cli.environment, stdout=output)
     assert result.returncode == status
+
+
+def test_a_leading_json_never_becomes_a_value(cli, daemon):
+    assert "needs a value" in cli("--json", "issue", "alice", "--label", status=2).stderr
+    assert not daemon.session_ids()

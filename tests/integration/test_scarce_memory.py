@@ -43,7 +43,10 @@ class Scarcity:
                               text=True, stdin=PIPE, stdout=PIPE, stderr=PIPE) as host:
             host.stdout.readline()
             self.countdown[0] = failing
-            told, errors = host.communicate(secret, timeout=PATIENCE)
+            try:
+                told, errors = host.communicate(secret, timeout=PATIENCE)
+            finally:
+                host.kill()
             self.reached, self.countdown[0] = self.countdown[0] == 0, 0
         assert (host.returncode, errors) in [(0, ""), (1, "")], f"at allocation {failing}:\n{errors}"
         return host.returncode == 0, told

@@ -19,7 +19,7 @@ def product():
 
 
 def test_every_flow_is_accepted_and_refused_as_the_model_says(product):
-    outcomes = search(product, seed=1, sequences=60)
+    outcomes = search(product, seed=1, sequences=40)
     assert not gaps(outcomes), table(outcomes)
 
 

@@ -181,3 +181,15 @@ def test_past_a_limit_the_commands_solve_the_challenge(service, person):
     person("whoami")
     assert outcome(same_origin.me, person.token()) == "RateLimited"
     assert "alice" in person("whoami").stdout
+
+
+def test_signing_in_again_ends_the_sign_in_that_it_replaces(person, service, app):
+    person.login()
+    first = person.saved()
+    person.login(password=WRONG, status=1)
+    person.login("--kind", "login")
+    assert first["session_id"] in service.daemon.session_ids()
+
+    person.login()
+    assert first["session_id"] not in service.daemon.session_ids()
+    assert person.saved()["session_id"] in service.daemon.session_ids()

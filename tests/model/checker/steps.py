@@ -251,7 +251,7 @@ FLOWS = {
     "Admin.ExplainToken": (2, Steps.explain),
     "Admin.RevokeSession": (1.5, lambda s: s.by_owner([s.session(), s.some(0.1, keep_running=[True])])),
     "Admin.RevokeUserSessions": (1, Steps.revoke_user),
-    "Admin.RevokeToken": (1, lambda s: s.by_owner([s.token(), s.some(0.3, keep_running=[True])])),
+    "Admin.RevokeToken": (1.5, lambda s: s.by_owner([s.token(), s.some(0.6, keep_running=[True])])),
     "Admin.AddUser": (2, Steps.add_user),
     "Admin.SetUser": (5, Steps.set_user),
     "Admin.GetUser": (1, lambda s: s.by_owner(on_user(s))),
