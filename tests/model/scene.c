@@ -44,7 +44,8 @@ void scene_begin(void) {
 
         assert_int_equal(fixture_setup(&state), 0);
         scene = state;
-        accounts = json_object();
+        /* cracklib looks up whoever runs it. */
+        accounts = getuid() == 0 ? json_object() : json_pack("{sI}", "driver", (json_int_t) getuid());
 }
 
 void scene_end(void) {
