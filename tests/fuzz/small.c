@@ -138,7 +138,7 @@ static void check_loopback(Parts parts) {
 
         memcpy(request, parts.rest, size < sizeof request ? size : sizeof request);
         _cleanup_(closep) int first = browse(request, sizeof request), second = browse(good, strlen(good));
-        CHECK(loopback_await(&loopback, "right", 3600, &query) == STATUS_DONE);
+        CHECK(first >= 0 && second >= 0 && loopback_await(&loopback, "right", 3600, &query) == STATUS_DONE);
 
         _cleanup_(closep) int unserved = accept4(loopback.fd, NULL, NULL, SOCK_CLOEXEC);
         if (unserved < 0) {

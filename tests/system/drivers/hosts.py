@@ -235,7 +235,7 @@ class I3lock(Host):
 
     def admits(self, account, secret):
         with x_server() as display, self._locked(account, display) as terminal:
-            run("env", f"DISPLAY={display}", "xdotool", "type", "--delay", "2", "--file", "-", stdin=secret)
+            run("env", f"DISPLAY={display}", "xdotool", "type", "--delay", "6", "--file", "-", stdin=secret)
             run("env", f"DISPLAY={display}", "xdotool", "key", "Return")
             if terminal.expect("(successfully authenticated)|Authentication failure")[1]:
                 assert terminal.wait() == 0, terminal.screen
