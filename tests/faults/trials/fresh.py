@@ -14,8 +14,6 @@ CHEAP_HASHES = "[passwords]\nhash_memory_mib = 1\nhash_passes = 1\nlockout_failu
 @contextmanager
 def fresh_daemon(config):
     """Yields a connection to the bus."""
-    # On a new machine, only this makes the folder that is set aside.
-    daemon.wait_for_bus_name()
     with daemon.store_set_aside(), daemon.configured(config), closing(Bus()) as bus:
         daemon.wait_for_bus_name()
         yield bus

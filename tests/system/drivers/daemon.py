@@ -114,6 +114,7 @@ def junk_store(while_running):
 @contextmanager
 def store_set_aside():
     """Leaves the daemon stopped, with no state folder, as on a new machine."""
+    wait_for_bus_name()  # It may never have made one yet.
     aside = Path(tempfile.mkdtemp(dir=STATE.parent))
     stop()
     STATE.rename(aside)
