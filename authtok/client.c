@@ -32,13 +32,25 @@ static Status report(const sd_bus_error *error, int r) {
                     "%s", message);
 }
 
+int client_open_bus(sd_bus **ret) {
+        _cleanup_(sd_bus_close_unrefp) sd_bus *opened = NULL;
+        int r = sd_bus_open_system(&opened);
+
+        while (r >= 0 && sd_bus_is_ready(opened) <= 0)
+                if ((r = sd_bus_process(opened, NULL)) == 0 && (r = sd_bus_wait(opened, PING_TIMEOUT)) == 0)
+                        return -ETIMEDOUT;
+        if (r >= 0)
+                *ret = TAKE(opened);
+        return r;
+}
+
 static Status connect_once(void) {
         _cleanup_(sd_bus_error_free) sd_bus_error error = SD_BUS_ERROR_NULL;
 
         if (bus)
                 return STATUS_DONE;
 
-        int r = sd_bus_open_system(&bus);
+        int r = client_open_bus(&bus);
         if (r < 0)
                 return fail(STATUS_UNAVAILABLE, "cannot reach the system bus: %s", strerror(-r));
 

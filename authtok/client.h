@@ -2,7 +2,12 @@
 
 /* Calls to the daemon. Each prints its own errors. */
 
+#include <systemd/sd-bus.h>
+
 #include "authtok/command.h"
+
+/* As sd_bus_open_system(), after which a bus that hangs would be waited for for 90 s. Prints nothing. */
+int client_open_bus(sd_bus **ret);
 
 /* Takes the arguments, an array for which NULL means that memory ran out. ret may be NULL. */
 Status client_call(const char *interface, const char *method, const char *signature, json_t *arguments,

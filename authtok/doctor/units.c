@@ -3,6 +3,7 @@
 #include <errno.h>
 #include <systemd/sd-bus.h>
 
+#include "authtok/client.h"
 #include "authtok/doctor/doctor.h"
 #include "authtok/subprocess.h"
 #include "common/bus-names.h"
@@ -46,7 +47,7 @@ static bool check_answers(Doctor *doctor, const char *name, const char *unit, co
         _cleanup_(sd_bus_error_free) sd_bus_error error = SD_BUS_ERROR_NULL;
         _cleanup_(sd_bus_flush_close_unrefp) sd_bus *bus = NULL;
 
-        int r = sd_bus_open_system(&bus);
+        int r = client_open_bus(&bus);
         if (r < 0) {
                 found(doctor, SEVERITY_FAULT, "the system bus cannot be reached: %s", strerror(-r));
                 fix(doctor, "systemctl start dbus");

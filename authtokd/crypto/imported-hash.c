@@ -36,6 +36,11 @@ static bool number(const char **rest, const char *before, int64_t *ret) {
         return length > 0 && length < 10;
 }
 
+/* libsodium and libxcrypt take no leading zero, but in bcrypt's cost. */
+static bool plain_number(const char **rest, const char *before, int64_t *ret) {
+        return startswith(*rest, before) && (*rest)[strlen(before)] != '0' && number(rest, before, ret);
+}
+
 static bool is_crypt64(const char *text, size_t length) {
         return strspn(text, CRYPT64) == length && text[length] == 0;
 }
@@ -53,8 +58,8 @@ static bool base64(const char **rest, size_t min_bytes) {
 static Finding check_argon2id(const char *rest) {
         int64_t memory, passes, lanes;
 
-        if (!number(&rest, "v=19$m=", &memory) || !number(&rest, ",t=", &passes) ||
-            !number(&rest, ",p=", &lanes) || passes < 1 || lanes < 1 || memory < 8 * lanes ||
+        if (!plain_number(&rest, "v=19$m=", &memory) || !plain_number(&rest, ",t=", &passes) ||
+            !plain_number(&rest, ",p=", &lanes) || passes < 1 || lanes < 1 || memory < 8 * lanes ||
             !base64(&rest, 8) || !base64(&rest, 16) || *rest)
                 return DAMAGED;
         return memory > MEMORY_MAX_KIB || memory * passes > ARGON2_WORK_MAX_KIB || lanes > ARGON2_LANES_MAX
@@ -74,7 +79,7 @@ static Finding check_bcrypt(const char *rest) {
 static Finding check_sha512crypt(const char *rest) {
         int64_t rounds = 5000;
 
-        if (startswith(rest, "rounds=") && !(number(&rest, "rounds=", &rounds) && skip(&rest, "$")))
+        if (startswith(rest, "rounds=") && !(plain_number(&rest, "rounds=", &rounds) && skip(&rest, "$")))
                 return DAMAGED;
 
         size_t salt = strcspn(rest, "$ :;*!\\");

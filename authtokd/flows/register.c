@@ -51,6 +51,19 @@ static Verdict add_user(Flow *flow, const UserRecord *user) {
 }
 
 /* Whoever was issued a token has a user already, and by registering sets its first password. */
+static bool awaits_password(const UserRecord *user) {
+        return !user->disabled && isempty(user->password_hash);
+}
+
+/* One whose password was taken away has a history. */
+static Verdict prepare_password(Flow *flow, Mode mode, const char *password, UserRecord *user) {
+        UserRecord existing;
+        bool completes = mode == MODE_SELF && binding_find_caller(flow, &existing) == VERDICT_OK &&
+                         awaits_password(&existing);
+
+        return password_prepare(flow, completes ? &existing : user, password, NULL, user->password_hash);
+}
+
 static Verdict add_or_complete_own_user(Flow *flow, UserRecord *user) {
         UserRecord existing;
 
@@ -58,7 +71,7 @@ static Verdict add_or_complete_own_user(Flow *flow, UserRecord *user) {
         if (verdict == VERDICT_USER_NOT_FOUND)
                 return add_user(flow, user);
         TRY(verdict);
-        if (existing.disabled || !isempty(existing.password_hash))
+        if (!awaits_password(&existing))
                 return VERDICT_NAME_TAKEN;
 
         TEXT_COPY(user->password_hash, existing.password_hash);
@@ -85,7 +98,7 @@ Verdict flow_register(Flow *flow, const Registration *registration, UserRecord *
         ret->unvouched = mode == MODE_OPEN;
         ret->email_vouched = mode == MODE_ADMIN;
 
-        TRY(password_prepare(flow, ret, registration->password, NULL, ret->password_hash));
+        TRY(prepare_password(flow, mode, registration->password, ret));
         if (mode == MODE_SELF || registration->login)
                 TRY(binding_make(flow, ret));
 

@@ -52,7 +52,7 @@ the cause. Only a damaged store takes a restart.
 	service answers.
 
 *The bus hangs*
-	Tokens are checked at prompts. *authtok* fails, revoking included.
+	Tokens are checked at prompts. *authtok* fails after 5 seconds, revoking included.
 
 # MEMORY
 

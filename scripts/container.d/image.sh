@@ -8,7 +8,7 @@ SMALL_PACKAGES=("${BUILD_PACKAGES[@]}" systemd systemd-sysv systemd-container db
 FULL_PACKAGES=("${SMALL_PACKAGES[@]}" pkexec pamtester xvfb xdotool i3lock
         libpam-google-authenticator libpam-oath
         python3-pytest python3-pexpect python3-jeepney python3-jwt python3-cryptography python3-aiosmtpd nodejs
-        git sqlite3 strace iproute2 libcmocka-dev libnss-wrapper faketime
+        git sqlite3 strace iproute2 libcmocka-dev libnss-wrapper
         clang libclang-rt-dev clang-format clang-tidy shellcheck flake8 mypy)
 PACKAGING_PACKAGES=("${SMALL_PACKAGES[@]}" build-essential debhelper lintian rpm rpmlint selinux-policy-dev
         selinux-policy-default bash-completion zsh fish python3-pytest iproute2)

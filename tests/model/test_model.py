@@ -23,6 +23,16 @@ def test_every_flow_is_accepted_and_refused_as_the_model_says(product):
     assert not gaps(outcomes), table(outcomes)
 
 
+def test_registering_does_not_bring_back_a_password_that_was_taken_away(product):
+    register = {"flow": "Auth.Register", "args": ["b@example.org", "Nimbus-52-walnut-gate", {"name": "bob"}],
+                "uid": 61002, "polkit": ["register-self"]}
+    steps = [{"flow": "Scene.Reload", "args": [{"registration": "self"}]}, register,
+             {"flow": "Admin.SetUser", "args": ["bob", {"password": ""}]}, register]
+    run = Run(product)
+    assert not run.play({"n": n, **step} for n, step in enumerate(steps))
+    assert run.outcomes["Auth.Register", ""] == run.outcomes["Auth.Register", "password-rejected"] == 1
+
+
 def test_a_flow_that_was_never_refused_is_a_gap():
     found = gaps(Counter({("Auth.Login", ""): 1, ("Auth.Refresh", ""): 1, ("Auth.Refresh", "used-up"): 1}))
     assert [gap for gap in found if "Login" in gap or "Refresh" in gap] == ["Auth.Login was never refused"]

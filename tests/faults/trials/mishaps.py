@@ -38,12 +38,14 @@ def bus_client(account=None):
 @contextmanager
 def logging(text):
     """The daemon must say this in the journal during the block."""
+    # --after-cursor can skip the daemon's first line. With an entry of ours at the cursor, --cursor will do.
+    run("systemd-cat", stdin="watching the journal")
     run("journalctl", "--sync")
     cursor = run("journalctl", "--lines=0", "--show-cursor").stdout.split("cursor: ")[1].strip()
     yield
 
     def find():
-        lines = run("journalctl", "--after-cursor", cursor, "--output=cat", "--unit", daemon.SERVICE).stdout
+        lines = run("journalctl", "--cursor", cursor, "--output=cat", "--unit", daemon.SERVICE).stdout
         return next((line for line in lines.splitlines() if text in line), None)
 
     print("logged:", wait_until(find, f'"{text}" in the journal'))
@@ -137,13 +139,14 @@ def restart(*units):
 def fake_clock():
     """Yields a function that sets the daemon's wall clock, and nobody else's, so many seconds off."""
     offset, draft = Path("/run/authtok-clock"), Path("/run/authtok-clock.new")
-    (library,) = Path("/usr/lib").glob("*/faketime/libfaketimeMT.so.1")
+    library = "/opt/wall-clock.so"
+    run("cc", "-shared", "-fPIC", "-D_GNU_SOURCE", "-I/src", "-o", library,
+        Path(__file__).with_name("wall-clock.c"))
 
     def set_off(seconds):
         draft.write_text(f"{seconds:+}\n")
         draft.replace(offset)
 
     set_off(0)
-    with small_disk(), daemon.unit_with(f"Environment=LD_PRELOAD={library} FAKETIME_TIMESTAMP_FILE={offset} "
-                                        "FAKETIME_NO_CACHE=1 FAKETIME_DONT_FAKE_MONOTONIC=1"):
+    with small_disk(), daemon.unit_with(f"Environment=LD_PRELOAD={library} CLOCK_OFFSET={offset}"):
         yield set_off

@@ -236,7 +236,8 @@ class ChangePassword(Write):
             self.sign_in()
 
     def send(self):
-        self.new_password = f"ember&Lattice-{self.chance.getrandbits(64):x}"
+        # cracklib counts neighbours such as 4 and 5 against a password.
+        self.new_password = "ember&Lattice-" + "-".join(f"{self.chance.getrandbits(40):x}")
         return self.bus.send("Auth.ChangePassword", self.tokens[1], self.password, self.new_password)
 
     def works(self, password):

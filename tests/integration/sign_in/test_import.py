@@ -81,6 +81,7 @@ def test_other_kinds_damaged_hashes_and_high_costs_are_named_by_line(service, lo
         ("$argon2i$v=19$m=64,t=1,p=1" + ARGON2_TAIL, "Argon2i,"), (BCRYPT.replace("$2b", "$2x"), "sign bug"),
         (BCRYPT[:-1], "damaged"), (SHA512 + "x", "damaged"), (YESCRYPT[:-9], "damaged"), ("$y$j", "damaged"),
         ("$argon2id$v=19$m=64,t=0,p=1" + ARGON2_TAIL, "damaged"),
+        ("$argon2id$v=19$m=064,t=1,p=1" + ARGON2_TAIL, "damaged"), (SHA512.replace("=1", "=01"), "damaged"),
         ("$argon2id$v=19$m=64,t=1,p=1$AA", "damaged"),
         (BCRYPT.replace("$04", "$15"), "cost 14"), (SHA512.replace("=1000", "=1000001"), "1000000 rounds"),
         (YESCRYPT.replace("j75", "jET"), "256 MiB"), (YESCRYPT.replace("j75", "j75/z"), "one pass"),
