@@ -9,7 +9,8 @@
 #include "common/words.h"
 
 #define BLANKS " \t\r\n"
-#define INCLUDES_MAX 16
+/* In all, since a file may include itself, and more than once. */
+#define FILES_MAX 64
 
 /* Whatever takes the answer for a password refuses a token. */
 #define REFUSING_MODULES "pam_deny.so pam_unix.so pam_sss.so pam_ldap.so pam_krb5.so pam_winbind.so"
@@ -19,7 +20,7 @@
 typedef struct Reader {
         Stack *stack;
         const char *type;
-        int n_includes, depth;
+        int *n_files, depth;
 } Reader;
 
 static void read_file(Reader reader, const char *name);
@@ -131,7 +132,7 @@ static void read_file(Reader reader, const char *name) {
         size_t used = 0;
 
         _cleanup_(fclosep) FILE *file =
-                ++reader.n_includes <= INCLUDES_MAX && find_file(name, path) ? fopen(path, "re") : NULL;
+                ++*reader.n_files <= FILES_MAX && find_file(name, path) ? fopen(path, "re") : NULL;
         for (int number = 1; file && fgets(text + used, (int) (sizeof text - used), file); number++) {
                 used = strcspn(text, "#\r\n");
                 text[used] = 0;
@@ -146,9 +147,9 @@ static void read_file(Reader reader, const char *name) {
 
 void stack_read(const char *service, const char *type, Stack *ret) {
         ret->count = 0;
-        read_file((Reader){ ret, type }, service);
+        read_file((Reader){ ret, type, &(int){ 0 } }, service);
         if (ret->count == 0)
-                read_file((Reader){ ret, type }, "other");
+                read_file((Reader){ ret, type, &(int){ 0 } }, "other");
 }
 
 const StackLine *stack_find(const Stack *stack, const char *module) {

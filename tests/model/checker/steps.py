@@ -228,6 +228,13 @@ class Steps:
     def step(self):
         return [self.span() if self.odds(0.4) else -self.pick(SPANS)]
 
+    def reload(self):
+        """Whether more skew brings an expired token back depends on whether its key is still there."""
+        settings = self.some(0.35, **SETTINGS)
+        if self.world.tokens and settings.get("clock_skew", 0) > self.world.config["clock_skew"]:
+            del settings["clock_skew"]
+        return [settings]
+
     def set_account(self):
         name = self.prefer(["alice", "bob"], lambda name: name not in self.world.accounts)
         return [name, ACCOUNTS[name] + (0 if self.odds(0.75) else 100)]
@@ -284,7 +291,7 @@ FLOWS = {
     "Scene.StepClock": (3, Steps.step),
     "Scene.Reboot": (1, Steps.step),
     "Scene.CleanUp": (2, lambda s: []),
-    "Scene.Reload": (1, lambda s: [s.some(0.35, **SETTINGS)]),
+    "Scene.Reload": (1, Steps.reload),
     "Scene.SetAccount": (1.5, Steps.set_account),
     "Scene.DeleteAccount": (0.5, lambda s: [s.pick(["alice", "bob"])]),
 }
