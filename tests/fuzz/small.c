@@ -123,7 +123,8 @@ static int browse(const char *request, size_t size) {
         /* It is reset when it is closed, or else the kernel's table would fill. */
         CHECK(setsockopt(fd, SOL_SOCKET, SO_LINGER, &(struct linger){ 1, 0 }, sizeof(struct linger)) == 0);
         CHECK(getsockname(loopback.fd, (struct sockaddr *) &address, &(socklen_t){ sizeof address }) == 0);
-        CHECK(connect(fd, (struct sockaddr *) &address, sizeof address) == 0);
+        /* libFuzzer's alarm can interrupt it. */
+        CHECK(TEMP_FAILURE_RETRY(connect(fd, (struct sockaddr *) &address, sizeof address)) == 0);
         CHECK(send(fd, request, size, 0) == (ssize_t) size);
         return fd;
 }
