@@ -1,6 +1,5 @@
 """Importing 50,000 users, while logins that write to the store go on"""
 
-import crypt
 import subprocess
 import tempfile
 import time
@@ -9,6 +8,7 @@ from drivers import daemon, pam_socket
 from drivers.accounts import Account
 from drivers.cli import authtok, authtok_json, issue
 from drivers.sign_in import AUTHTOK_PASSWORD, add_user
+from peers.libcrypt import crypt
 
 import measure
 
@@ -17,7 +17,7 @@ USERS = 50000
 
 def main():
     account = Account(password=False)
-    hashed = crypt.crypt("secret", "$2b$04$abcdefghijklmnopqrstuu")
+    hashed = crypt("secret", "$2b$04$abcdefghijklmnopqrstuu")
     daemon.restart()
     with daemon.store_set_aside(), tempfile.NamedTemporaryFile("w") as file:
         file.write("name,email,hash,roles\n")

@@ -4,7 +4,6 @@ The full form compares the medians of the caller's wait. The short form has too 
 machine, so it compares the daemon's processor time, within a bound that a skipped or doubled hash breaks.
 """
 
-import crypt
 import time
 from statistics import median
 
@@ -13,6 +12,7 @@ import pytest
 from drivers import daemon
 from drivers.cli import authtok, authtok_json
 from drivers.sign_in import AUTHTOK_PASSWORD
+from peers.libcrypt import crypt
 from trials import doors
 from trials.fresh import NO_LIMITS, fresh_daemon
 
@@ -32,7 +32,7 @@ DOORS = {"bus": lambda bus, name, password: bus.send("Auth.Login", name, passwor
 @pytest.fixture(scope="module")
 def bus(tmp_path_factory):
     table = tmp_path_factory.mktemp("timing") / "htpasswd"
-    table.write_text("".join(f"{name}:{crypt.crypt(AUTHTOK_PASSWORD, setting)}\n"
+    table.write_text("".join(f"{name}:{crypt(AUTHTOK_PASSWORD, setting)}\n"
                              for name, setting in IMPORTED.items()))
 
     with fresh_daemon("[passwords]\nlockout_failures = 1\nlockout_time = 1d\n") as bus:

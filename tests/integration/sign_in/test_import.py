@@ -1,6 +1,5 @@
 """Users come in with the hashes that they have: all of them, or none."""
 
-import crypt
 import os
 from pathlib import Path
 
@@ -10,12 +9,13 @@ from harness import wire
 from harness.accounts import BOB
 from harness.bus import NAME, refused, to_variant
 from harness.programs import needs_root, wait_for
+from peers.libcrypt import crypt
 
 from .app import PASSWORD, WRONG, outcome
 
-BCRYPT = crypt.crypt(PASSWORD, "$2b$04$abcdefghijklmnopqrstuu")
-SHA512 = crypt.crypt(PASSWORD, "$6$rounds=1000$salt")
-YESCRYPT = crypt.crypt(PASSWORD, "$y$j75$abcdefgh")
+BCRYPT = crypt(PASSWORD, "$2b$04$abcdefghijklmnopqrstuu")
+SHA512 = crypt(PASSWORD, "$6$rounds=1000$salt")
+YESCRYPT = crypt(PASSWORD, "$y$j75$abcdefgh")
 ARGON2_TAIL = "$c2FsdHNhbHQ$" + "A" * 43
 
 
