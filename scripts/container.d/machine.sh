@@ -44,8 +44,11 @@ machine_mount() {
 
 # Replaces this process with the image's systemd-nspawn, on the image's own libraries.
 exec_nspawn() {
-        local image=$1 loaders libraries
+        local image=$1 loaders libraries build
 
+        # One for each checkout, so that two work trees do not undo each other's builds.
+        build=$image/build/$(sha256sum <<<"$SOURCE" | cut -c 1-12)
+        mkdir -p "$build"
         loaders=("$image"/root/usr/lib/*-linux-*/ld*.so.[0-9])
         libraries=${loaders[0]%/*}
         echo $BASHPID >"$CGROUP/cgroup.procs"
@@ -54,7 +57,7 @@ exec_nspawn() {
                 "$image/root/usr/bin/systemd-nspawn" --boot --directory="$MACHINE/root" --machine=sandbox \
                 --register=no --keep-unit --settings=no --console=passive --link-journal=no \
                 --private-network --resolv-conf=off --timezone=off --capability=CAP_IPC_LOCK \
-                --bind-ro="$MACHINE/source:/src" --bind="$image/build:/var/cache/authtok-build"
+                --bind-ro="$MACHINE/source:/src" --bind="$build:/var/cache/authtok-build"
 }
 
 # Sets INIT once the container's systemd can be talked to.
