@@ -21,10 +21,14 @@ authtok = executable(
                 'commands/status.c',
                 'commands/user.c',
                 'commands/verify.c',
+                'doctor/account.c',
+                'doctor/caller.c',
+                'doctor/closer.c',
+                'doctor/directory.c',
                 'doctor/findings.c',
-                'doctor/pam-stack.c',
                 'doctor/pam.c',
                 'doctor/relay.c',
+                'doctor/sshd-access.c',
                 'doctor/sshd.c',
                 'doctor/store.c',
                 'doctor/token.c',
@@ -38,6 +42,9 @@ authtok = executable(
                 'main.c',
                 'moment.c',
                 'output.c',
+                'pam/ask.c',
+                'pam/faillock.c',
+                'pam/services.c',
                 'polkit-agent.c',
                 'provider/loopback.c',
                 'provider/provider.c',
@@ -50,10 +57,19 @@ authtok = executable(
                 'subprocess.c',
                 'vault.c',
         ),
-        dependencies: common,
+        dependencies: [common, threads],
         install: true,
 )
 
 foreach name : ['authtok-askpass', 'authtok-ssh']
         install_symlink(name, pointing_to: 'authtok', install_dir: get_option('bindir'))
 endforeach
+
+executable(
+        'ask-pam',
+        'ask-pam/main.c',
+        include_directories: root,
+        dependencies: libpam,
+        install: true,
+        install_dir: paths['LIBEXEC_DIR'],
+)

@@ -2,8 +2,11 @@
 
 #include <errno.h>
 #include <fcntl.h>
+#include <poll.h>
+#include <signal.h>
 #include <spawn.h>
 #include <sys/mman.h>
+#include <sys/syscall.h>
 #include <sys/wait.h>
 
 static char nothing[] = "";
@@ -41,6 +44,12 @@ static int spawn(const char *const *argv, const int streams[3], pid_t *ret) {
         return r;
 }
 
+static bool outlasts(pid_t pid, int seconds) {
+        _cleanup_(closep) int process = (int) syscall(SYS_pidfd_open, pid, 0);
+
+        return process >= 0 && poll(&(struct pollfd){ process, POLLIN }, 1, seconds * 1000) == 0;
+}
+
 int subprocess_run(Subprocess *subprocess, const char *const *argv) {
         /* Not pipes, which would have to be read side by side. */
         _cleanup_(closep) int out = memfd_create("out", MFD_CLOEXEC), err = memfd_create("err", MFD_CLOEXEC);
@@ -55,10 +64,14 @@ int subprocess_run(Subprocess *subprocess, const char *const *argv) {
         int r = spawn(argv, (int[]){ subprocess->input ?: null, subprocess->output ?: out, err }, &pid);
         if (r != 0)
                 return -r;
+        bool killed = subprocess->seconds_max > 0 && outlasts(pid, subprocess->seconds_max) &&
+                      kill(pid, SIGKILL) == 0;
         while (waitpid(pid, &status, 0) < 0 && errno == EINTR)
                 continue;
 
         subprocess->out = read_back(out);
         subprocess->err = read_back(err);
+        if (killed)
+                return -ETIMEDOUT;
         return WIFEXITED(status) ? WEXITSTATUS(status) : 128 + WTERMSIG(status);
 }

@@ -7,13 +7,19 @@
 #include <stdio.h>
 
 #include "authtokd/log.h"
+#include "common/nsswitch.h"
 #include "common/text.h"
 
 #define ENTRY_SIZE 16384
 
-static Verdict read_deletion_mark(const char *marks_folder, Account *account) {
+bool account_query_equal(const AccountQuery *a, const AccountQuery *b) {
+        return streq(a->name, b->name) && (!isempty(a->name) || a->uid == b->uid);
+}
+
+Verdict account_read_mark(const char *marks_folder, Account *account) {
         char path[PATH_MAX];
 
+        account->deletion_mark[0] = 0;
         snprintf(path, sizeof path, "%s/%s", marks_folder, account->name);
         _cleanup_(closep) int fd = open(path, O_RDONLY | O_CLOEXEC | O_NOFOLLOW | O_NONBLOCK);
         if (fd < 0 && errno == ENOENT)
@@ -29,35 +35,73 @@ static Verdict read_deletion_mark(const char *marks_folder, Account *account) {
         return VERDICT_OK;
 }
 
-static Verdict from_entry(const char *marks_folder, int error, const struct passwd *entry, Account *ret) {
-        if (error != 0 && error != ENOENT && error != ESRCH) {
-                log_errno(error, "Cannot look up a Unix account: %m");
-                return VERDICT_FAULT;
+/* The name becomes that of a file. */
+static bool from_entry(const struct passwd *entry, Account *ret) {
+        *ret = (Account){ .uid = entry->pw_uid };
+        return TEXT_COPY(entry->pw_name, ret->name) && !strchr(ret->name, '/');
+}
+
+static AccountStatus explain_absence(int error) {
+        Directories directories;
+
+        if (!nsswitch_directories(&directories))
+                return ACCOUNT_FAULT;
+        if (!isempty(directories.names) && error != ERANGE && error != EMFILE && error != ENFILE &&
+            error != ENOMEM)
+                return error == 0 ? ACCOUNT_UNLISTED : ACCOUNT_UNREACHABLE;
+        if (error == 0 || error == ENOENT || error == ESRCH)
+                return ACCOUNT_ABSENT;
+
+        log_errno(error, "Cannot look up a Unix account: %m");
+        return ACCOUNT_FAULT;
+}
+
+void account_look_up(const char *marks_folder, AccountAnswer *answer) {
+        const AccountQuery *query = &answer->query;
+        struct passwd entry, *found = NULL;
+        char buffer[ENTRY_SIZE];
+
+        int error = isempty(query->name) ? getpwuid_r(query->uid, &entry, buffer, sizeof buffer, &found)
+                                         : getpwnam_r(query->name, &entry, buffer, sizeof buffer, &found);
+        if (!found)
+                answer->status = explain_absence(error);
+        else if (!from_entry(found, &answer->account))
+                answer->status = ACCOUNT_ABSENT;
+        else
+                answer->status = account_read_mark(marks_folder, &answer->account) == VERDICT_OK
+                                         ? ACCOUNT_FOUND
+                                         : ACCOUNT_FAULT;
+}
+
+bool account_find_local(const AccountQuery *query, Account *ret) {
+        _cleanup_(fclosep) FILE *file = fopen(PASSWD_FILE, "re");
+        struct passwd entry, *found;
+        char buffer[ENTRY_SIZE];
+
+        while (file && fgetpwent_r(file, &entry, buffer, sizeof buffer, &found) == 0)
+                if (isempty(query->name) ? entry.pw_uid == query->uid : streq(entry.pw_name, query->name))
+                        return from_entry(&entry, ret);
+        return false;
+}
+
+AccountAnswer *account_answers_get(AccountAnswers *answers, const AccountQuery *query) {
+        /* An import asks for many, in the same order each time. */
+        for (size_t i = 0; i < answers->count; i++) {
+                size_t index = (answers->last_found + i) % answers->count;
+
+                if (account_query_equal(&answers->entries[index].query, query))
+                        return &answers->entries[answers->last_found = index];
         }
 
-        Account account = {};
-        if (!entry || !TEXT_COPY(entry->pw_name, account.name) || strchr(account.name, '/'))
-                return VERDICT_USER_NOT_FOUND;
-        account.uid = entry->pw_uid;
-        TRY(read_deletion_mark(marks_folder, &account));
-
-        *ret = account;
-        return VERDICT_OK;
+        AccountAnswer *entries = reallocarray(answers->entries, answers->count + 1, sizeof *entries);
+        if (!entries)
+                return NULL;
+        answers->entries = entries;
+        entries[answers->count] = (AccountAnswer){ *query };
+        return &entries[answers->count++];
 }
 
-Verdict account_by_name(const char *marks_folder, const char *name, Account *ret) {
-        struct passwd entry, *found = NULL;
-        char buffer[ENTRY_SIZE];
-        int error = getpwnam_r(name, &entry, buffer, sizeof buffer, &found);
-
-        /* Some directories ignore case. */
-        return from_entry(marks_folder, error, found && streq(found->pw_name, name) ? found : NULL, ret);
-}
-
-Verdict account_by_uid(const char *marks_folder, uid_t uid, Account *ret) {
-        struct passwd entry, *found = NULL;
-        char buffer[ENTRY_SIZE];
-        int error = getpwuid_r(uid, &entry, buffer, sizeof buffer, &found);
-
-        return from_entry(marks_folder, error, found, ret);
+void account_answers_clear(AccountAnswers *answers) {
+        free(answers->entries);
+        *answers = (AccountAnswers){};
 }

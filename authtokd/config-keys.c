@@ -92,6 +92,7 @@ static const struct {
 } group_sections[] = {
         { "scopes", offsetof(Config, scopes) },
         { "roles", offsetof(Config, roles) },
+        { "callers", offsetof(Config, callers) },
 };
 
 static const struct {
@@ -99,7 +100,7 @@ static const struct {
 } built_in_scopes[] = {
         { "ssh", "sshd" },
         { "console", "login" },
-        { "desktop", "gdm-password lightdm sddm greetd lxdm xdm" },
+        { "desktop", "gdm-password lightdm sddm plasmalogin greetd lxdm xdm" },
         { "su", "su su-l" },
         { "sudo", "sudo sudo-i" },
         { "polkit", "polkit-1" },

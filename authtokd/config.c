@@ -64,13 +64,20 @@ void config_free(Config *config) {
                 replaced = config->replaced;
                 groups_free(&config->scopes);
                 groups_free(&config->roles);
+                groups_free(&config->callers);
                 free(config);
         }
 }
 
-const char *groups_find(const Groups *groups, const char *name) {
+const Group *groups_get(const Groups *groups, const char *name) {
         for (size_t i = 0; i < groups->count; i++)
                 if (streq(groups->entries[i].name, name))
-                        return groups->entries[i].members;
+                        return &groups->entries[i];
         return NULL;
+}
+
+const char *groups_find(const Groups *groups, const char *name) {
+        const Group *group = groups_get(groups, name);
+
+        return group ? group->members : NULL;
 }

@@ -12,7 +12,8 @@
 #define GROUPS_MAX 64
 #define PASSWORD_HISTORY_MAX 24
 
-/* A name for a set of words: a scope group and its PAM services, or a role and its permissions. */
+/* A name for a set of words: a scope group and its PAM services, a role and its permissions, or a PAM service
+ * and the accounts that run it. */
 typedef struct Group {
         char name[WORD_MAX + 1];
         char *members;
@@ -70,7 +71,7 @@ typedef struct Config {
         int64_t keep_refusals;
 
         RelayConfig relay;
-        Groups scopes, roles;
+        Groups scopes, roles, callers;
 
         struct Config
                 *replaced; /* The one before a reload, which a flow may still be reading. Freed with this. */
@@ -85,5 +86,6 @@ DEFINE_CLEANUP(Config *, config_free)
 Config *config_load_usual(const char *path, ConfigError *ret_error);
 bool config_usual_exists(void);
 
-/* Returns the group's members, or NULL if there is no such group. */
+/* These return the group, or its members; or NULL if there is no such group. */
+const Group *groups_get(const Groups *groups, const char *name);
 const char *groups_find(const Groups *groups, const char *name);

@@ -47,6 +47,7 @@ static void daemon_clear(Daemon *daemon) {
         bus_door_free(daemon->bus_door);
         pam_door_free(daemon->pam_door);
         sd_event_unref(daemon->event);
+        account_cache_free(daemon->realm.account_cache);
         relay_free(daemon->realm.relay);
         handshakes_free(daemon->realm.handshakes);
         footholds_free(daemon->realm.footholds);
@@ -103,9 +104,10 @@ static bool open_state(Daemon *daemon, const char *folder) {
         daemon->realm.footholds = footholds_open(getenv("RUNTIME_DIRECTORY"));
         daemon->realm.handshakes = handshakes_new();
         daemon->realm.relay = relay_new(daemon->paths->relay_socket);
-        return daemon->realm.handshakes && daemon->realm.relay && daemon->realm.footholds &&
-               daemon->realm.trail && daemon->realm.keyring && daemon->realm.limiter &&
-               daemon->realm.challenges;
+        daemon->realm.account_cache = account_cache_new();
+        return daemon->realm.account_cache && daemon->realm.handshakes && daemon->realm.relay &&
+               daemon->realm.footholds && daemon->realm.trail && daemon->realm.keyring &&
+               daemon->realm.limiter && daemon->realm.challenges;
 }
 
 static Verdict update_keys(Request *request) {

@@ -4,6 +4,7 @@
 
 #include "authtokd/flows/limits.h"
 #include "authtokd/pool.h"
+#include "authtokd/resolver.h"
 
 #define FLUSH_DELAY (100 * MSEC)
 
@@ -32,6 +33,7 @@ struct Dispatcher {
         const Realm *realm;
         Store *store;
         Pool *pools[N_LANES];
+        Resolver *resolver;
         Observer *observer;
         void *observer_data;
         Flush flush;
@@ -53,6 +55,7 @@ static void execute(Dispatcher *dispatcher, Request *request, Store *store, Lane
         flow->realm = dispatcher->realm;
         flow->store = store;
         flow->lane = lane;
+        flow->accounts = &request->accounts;
         flow->now = tick(dispatcher);
         flow->report = (Report){};
         request->verdict = store && store_check(store) == VERDICT_OK ? request->run(request) : VERDICT_FAULT;
@@ -83,6 +86,7 @@ static void conclude(Dispatcher *dispatcher, Request *request) {
         Report report = request->flow.report;
         Caller caller = request->flow.caller;
 
+        account_answers_clear(&request->accounts);
         audit_complete(&report.audit, request->flow.now.wall, request->flow.caller.origin, verdict);
         if (!isempty(report.audit.event) && !report.audit_stored && verdict != VERDICT_OK &&
             verdict != VERDICT_NEEDS_AUTHORIZATION)
@@ -112,7 +116,11 @@ static void route(Request *request, void *userdata) {
         Dispatcher *dispatcher = userdata;
         Lane lane = lane_for(request->verdict);
 
-        if (lane != LANE_LOOP) {
+        if (request->verdict == VERDICT_NEEDS_ACCOUNT && dispatcher->resolver) {
+                resolver_submit(dispatcher->resolver, request);
+                return;
+        }
+        if (lane != LANE_LOOP || request->verdict == VERDICT_NEEDS_ACCOUNT) {
                 if (dispatcher->pools[lane] && pool_submit(dispatcher->pools[lane], request))
                         return;
                 request->verdict = VERDICT_BUSY;
@@ -120,10 +128,16 @@ static void route(Request *request, void *userdata) {
         conclude(dispatcher, request);
 }
 
-void dispatch(Dispatcher *dispatcher, Request *request) {
-        request->began_at = clock_uptime();
+static void run_on_loop(Request *request, void *userdata) {
+        Dispatcher *dispatcher = userdata;
+
         execute(dispatcher, request, dispatcher->store, LANE_LOOP);
         route(request, dispatcher);
+}
+
+void dispatch(Dispatcher *dispatcher, Request *request) {
+        request->began_at = clock_uptime();
+        run_on_loop(request, dispatcher);
 }
 
 Verdict dispatch_and_wait(Dispatcher *dispatcher, Request *request) {
@@ -176,7 +190,8 @@ static bool start_pools(Dispatcher *dispatcher, sd_event *event, const char *sto
                         return false;
         }
         dispatcher_reconfigure(dispatcher);
-        return true;
+        dispatcher->resolver = resolver_new(event, dispatcher->realm, run_on_loop, dispatcher);
+        return dispatcher->resolver;
 }
 
 Dispatcher *dispatcher_new(sd_event *event, const Realm *realm, Store *store, const char *store_folder) {
@@ -206,6 +221,7 @@ void dispatcher_free(Dispatcher *dispatcher) {
         if (!dispatcher)
                 return;
 
+        resolver_free(TAKE(dispatcher->resolver));
         for (Lane lane = N_LANES - 1; lane > LANE_LOOP; lane--)
                 pool_free(TAKE(dispatcher->pools[lane]));
         (void) dispatch_and_wait(dispatcher, &dispatcher->flush.request);

@@ -20,6 +20,7 @@
 typedef enum Job {
         JOB_SERVE = 256,
         JOB_CHECK_CONFIG,
+        JOB_DESCRIBE_CONFIG,
         JOB_CHECK_STORE,
         JOB_BACKUP,
         JOB_CHECK_BACKUP,
@@ -51,6 +52,7 @@ static int parse_arguments(int argc, char **argv, Paths *paths, Job *job) {
                 { "version", no_argument, NULL, 'v' },
 
                 /* For authtok alone, which is of the same version. */
+                { "internal-describe-config", no_argument, NULL, JOB_DESCRIBE_CONFIG },
                 { "internal-check-store", no_argument, NULL, JOB_CHECK_STORE },
                 { "internal-backup", no_argument, NULL, JOB_BACKUP },
                 { "internal-check-backup", no_argument, NULL, JOB_CHECK_BACKUP },
@@ -94,6 +96,18 @@ static int parse_arguments(int argc, char **argv, Paths *paths, Job *job) {
         return EXIT_USAGE;
 }
 
+/* What "authtok doctor" needs to know of it. */
+static bool describe_config(const Config *config) {
+        json_auto_t *description =
+                json_pack("{s{} sb}", "callers", "relay",
+                          !isempty(config->relay.mail.server) || config->relay.n_providers > 0);
+
+        for (size_t i = 0; i < config->callers.count; i++)
+                json_object_set_new(json_object_get(description, "callers"), config->callers.entries[i].name,
+                                    json_string(config->callers.entries[i].members));
+        return json_dumpf(description, stdout, JSON_COMPACT) == 0;
+}
+
 static int run_with_config(const Paths *paths, Job job) {
         ConfigError error;
 
@@ -104,6 +118,8 @@ static int run_with_config(const Paths *paths, Job job) {
         }
         if (job == JOB_SERVE)
                 return daemon_run(paths, TAKE(config));
+        if (job == JOB_DESCRIBE_CONFIG)
+                return describe_config(config) ? EXIT_SUCCESS : EXIT_FAILURE;
 
         if (paths->config || config_usual_exists())
                 printf("%s is good.\n", paths->config ?: CONFIG_FILE);
@@ -146,7 +162,7 @@ int main(int argc, char **argv) {
                 return EX_OSERR;
         }
 
-        if (job == JOB_SERVE || job == JOB_CHECK_CONFIG)
+        if (job == JOB_SERVE || job == JOB_CHECK_CONFIG || job == JOB_DESCRIBE_CONFIG)
                 return run_with_config(&paths, job);
         return run_offline(&paths, job);
 }

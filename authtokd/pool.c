@@ -49,7 +49,7 @@ static void *work(void *userdata) {
 
         pthread_setname_np(pthread_self(), pool->setup.name);
         for (Request *request; (request = take_waiting(pool));) {
-                if (!store)
+                if (!store && pool->setup.store_folder)
                         store = store_open(pool->setup.store_folder, STORE_EXISTING);
                 pool->setup.execute(request, store, pool->setup.userdata);
 

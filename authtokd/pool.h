@@ -10,7 +10,7 @@
 typedef struct Pool Pool;
 
 typedef struct PoolSetup {
-        const char *name, *store_folder;
+        const char *name, *store_folder; /* With a NULL folder, the threads have no store. */
         size_t n_threads, queue_max;
         void (*execute)(Request *request, Store *store,
                         void *userdata);                /* On a thread. The store may be NULL. */

@@ -16,6 +16,10 @@ struct Request {
         /* Is called once, on the event loop, and may free the request or dispatch it again. */
         void (*finish)(Request *request, Verdict verdict);
 
+        /* Is called on the event loop when a directory is slow to answer. May be NULL. */
+        void (*delayed)(Request *request);
+
+        AccountAnswers accounts;
         Verdict verdict;
         usec_t began_at; /* Uptime. */
         uint64_t turn;   /* Its place in a pool's queue. */

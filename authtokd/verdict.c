@@ -15,10 +15,13 @@ static const VerdictInfo table[N_VERDICTS] = {
         [VERDICT_NEEDS_READER] = { "fault", UNAVAILABLE },
         [VERDICT_NEEDS_MAILER] = { "fault", UNAVAILABLE },
         [VERDICT_NEEDS_PROVIDER] = { "fault", UNAVAILABLE },
+        [VERDICT_NEEDS_ACCOUNT] = { "fault", UNAVAILABLE },
         [VERDICT_FAULT] = { "fault", UNAVAILABLE },
         [VERDICT_BUSY] = { "busy", BUS_ERROR("Unavailable"), "too many requests are waiting: try again" },
         [VERDICT_ABANDONED] = { "abandoned", UNAVAILABLE },
         [VERDICT_NOT_CLOSED] = { "not-closed", UNAVAILABLE },
+        [VERDICT_DIRECTORY_DOWN] = { "directory-unavailable", BUS_ERROR("Unavailable"),
+                                     "the directory of Unix accounts does not answer: try again later" },
         [VERDICT_RELAY_FAILED] = { "relay-failed", UNAVAILABLE },
         [VERDICT_RELAY_DELAYED] = { "unreachable", UNAVAILABLE },
         [VERDICT_PENDING] = { "pending", BUS_ERROR("AuthorizationPending"),
@@ -91,7 +94,9 @@ static const VerdictInfo table[N_VERDICTS] = {
         [VERDICT_USER_DISABLED] = { "user-disabled", INVALID_TOKEN },
         [VERDICT_NOT_BOUND] = { "not-bound", INVALID_TOKEN },
         [VERDICT_ACCOUNT_CHANGED] = { "account-changed", INVALID_TOKEN },
+        [VERDICT_ACCOUNT_MISSING] = { "account-missing", INVALID_TOKEN },
         [VERDICT_ACCOUNT_EXPIRED] = { "account-expired", INVALID_TOKEN },
+        [VERDICT_PASSWORD_AGED] = { "password-aged", INVALID_TOKEN },
         [VERDICT_SYSTEM_ACCOUNT] = { "system-account", INVALID_TOKEN },
 };
 

@@ -12,6 +12,7 @@ typedef enum Verdict {
         VERDICT_NEEDS_READER,
         VERDICT_NEEDS_MAILER,
         VERDICT_NEEDS_PROVIDER,
+        VERDICT_NEEDS_ACCOUNT,
         VERDICT_NEEDS_AUTHORIZATION,
 
         /* The daemon could not decide. */
@@ -19,6 +20,7 @@ typedef enum Verdict {
         VERDICT_BUSY,
         VERDICT_ABANDONED,
         VERDICT_NOT_CLOSED,
+        VERDICT_DIRECTORY_DOWN,
         VERDICT_RELAY_FAILED,
         VERDICT_RELAY_DELAYED, /* It may work later. */
         VERDICT_PENDING,       /* A person has yet to answer at a provider. */
@@ -76,7 +78,9 @@ typedef enum Verdict {
         VERDICT_USER_DISABLED,
         VERDICT_NOT_BOUND,
         VERDICT_ACCOUNT_CHANGED,
+        VERDICT_ACCOUNT_MISSING,
         VERDICT_ACCOUNT_EXPIRED,
+        VERDICT_PASSWORD_AGED,
         VERDICT_SYSTEM_ACCOUNT,
 
         N_VERDICTS,
@@ -97,6 +101,11 @@ static inline bool verdict_is_need(Verdict verdict) {
 /* Whether the rules said no, as opposed to the daemon being unable to apply them. */
 static inline bool verdict_is_refusal(Verdict verdict) {
         return verdict >= VERDICT_INVALID_ARGUMENT;
+}
+
+/* Whether there is an answer, be it yes or no. */
+static inline bool verdict_is_decided(Verdict verdict) {
+        return verdict == VERDICT_OK || verdict_is_refusal(verdict);
 }
 
 /* Returns from the calling function unless the step succeeds. */

@@ -1,5 +1,6 @@
 #include "common/json.h"
 
+#include <ctype.h>
 #include <malloc.h>
 
 #include "common/words.h"
@@ -47,10 +48,17 @@ json_t *json_from_settings(char *text) {
         json_t *settings = json_object();
 
         for (char *line; (line = strsep(&text, "\n"));) {
-                const char *keyword = strsep(&line, " ");
+                char *keyword = strsep(&line, " ");
+                _cleanup_(freep) char *joined = NULL;
 
-                if (line)
-                        json_object_set_new(settings, keyword, json_string_nocheck(line));
+                if (!line)
+                        continue;
+                for (char *c = keyword; *c; c++)
+                        *c = (char) tolower((unsigned char) *c);
+                if (json_object_get(settings, keyword) &&
+                    asprintf(&joined, "%s %s", json_text(settings, keyword), line) < 0)
+                        joined = NULL;
+                json_object_set_new(settings, keyword, json_string_nocheck(joined ?: line));
         }
         return settings;
 }

@@ -18,7 +18,8 @@ int64_t json_number(const json_t *object, const char *key);
 /* Turns a set of words into an array of strings. */
 json_t *json_from_words(const char *set);
 
-/* Turns lines of "keyword value", as ssh -G and sshd -T print them, into an object. It cuts the text up. */
+/* Turns lines of "keyword value", as ssh -G and sshd -T print them, into an object. It cuts the text up.
+ * Keywords become lower case, and the values of one that is repeated are joined by spaces. */
 json_t *json_from_settings(char *text);
 
 /* Reads a file to its end, or returns NULL. json_loadfd() would take one byte at a time. */

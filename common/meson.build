@@ -6,8 +6,9 @@ common_dependencies = [jansson, libsodium, libsystemd]
 libcommon = static_library(
         'common',
         common_pam_sources,
-        files('bus-json.c', 'chain.c', 'duration.c', 'files.c', 'hashcash.c', 'json.c', 'process.c'),
-        files('relay-wire.c', 'secrets.c', 'text.c', 'url.c', 'words.c'),
+        files('aging.c', 'audit-session.c', 'pam-stack.c'),
+        files('bus-json.c', 'chain.c', 'duration.c', 'files.c', 'hashcash.c', 'json.c', 'nsswitch.c'),
+        files('process.c', 'relay-wire.c', 'secrets.c', 'text.c', 'url.c', 'words.c'),
         include_directories: root,
         dependencies: common_dependencies,
 )

@@ -11,6 +11,11 @@
  * its parent has yet to notice. */
 bool process_name(pid_t pid, char ret[PROCESS_NAME_SIZE]);
 
+/* These return 0 if there is none, or it is not known. */
+pid_t process_parent(pid_t pid);
+pid_t process_first_child(pid_t pid);
+dev_t process_terminal(pid_t pid);
+
 pid_t process_id(const char *name);
 bool process_is_alive(const char *name);
 bool process_is_of_this_boot(const char *name);

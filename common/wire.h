@@ -28,11 +28,12 @@ typedef enum WireType {
         WIRE_OPEN = 6,         /* As WIRE_CONFIRM, and the sender now hosts that login. */
         WIRE_CLOSE = 7,        /* The sender is about to leave its logind session behind. */
         WIRE_PROVIDER = 8,     /* Has this user signed in at this provider? To hang up is to give up. */
+        WIRE_GIVE_UP = 9,      /* A rotation has failed for this reason, which is for the audit trail. */
 
         WIRE_ACCEPTED = 128,
         WIRE_REFUSED = 129,
         WIRE_UNAVAILABLE = 130,
-        WIRE_WORKING = 131, /* The daemon is not frozen: its reply to a password or provider is to come. */
+        WIRE_WORKING = 131, /* The daemon is not frozen: its reply is to come. It is sent at most once. */
         WIRE_PENDING = 132, /* Not yet. Its only field is a prompt that says what to do. */
 } WireType;
 
@@ -47,6 +48,7 @@ enum {
         WIRE_ACCOUNT_EXPIRY, /* As in shadow(5): days since 1970. Negative for never. */
         WIRE_CAN_HAND_OVER,  /* Not empty if a successor has a way to whoever is logging in. */
         WIRE_LOGIND_SESSION, /* Not empty if pam_systemd has made one for this login. */
+        WIRE_PASSWORD_AGE, /* From shadow(5): last change, maximum age, inactivity; "!" or "*" for no hash. */
 };
 
 /* The fields of WIRE_ACCEPTED. */
@@ -54,6 +56,7 @@ enum {
         WIRE_SESSION_ID,
         WIRE_SUCCESSOR, /* Empty if the client made it. */
         WIRE_SUCCESSOR_DIGEST,
+        WIRE_OFFER_NOW, /* Not empty if the account stage may not be reached. */
 };
 
 typedef struct WireMessage {

@@ -1,8 +1,11 @@
 unit_dir = prefix / get_option('unit_dir')
 
-configure_file(input: 'systemd/authtokd.service.in', output: '@BASENAME@', configuration: paths, install_dir: unit_dir)
-configure_file(input: 'systemd/authtok-relay.service.in', output: '@BASENAME@', configuration: paths, install_dir: unit_dir)
-install_data('systemd/authtokd.socket', 'systemd/authtok-relay.socket', 'systemd/authtok-drop-sudo@.service', install_dir: unit_dir)
+foreach unit : ['authtokd', 'authtok-relay', 'authtok-drop-sudo@', 'authtok-end-login@']
+        configure_file(input: 'systemd' / unit + '.service.in', output: '@BASENAME@', configuration: paths, install_dir: unit_dir)
+endforeach
+install_data('systemd/authtokd.socket', 'systemd/authtok-relay.socket', 'systemd/authtok-end-login.socket', install_dir: unit_dir)
+install_data('systemd/authtok-drop-polkit@.service', install_dir: unit_dir)
+install_data('drop-sudo-tickets', install_dir: paths['LIBEXEC_DIR'], install_mode: 'rwxr-xr-x')
 install_data('systemd/authtok.sysusers', rename: 'authtok.conf', install_dir: prefix / 'lib/sysusers.d')
 install_data('systemd/authtok-relay.sysusers', rename: 'authtok-relay.conf', install_dir: prefix / 'lib/sysusers.d')
 install_data('pam/authtok', install_dir: get_option('datadir') / 'pam-configs')

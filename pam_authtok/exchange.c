@@ -15,7 +15,8 @@
  * a failure to as much as twice the time that it took. */
 #define TIMEOUT_MS 850
 
-/* Once the daemon has shown that it is at work: behind a full queue of hashes, or with a slow provider. */
+/* Once the daemon has shown that it is at work: behind a full queue of hashes, with a slow directory or
+ * provider. */
 #define PASSWORD_MS 10000
 #define PROVIDER_MS 60000
 

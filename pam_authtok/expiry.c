@@ -1,4 +1,4 @@
-/* The daemon may not read shadow. Told the day, it spends no use on a login that is bound to fail, and also
+/* The daemon may not read shadow. Told the days, it spends no use on a login that is bound to fail, and also
  * refuses it at a locker, which never calls pam_acct_mgmt(). */
 
 #include <errno.h>
@@ -31,14 +31,22 @@ static bool helper_says_expired(const char *user) {
         return WIFEXITED(status) && WEXITSTATUS(status) == PAM_ACCT_EXPIRED;
 }
 
-long account_expiry_day(const char *user) {
+Expiry expiry_read(const char *user) {
         struct spwd entry, *found = NULL;
         char buffer[2048];
+        Expiry expiry = {};
 
-        if (geteuid() != 0)
-                return helper_says_expired(user) ? 0 : -1;
+        /* A service may be in the group that can read it. */
+        if (geteuid() != 0 && euidaccess(SHADOW, R_OK) < 0)
+                return helper_says_expired(user) ? (Expiry){ "0" } : expiry;
 
         (void) getspnam_r(user, &entry, buffer, sizeof buffer, &found);
+        if (found) {
+                snprintf(expiry.account, sizeof expiry.account, "%ld", found->sp_expire);
+                snprintf(expiry.password, sizeof expiry.password, "%ld %ld %ld %.*s", found->sp_lstchg,
+                         found->sp_max, found->sp_inact, strspn(strempty(found->sp_pwdp), "!*") > 0,
+                         strempty(found->sp_pwdp));
+        }
         explicit_bzero(buffer, sizeof buffer);
-        return found ? found->sp_expire : -1;
+        return expiry;
 }

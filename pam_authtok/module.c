@@ -66,7 +66,8 @@ static int try_token(pam_handle_t *pamh, const Options *options, const char *tok
         int r;
 
         if ((r = request_send(pamh, options, WIRE_AUTHENTICATE, token, &reply)) != PAM_SUCCESS ||
-            (r = rotation_begin(pamh, options, rotates ? token : NULL)) != PAM_SUCCESS)
+            (r = rotation_begin(pamh, options, rotates ? token : NULL,
+                                !isempty(reply.message.fields[WIRE_OFFER_NOW]))) != PAM_SUCCESS)
                 return r;
         return admit(pamh, &reply);
 }
@@ -78,7 +79,7 @@ static int authenticate(pam_handle_t *pamh, const Options *options) {
 
         /* Lockers and login try again on the same handle. */
         if ((r = handle_setenv(pamh, SESSION_VARIABLE, NULL)) != PAM_SUCCESS ||
-            (r = rotation_begin(pamh, options, NULL)) != PAM_SUCCESS ||
+            (r = rotation_begin(pamh, options, NULL, false)) != PAM_SUCCESS ||
             (r = read_answer(pamh, &answer)) != PAM_SUCCESS)
                 return r;
 

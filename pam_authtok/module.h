@@ -42,13 +42,17 @@ void reply_clear(Reply *reply);
  * closes that. Returns 0 or -errno. */
 int exchange(const Options *options, int *fd, WirePacket *packet);
 
-/* expiry.c gives the day on which an account expires, as in shadow(5), or -1. */
-long account_expiry_day(const char *user);
+/* expiry.c gives what shadow(5) says of an account, as WIRE_ACCOUNT_EXPIRY and WIRE_PASSWORD_AGE have it. */
+typedef struct Expiry {
+        char account[24], password[72];
+} Expiry;
+
+Expiry expiry_read(const char *user);
 
 /* rotation.c. At auth, it keeps the answer that was accepted, or for NULL forgets an earlier one. At account,
  * it gets the successor and hands it over. At setcred and session, it spends the token if that is still due.
  */
-int rotation_begin(pam_handle_t *pamh, const Options *options, const char *answer);
+int rotation_begin(pam_handle_t *pamh, const Options *options, const char *answer, bool offer_now);
 int rotation_hand_over(pam_handle_t *pamh, const Options *options);
 int rotation_finish(pam_handle_t *pamh, const Options *options);
 
@@ -58,6 +62,11 @@ bool host_is_sshd(pam_handle_t *pamh);
 bool can_hand_over(pam_handle_t *pamh);
 bool hand_over(pam_handle_t *pamh, const char *successor);
 
+#define ADDRESS_SIZE 72
+
 /* ssh-line.c tells whether sshd's client has left; under another host, false. If asked to, it waits for a
  * sign that all that was sent has arrived, and returns true if there is none. */
 bool ssh_line_has_dropped(pam_handle_t *pamh, bool wait);
+
+/* It also finds the client's address, where PAM_RHOST is a name. The result may be in the buffer. */
+const char *remote_host(pam_handle_t *pamh, char buffer[ADDRESS_SIZE]);

@@ -1,42 +1,26 @@
 #include <errno.h>
-#include <netinet/in.h>
 
 #include "pam_authtok/module.h"
 
-/* The fields that have to be formatted. */
-typedef struct Facts {
-        char address[INET6_ADDRSTRLEN + 20], real_uid[24], account_expiry[24];
-} Facts;
-
-/* Under "UseDNS yes" PAM_RHOST is a name. sshd puts the address in PAM's own environment, which a user
- * cannot set. */
-static const char *remote_host(pam_handle_t *pamh, Facts *facts) {
-        const char *connection = pam_getenv(pamh, "SSH_CONNECTION");
-
-        if (isempty(connection))
-                return handle_item(pamh, PAM_RHOST);
-        snprintf(facts->address, sizeof facts->address, "%.*s", (int) strcspn(connection, " "), connection);
-        return facts->address;
-}
-
 static bool encode(pam_handle_t *pamh, WireType type, const char *credential, WirePacket *ret) {
         WireMessage request = { .type = (uint8_t) type };
-        Facts facts = {};
+        char address[ADDRESS_SIZE], real_uid[24];
+        Expiry expiry = {};
 
-        snprintf(facts.real_uid, sizeof facts.real_uid, "%u", getuid());
+        snprintf(real_uid, sizeof real_uid, "%u", getuid());
         request.fields[WIRE_SERVICE] = handle_item(pamh, PAM_SERVICE);
         request.fields[WIRE_USER] = handle_item(pamh, PAM_USER);
         request.fields[WIRE_CREDENTIAL] = credential;
-        request.fields[WIRE_REMOTE_HOST] = remote_host(pamh, &facts);
+        request.fields[WIRE_REMOTE_HOST] = remote_host(pamh, address);
         request.fields[WIRE_TTY] = handle_item(pamh, PAM_TTY);
-        request.fields[WIRE_REAL_UID] = facts.real_uid;
-        request.fields[WIRE_ACCOUNT_EXPIRY] = facts.account_expiry;
+        request.fields[WIRE_REAL_UID] = real_uid;
+        request.fields[WIRE_ACCOUNT_EXPIRY] = expiry.account;
+        request.fields[WIRE_PASSWORD_AGE] = expiry.password;
         request.fields[WIRE_LOGIND_SESSION] = isempty(pam_getenv(pamh, "XDG_SESSION_ID")) ? "" : "yes";
         if (startswith(credential, REFRESH_TOKEN_PREFIX) && can_hand_over(pamh))
                 request.fields[WIRE_CAN_HAND_OVER] = "yes";
         if (type == WIRE_AUTHENTICATE || type == WIRE_PASSWORD || type == WIRE_PROVIDER)
-                snprintf(facts.account_expiry, sizeof facts.account_expiry, "%ld",
-                         account_expiry_day(handle_item(pamh, PAM_USER)));
+                expiry = expiry_read(handle_item(pamh, PAM_USER));
 
         return wire_encode(&request, ret);
 }

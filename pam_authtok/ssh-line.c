@@ -13,11 +13,17 @@
 #define QUIET_MS 2000
 #define ROUNDS_MAX 5
 
-/* SSH_CONNECTION starts with the client's address and port. */
-static int find_connection(const char *connection) {
-        const char *port = strchr(connection, ' ');
+/* SSH_CONNECTION starts with the client's address and port, but OpenSSH 10.1 and 10.2 do not always set it.
+ * Then the connection is the first: sshd has it before any module can open one. Over anything but TCP, sshd
+ * calls the client UNKNOWN. */
+static int find_connection(pam_handle_t *pamh, char ret_address[ADDRESS_SIZE]) {
+        const char *port = strchr(strempty(pam_getenv(pamh, "SSH_CONNECTION")), ' ');
 
-        for (int fd = 0; port && fd < DESCRIPTORS_MAX; fd++) {
+        ret_address[0] = 0;
+        if (!port && (!host_is_sshd(pamh) || streq(handle_item(pamh, PAM_RHOST), "UNKNOWN")))
+                return -1;
+
+        for (int fd = 0; fd < DESCRIPTORS_MAX; fd++) {
                 struct sockaddr_storage peer = {};
                 socklen_t size = sizeof peer;
                 char peer_port[NI_MAXSERV];
@@ -28,17 +34,27 @@ static int find_connection(const char *connection) {
                         continue;
                 /* One that was reset has no peer any more. */
                 if (getpeername(fd, (struct sockaddr *) &peer, &size) < 0 ||
-                    (getnameinfo((struct sockaddr *) &peer, size, NULL, 0, peer_port, sizeof peer_port,
-                                 NI_NUMERICSERV) == 0 &&
-                     strtol(peer_port, NULL, 10) == strtol(port, NULL, 10)))
+                    (getnameinfo((struct sockaddr *) &peer, size, ret_address, ADDRESS_SIZE, peer_port,
+                                 sizeof peer_port, NI_NUMERICSERV | NI_NUMERICHOST) == 0 &&
+                     (!port || strtol(peer_port, NULL, 10) == strtol(port, NULL, 10))))
                         return fd;
         }
         return -1;
 }
 
+/* It is a name under "UseDNS yes". A user cannot set PAM's own environment. */
+const char *remote_host(pam_handle_t *pamh, char buffer[ADDRESS_SIZE]) {
+        const char *connection = pam_getenv(pamh, "SSH_CONNECTION"), *host = handle_item(pamh, PAM_RHOST);
+
+        if (!isempty(connection))
+                snprintf(buffer, ADDRESS_SIZE, "%.*s", (int) strcspn(connection, " "), connection);
+        else if (!host[strspn(host, "0123456789.")] || strchr(host, ':') || find_connection(pamh, buffer) < 0)
+                return host;
+        return buffer;
+}
+
 bool ssh_line_has_dropped(pam_handle_t *pamh, bool wait) {
-        struct pollfd line = { find_connection(strempty(pam_getenv(pamh, "SSH_CONNECTION"))),
-                               POLLIN | POLLRDHUP };
+        struct pollfd line = { find_connection(pamh, (char[ADDRESS_SIZE]){}), POLLIN | POLLRDHUP };
         int unacknowledged;
 
         if (line.fd < 0)

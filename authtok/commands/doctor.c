@@ -2,17 +2,25 @@
 #include "authtok/commands.h"
 #include "authtok/input.h"
 #include "authtok/output.h"
+#include "authtok/pam/services.h"
 #include "common/words.h"
 
-/* The store comes before the daemon, whose start would have systemd put some of its modes right. */
+/* Later ones use what earlier ones have learnt. The store comes before the daemon, whose start would have
+ * systemd put some of its modes right. */
 static const struct {
         const char *name;
         void (*run)(Doctor *doctor);
 } checks[] = {
-        { "pam", check_pam },       { "sshd", check_sshd },    { "config", check_config },
-        { "store", check_store },   { "daemon", check_units }, { "logind", check_logind },
-        { "polkit", check_polkit }, { "relay", check_relay },  { "account", check_account },
+        { "nss", check_directory }, { "sshd", check_sshd },     { "pam", check_pam },
+        { "config", check_config }, { "store", check_store },   { "daemon", check_units },
+        { "logind", check_logind }, { "polkit", check_polkit }, { "closer", check_closer },
+        { "relay", check_relay },   { "caller", check_caller }, { "account", check_account },
 };
+
+static void doctor_clear(Doctor *doctor) {
+        json_decref(doctor->sshd);
+        json_decref(doctor->config);
+}
 
 static const char *option(const Invocation *invocation, const char *key) {
         return json_string_value(json_object_get(invocation->options, key));
@@ -26,8 +34,14 @@ static Status run(Invocation *invocation) {
         if (streq(strempty(option(invocation, "service")), "ssh"))
                 json_object_set_new(invocation->options, "service", json_string("sshd"));
 
-        Doctor doctor = { findings, NULL, option(invocation, "user"), option(invocation, "service"),
-                          option(invocation, "address") };
+        _cleanup_(doctor_clear) Doctor doctor = { findings,
+                                                  NULL,
+                                                  option(invocation, "user"),
+                                                  option(invocation, "service"),
+                                                  option(invocation, "address"),
+                                                  .sshd_service = "sshd" };
+        doctor.locker =
+                json_object_get(invocation->options, "locker") || service_is_locker(strempty(doctor.service));
         if (json_object_size(invocation->options) > (doctor.service ? 1 : 0) &&
             (!doctor.user || !doctor.service))
                 return fail(STATUS_USAGE, "to check a token, give both --user and --service");

@@ -1,10 +1,14 @@
+#include <shadow.h>
 #include <stdio.h>
+#include <time.h>
 
 #include "authtok/client.h"
 #include "authtok/commands.h"
-#include "authtok/doctor/pam-stack.h"
 #include "authtok/output.h"
+#include "authtok/pam/services.h"
+#include "common/aging.h"
 #include "common/duration.h"
+#include "common/pam-stack.h"
 
 static void warn_of_unknown_services(const json_t *services) {
         for (size_t i = 0; i < json_array_size(services); i++) {
@@ -15,6 +19,48 @@ static void warn_of_unknown_services(const json_t *services) {
                                "nor a service in /etc/pam.d.",
                                name);
         }
+}
+
+/* Only a service that was named by itself may be news to the administrator. */
+static void warn_of_missing_callers(const json_t *session) {
+        json_t *service, *named;
+        size_t i, j;
+
+        json_array_foreach(json_object_get(session, "without_caller"), i, service) {
+                const char *name = strempty(json_string_value(service)), *caller = service_usual_caller(name);
+
+                if (caller)
+                        notice("Warning: %s runs PAM as its own user, so it refuses this token until authtokd.conf has "
+                               "\"%s = %s\" in [callers].",
+                               name, name, caller);
+                json_array_foreach(json_object_get(session, "services"), j, named)
+                        if (!caller && json_equal(named, service) && service_is_unfamiliar(name) &&
+                            pam_service_exists(name))
+                                notice("If %s runs PAM as its own user and not as root, name that user in [callers] of "
+                                       "authtokd.conf.",
+                                       name);
+        }
+}
+
+/* Only root can see it. Not getspnam(), which could wait for a directory. */
+static void warn_of_aging(const json_t *session) {
+        _cleanup_(fclosep) FILE *file = fopen(SHADOW, "re");
+        const char *user = json_text(session, "user");
+        const struct spwd *entry = NULL;
+
+        while (file && (entry = fgetspent(file)) && !streq(entry->sp_namp, user))
+                continue;
+        if (!entry)
+                return;
+
+        const PasswordAge age = { entry->sp_lstchg, entry->sp_max, entry->sp_inact, entry->sp_pwdp[0] };
+        if (aging_on(&age, json_number(session, "expires_at") * SECOND / DAY) != AGING_BARS_LOGIN ||
+            !aging_is_enforced("sshd"))
+                return;
+        notice("Warning: %s pam_unix will refuse every login to this account, since its password has aged.",
+               aging_on(&age, time(NULL) * SECOND / DAY) == AGING_BARS_LOGIN ? "as things stand,"
+                                                                             : "before this token expires,");
+        notice("To end that, run: chage --lastday -1 --maxdays -1 %s", user);
 }
 
 static void print_summary(const json_t *session) {
@@ -29,8 +75,10 @@ static void print_summary(const json_t *session) {
                output_format(json_object_get(session, "scope"), FORMAT_PLAIN).text,
                json_text(session, "user"), networks ? " from " : "",
                output_format(networks, FORMAT_PLAIN).text, limit, duration_words(lifetime * SECOND).text);
-        if (streq(json_text(session, "kind"), "refresh"))
+        if (streq(json_text(session, "kind"), "refresh")) {
                 notice("It works once, and each use gives the next. \"authtok ssh --save\" keeps track of them.");
+                notice("Do not give it to Ansible as a password, or to plink with a command: they do not show the next.");
+        }
         notice("To take it back: authtok revoke %s", json_text(session, "session_id"));
 }
 
@@ -39,7 +87,10 @@ static Status run(Invocation *invocation) {
 
         TRY(client_admin("Issue", invocation->arguments[0], invocation->options, &session));
         warn_of_unknown_services(json_object_get(session, "services"));
+        warn_of_missing_callers(session);
+        warn_of_aging(session);
         json_object_del(session, "services");
+        json_object_del(session, "without_caller");
         if (invocation->json)
                 return output_json(session);
 

@@ -3,10 +3,11 @@
 #include <stdio.h>
 
 #include "authtok/output.h"
+#include "common/duration.h"
 
 bool revocation_did_anything(const json_t *revocation) {
         return json_number(revocation, "revoked") > 0 || json_number(revocation, "closed") > 0 ||
-               json_object_get(revocation, "close_error");
+               json_object_get(revocation, "close_error") || json_object_get(revocation, "polkit_keeps_for");
 }
 
 Status revocation_check(Status status) {
@@ -26,9 +27,19 @@ static void warn_of_failure(const json_t *revocation) {
         if (left > 0)
                 notice("Warning: %jd login%s still open: %s.", left, left == 1 ? " is" : "s are", why);
         else if (!isempty(why))
-                notice("Warning: sudo tickets or the user's processes are left: %s.", why);
+                notice("Warning: sudo tickets, polkit authorizations or processes are left: %s.", why);
         if (!isempty(why))
                 notice("The revocation holds, and authtokd will try again.");
+}
+
+static void warn_of_polkit(const json_t *revocation) {
+        int64_t seconds = json_number(revocation, "polkit_keeps_for");
+
+        if (seconds <= 0)
+                return;
+        notice("Warning: polkit may keep an authorization that a token gave at a terminal, for up to %s more.",
+               duration_words(seconds * SECOND).text);
+        notice("It cannot drop that one alone. \"systemctl restart polkit\" drops everybody's.");
 }
 
 Status revocation_report(const Invocation *invocation, const json_t *revocation) {
@@ -40,5 +51,6 @@ Status revocation_report(const Invocation *invocation, const json_t *revocation)
                 printf("Revoked %jd session%s, and closed %jd login%s.\n", revoked, plural(revoked), closed,
                        plural(closed));
         warn_of_failure(revocation);
+        warn_of_polkit(revocation);
         return STATUS_DONE;
 }

@@ -5,6 +5,7 @@
 #include "authtok/commands/print-user.h"
 #include "authtok/commands/revocation.h"
 #include "authtok/input.h"
+#include "authtok/pam/faillock.h"
 
 static const Field user_fields[] = {
         { "Name", "name" },
@@ -98,7 +99,13 @@ static Status run_set(Invocation *invocation) {
 }
 
 static Status run_unlock(Invocation *invocation) {
-        return change(invocation, "UnlockUser", "Unlocked");
+        json_auto_t *user = NULL;
+
+        TRY(client_admin("UnlockUser", invocation->arguments[0], invocation->options, &user));
+        print_done(invocation, "Unlocked");
+        if (json_object_get(user, "uid"))
+                faillock_unlock(json_text(user, "name"));
+        return invocation->json ? output_json(user) : STATUS_DONE;
 }
 
 static Status run_enable(Invocation *invocation) {

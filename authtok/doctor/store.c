@@ -13,17 +13,20 @@
 #define CLOCK_TOLERANCE_SECONDS 60
 
 void check_config(Doctor *doctor) {
-        SUBPROCESS(daemon);
+        SUBPROCESS(daemon, PATIENCE);
 
         /* As the daemon's user, who may not be able to read what root can. */
-        int r = subprocess_run(&daemon,
-                               geteuid() == 0 && getpwnam(DAEMON_USER) && access(DAEMON, X_OK) == 0
-                                       ? ARGUMENTS("setpriv", "--reuid=" DAEMON_USER, "--regid=" DAEMON_USER,
-                                                   "--init-groups", DAEMON, "--check-config")
-                                       : ARGUMENTS(DAEMON, "--check-config"));
-        if (r == 0)
+        int r = subprocess_run(
+                &daemon, geteuid() == 0 && getpwnam(DAEMON_USER) && access(DAEMON, X_OK) == 0
+                                 ? ARGUMENTS("setpriv", "--reuid=" DAEMON_USER, "--regid=" DAEMON_USER,
+                                             doctor->directory_hangs ? "--clear-groups" : "--init-groups",
+                                             DAEMON, "--check-config")
+                                 : ARGUMENTS(DAEMON, "--check-config"));
+        if (r == 0) {
                 found(doctor, SEVERITY_OK, "%s", daemon.out);
-        else if (r < 0) {
+                if (subprocess_run(&daemon, ARGUMENTS(DAEMON, "--internal-describe-config")) == 0)
+                        doctor->config = json_loads(daemon.out, 0, NULL);
+        } else if (r < 0) {
                 found(doctor, SEVERITY_FAULT, "cannot run " DAEMON ": %s", strerror(-r));
                 fix(doctor, "install the package authtok");
         } else {
@@ -79,7 +82,8 @@ static void check_room(Doctor *doctor) {
 }
 
 static void judge_content(Doctor *doctor, const json_t *content) {
-        const json_t *stale = json_object_get(content, "stale");
+        const json_t *stale = json_object_get(content, "stale"),
+                     *missing = json_object_get(content, "missing");
         int64_t behind = json_number(content, "clock_behind");
 
         found(doctor, SEVERITY_OK, "it passes its integrity check");
@@ -90,7 +94,14 @@ static void judge_content(Doctor *doctor, const json_t *content) {
                       output_format(stale, FORMAT_PLAIN).text);
                 fix(doctor,
                     "run \"authtok user remove NAME\", and issue new tokens if there is a new account");
-        } else
+        }
+        if (json_array_size(missing) > 0) {
+                found(doctor, SEVERITY_FAULT,
+                      "the directory is down, or no longer lists the Unix accounts of these, so their tokens are refused for now: %s",
+                      output_format(missing, FORMAT_PLAIN).text);
+                fix(doctor, DIRECTORY_FIX);
+        }
+        if (json_array_size(stale) + json_array_size(missing) == 0)
                 found(doctor, SEVERITY_OK, "each binding still matches its Unix account");
 
         doctor->check = "clock";

@@ -1,6 +1,3 @@
-#include <pwd.h>
-#include <shadow.h>
-
 #include "authtok/client.h"
 #include "authtok/doctor/doctor.h"
 
@@ -30,6 +27,9 @@ static const struct {
         { "user-disabled", "its user is disabled", "run \"authtok user enable NAME\", and " ISSUE_ANOTHER },
         { "account-changed", "the Unix account was deleted or changed since",
           "run \"authtok user remove NAME\", and " ISSUE_ANOTHER },
+        { "account-missing", "the directory is down, or no longer lists the Unix account", DIRECTORY_FIX },
+        { "directory-unavailable", "the directory does not answer the daemon", DIRECTORY_FIX },
+        { "foreign-uid", "the service does not run as root", "name its user in [callers] of authtokd.conf" },
         { "account-expired", "the Unix account has expired", "chage --expiredate -1 NAME" },
         { "system-account", "this account may have no tokens",
           "set allow_root or allow_system in authtokd.conf" },
@@ -47,36 +47,26 @@ static void tell_of_refusal(Doctor *doctor, const json_t *explanation) {
                         meaning = known->meaning;
                         remedy = known->fix;
                 }
+        if (doctor->account.exists && words_contain("account-missing directory-unavailable", reason)) {
+                meaning = "other programs find the Unix account, and the daemon does not";
+                remedy =
+                        "its sandbox is in the way, or the directory is slow: see DIRECTORIES in authtokd(8)";
+        }
         found(doctor, SEVERITY_FAULT, "%s would refuse it as %s: %s%s%s", doctor->service, reason, meaning,
               isempty(detail) ? "" : "; ", detail);
         fix(doctor, "%s", remedy);
 }
 
-void check_account(Doctor *doctor) {
-        static const char *const bars[] = { "/etc/nologin", "/run/nologin" };
-        const struct passwd *account = doctor->user ? getpwnam(doctor->user) : NULL;
+void check_token(Doctor *doctor, const char *token, json_t *asked) {
+        json_auto_t *options = json_copy(asked), *explanation = NULL;
 
-        if (!account || (!streq(doctor->service, "sshd") && !streq(doctor->service, "login")))
-                return;
-        if (streq(basename(account->pw_shell), "nologin") || streq(basename(account->pw_shell), "false")) {
-                found(doctor, SEVERITY_FAULT, "%s has %s for a shell", doctor->user, account->pw_shell);
-                fix(doctor, "usermod --shell /bin/bash NAME");
-        }
-        FOREACH_ELEMENT(bar, bars)
-                if (account->pw_uid != 0 && access(*bar, F_OK) == 0) {
-                        found(doctor, SEVERITY_FAULT, "%s keeps all but root out", *bar);
-                        fix(doctor, "rm %s", *bar);
-                }
-}
-
-void check_token(Doctor *doctor, const char *token, json_t *options) {
-        const struct spwd *shadow = getspnam(doctor->user);
-        json_auto_t *explanation = NULL;
-
-        if (shadow && shadow->sp_expire >= 0)
-                json_object_set_new(options, "account_expiry", json_integer(shadow->sp_expire));
-        if (service_is_locker(doctor->service))
-                json_object_set_new(options, "locker", json_true());
+        json_object_set_new(options, "service", json_string(doctor->service));
+        json_object_set_new(options, "sshd", json_boolean(asks_about_sshd(doctor)));
+        json_object_set_new(options, "locker", json_boolean(doctor->locker));
+        if (!isempty(doctor->caller))
+                json_object_set_new(options, "caller", json_string(doctor->caller));
+        if (doctor->account.expiry_day >= 0)
+                json_object_set_new(options, "account_expiry", json_integer(doctor->account.expiry_day));
 
         if (client_admin("ExplainToken", token, options, &explanation) != STATUS_DONE)
                 found(doctor, SEVERITY_FAULT, "the daemon did not say what it makes of it");

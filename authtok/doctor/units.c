@@ -1,6 +1,7 @@
 /* The daemon, and the services that it needs. */
 
 #include <errno.h>
+#include <sys/stat.h>
 #include <systemd/sd-bus.h>
 
 #include "authtok/client.h"
@@ -13,12 +14,8 @@
 
 #define PING_TIMEOUT (3 * SECOND)
 
-typedef struct Property {
-        char text[64];
-} Property;
-
-static Property unit_property(const char *unit, const char *name) {
-        SUBPROCESS(systemctl);
+Property unit_property(const char *unit, const char *name) {
+        SUBPROCESS(systemctl, PATIENCE);
         Property value = {};
 
         if (subprocess_run(&systemctl, ARGUMENTS("systemctl", "show", "--value", "--property", name, unit)) ==
@@ -27,7 +24,7 @@ static Property unit_property(const char *unit, const char *name) {
         return value;
 }
 
-static bool check_loaded(Doctor *doctor, const char *unit, const char *package, const char *so) {
+bool check_unit_loaded(Doctor *doctor, const char *unit, const char *package, const char *so) {
         Property state = unit_property(unit, "LoadState");
 
         if (streq(state.text, "masked")) {
@@ -40,6 +37,16 @@ static bool check_loaded(Doctor *doctor, const char *unit, const char *package, 
                 fix(doctor, "install the package %s", package);
         }
         return streq(state.text, "loaded");
+}
+
+bool check_unit_starts(Doctor *doctor, const char *unit, const char *so) {
+        SUBPROCESS(systemctl, PATIENCE);
+
+        if (subprocess_run(&systemctl, ARGUMENTS("systemctl", "start", unit)) == 0)
+                return true;
+        found(doctor, SEVERITY_FAULT, "%s cannot start, so %s", unit, so);
+        fix(doctor, "read \"journalctl -u %s\"", unit);
+        return false;
 }
 
 /* This starts it, as any call would. */
@@ -82,43 +89,75 @@ static bool check_listens(Doctor *doctor) {
         return false;
 }
 
+static bool check_all_can_connect(Doctor *doctor) {
+        struct stat folder, socket;
+
+        if (stat("/run/authtok", &folder) < 0 || stat(WIRE_SOCKET_PATH, &socket) < 0 ||
+            ((folder.st_mode & S_IXOTH) && (socket.st_mode & S_IWOTH)))
+                return true;
+        found(doctor, SEVERITY_FAULT,
+              "only root can reach " WIRE_SOCKET_PATH ", so screen lockers take no token");
+        fix(doctor, "chmod 755 /run/authtok; chmod 666 " WIRE_SOCKET_PATH);
+        return false;
+}
+
 void check_units(Doctor *doctor) {
         const char *so = "all tokens are refused";
-        bool socket = check_loaded(doctor, "authtokd.socket", "authtok", so);
+        bool socket = check_unit_loaded(doctor, "authtokd.socket", "authtok", so);
 
-        if (check_loaded(doctor, "authtokd.service", "authtok", so) && socket && check_listens(doctor) &&
-            check_answers(doctor, BUS_NAME, "authtokd.service", so))
+        doctor->daemon_answers = check_unit_loaded(doctor, "authtokd.service", "authtok", so) && socket &&
+                                 check_listens(doctor) &&
+                                 check_answers(doctor, BUS_NAME, "authtokd.service", so);
+        if (doctor->daemon_answers && check_all_can_connect(doctor))
                 found(doctor, SEVERITY_OK, "its socket listens, and it answers");
 }
 
 void check_logind(Doctor *doctor) {
-        const char *unit = "systemd-logind.service", *so = "revoking closes no login";
+        const char *unit = "systemd-logind.service", *so = "revoking may leave logins open";
 
-        if (check_loaded(doctor, unit, "systemd", so) &&
+        if (check_unit_loaded(doctor, unit, "systemd", so) &&
             check_answers(doctor, "org.freedesktop.login1", unit, so))
                 found(doctor, SEVERITY_OK, "it answers");
 }
 
-void check_polkit(Doctor *doctor) {
-        const char *unit = "polkit.service", *so = "revoking closes no login, and only root can administer";
-        SUBPROCESS(pkcheck);
+/* Returns pkcheck's exit status. */
+static int ask_polkit(const char *daemon, const char *action, const char *unit) {
+        SUBPROCESS(pkcheck, PATIENCE);
 
-        if (!check_loaded(doctor, unit, "polkitd or polkit", so) ||
+        return subprocess_run(&pkcheck, ARGUMENTS("pkcheck", "--action-id", action, "--process", daemon,
+                                                  "--detail", "unit", unit, "--detail", "verb", "restart"));
+}
+
+void check_polkit(Doctor *doctor) {
+        static const struct {
+                const char *action, *unit, *what;
+        } needs[] = {
+                { "org.freedesktop.login1.manage", "",
+                  "end logind sessions, so revoking may leave logins open" },
+                { "org.freedesktop.systemd1.manage-units", "authtok-drop-sudo@0.service",
+                  "drop sudo's tickets" },
+                { "org.freedesktop.systemd1.manage-units", "authtok-drop-polkit@0.service",
+                  "drop polkit's authorizations" },
+        };
+        const char *unit = "polkit.service",
+                   *so = "revoking may leave logins open, sudo's tickets stay, and only root can administer";
+        int r = -EPERM;
+
+        if (!check_unit_loaded(doctor, unit, "polkitd or polkit", so) ||
             !check_answers(doctor, "org.freedesktop.PolicyKit1", unit, so))
                 return;
 
         Property daemon = unit_property("authtokd.service", "MainPID");
-        int r = geteuid() == 0 && !streq(daemon.text, "0")
-                        ? subprocess_run(&pkcheck,
-                                         ARGUMENTS("pkcheck", "--action-id", "org.freedesktop.login1.manage",
-                                                   "--process", daemon.text))
-                        : -EPERM;
-        if (r == 1 || r == 2) {
-                found(doctor, SEVERITY_FAULT,
-                      "it does not let the daemon end logind sessions, so revoking closes no login");
+        FOREACH_ELEMENT(need, needs) {
+                if (geteuid() == 0 && !streq(daemon.text, "0") && !doctor->directory_hangs)
+                        r = ask_polkit(daemon.text, need->action, need->unit);
+                if (r != 1 && r != 2)
+                        continue;
+                found(doctor, SEVERITY_FAULT, "it does not let the daemon %s", need->what);
                 fix(doctor,
-                    "put 50-authtok.rules back in /usr/share/polkit-1/rules.d, and look for a rule before it that refuses org.freedesktop.login1.manage");
-        } else
-                found(doctor, SEVERITY_OK,
-                      r == 0 ? "it answers, and lets the daemon close logins" : "it answers");
+                    "put 50-authtok.rules back in /usr/share/polkit-1/rules.d, and look for a rule before it that refuses %s",
+                    need->action);
+                return;
+        }
+        found(doctor, SEVERITY_OK, r == 0 ? "it answers, and lets the daemon close logins" : "it answers");
 }

@@ -1,5 +1,6 @@
 #include "authtokd/closer/closer.h"
 
+#include <stddef.h>
 #include <stdio.h>
 
 #include "authtokd/closer/errand.h"
@@ -18,13 +19,14 @@
 
 typedef struct Watch {
         Errand errand;
+        Request judging;
         Closer *closer;
         TAILQ_ENTRY(Watch) link;
         sd_event_source *timer;
         char id[FOOTHOLD_ID_SIZE];
         Judgement judgement;
         usec_t since, failing_since; /* Uptime. */
-        bool busy, queued, failure_audited;
+        bool being_judged, busy, queued, failure_audited;
 } Watch;
 
 typedef struct Wait {
@@ -60,18 +62,27 @@ static bool concerns(const Revoked *revoked, const Watch *watch) {
 }
 
 static bool is_on_first_try(const Watch *watch) {
-        return (watch->busy || watch->queued) && !watch->errand.force;
+        return (watch->being_judged || watch->busy || watch->queued) && !watch->errand.force;
+}
+
+/* Returns NULL unless something is known to be left of it. */
+static const char *why_left(const Watch *watch) {
+        if (is_on_first_try(watch))
+                return watch->being_judged ? "the directory of Unix accounts has not answered yet"
+                                           : "logind or systemd has not answered yet";
+
+        bool all_told = watch->errand.swept || watch->judgement.foothold.audit_session <= 0;
+        return watch->failing_since == 0 || (watch->errand.force && all_told) ? NULL : watch->errand.failure;
 }
 
 static void wait_end(Wait *wait) {
         FOREACH_SAFE(watch, &wait->closer->watches) {
-                if (!concerns(&wait->revoked, watch) || !watch->judgement.counts || watch->errand.force ||
-                    (!is_on_first_try(watch) && watch->failing_since == 0))
+                const char *why = concerns(&wait->revoked, watch) ? why_left(watch) : NULL;
+
+                if (!why)
                         continue;
                 wait->tally.n_not_closed += watch->judgement.foothold.kind == FOOTHOLD_LOGIN;
-                TEXT_COPY(is_on_first_try(watch) ? "logind or systemd has not answered yet"
-                                                 : watch->errand.failure,
-                          wait->tally.failure);
+                TEXT_COPY(why, wait->tally.failure);
         }
 
         TAILQ_REMOVE(&wait->closer->waits, wait, link);
@@ -117,37 +128,30 @@ static usec_t clamp(usec_t value, usec_t min, usec_t max) {
         return value < min ? min : value > max ? max : value;
 }
 
-/* Both flows only read, so they have run when dispatch() returns. */
-typedef struct Question {
+/* That flow needs nothing, so it has run when dispatch() returns. */
+typedef struct Ending {
         Request request;
-        Watch *watch;
+        const Watch *watch;
         const char *failure;
-} Question;
-
-static Verdict run_judge(Request *request) {
-        Watch *watch = ((Question *) request)->watch;
-
-        return flow_judge_foothold(&request->flow, watch->id, &watch->judgement);
-}
+} Ending;
 
 static Verdict run_record(Request *request) {
-        const Question *question = (Question *) request;
+        const Ending *ending = (Ending *) request;
 
-        return flow_record_ending(&request->flow, &question->watch->judgement.foothold, question->failure);
+        return flow_record_ending(&request->flow, &ending->watch->judgement, ending->failure);
 }
 
-static void finish_question(Request *request, Verdict verdict) {
+static void finish_record(Request *request, Verdict verdict) {
 }
 
-static Verdict ask(Watch *watch, Verdict (*run)(Request *request), const char *failure) {
-        Question question = {
-                { .flow.caller = caller_from_uid(getuid()), .run = run, .finish = finish_question },
+static void record(Watch *watch, const char *failure) {
+        Ending ending = {
+                { .flow.caller = caller_from_uid(getuid()), .run = run_record, .finish = finish_record },
                 watch,
                 failure
         };
 
-        dispatch(watch->closer->dispatcher, &question.request);
-        return question.request.verdict;
+        dispatch(watch->closer->dispatcher, &ending.request);
 }
 
 /* With NULL, an errand has failed. Otherwise none could be sent yet, which may last only a moment. */
@@ -157,27 +161,42 @@ static void retry(Watch *watch, const char *failure) {
         watch->failing_since = watch->failing_since ?: clock_uptime();
 
         usec_t failing_for = clock_uptime() - watch->failing_since;
-        if (!watch->failure_audited && watch->judgement.counts && !watch->errand.force &&
-            (!failure || failing_for > SECOND)) {
+        if (!watch->failure_audited && !watch->errand.force && (!failure || failing_for > SECOND)) {
                 watch->failure_audited = true;
-                (void) ask(watch, run_record, watch->errand.failure);
+                record(watch, watch->errand.failure);
         }
         look_in(watch, clamp(failing_for / 4, failure ? RETRY_MIN : SECOND, RETRY_MAX));
 }
 
 static void succeed(Watch *watch) {
-        bool is_login = watch->judgement.foothold.kind == FOOTHOLD_LOGIN;
+        int64_t kind = watch->judgement.foothold.kind;
+        const char *part_left = watch->errand.failure;
 
-        (void) ask(watch, run_record, NULL);
-        if (watch->judgement.foothold.kind == FOOTHOLD_SUDO_TICKETS) {
+        record(watch, isempty(part_left) ? NULL : part_left);
+        if (kind != FOOTHOLD_LOGIN && kind != FOOTHOLD_PROCESSES) {
                 watch_forget(watch);
                 return;
         }
 
-        FOREACH_SAFE(wait, &watch->closer->waits)
-                wait->tally.n_closed += is_login && concerns(&wait->revoked, watch);
+        FOREACH_SAFE(wait, &watch->closer->waits) {
+                if (!concerns(&wait->revoked, watch))
+                        continue;
+                wait->tally.n_closed += kind == FOOTHOLD_LOGIN;
+                if (!isempty(part_left))
+                        TEXT_COPY(part_left, wait->tally.failure);
+        }
         watch->errand.force = true;
+        watch->failing_since = 0;
         look_in(watch, KILL_AFTER);
+}
+
+static void take_outcome(Watch *watch, Outcome outcome) {
+        if (outcome == OUTCOME_FAILED)
+                retry(watch, NULL);
+        else if (outcome == OUTCOME_GONE || watch->errand.force)
+                watch_forget(watch);
+        else
+                succeed(watch);
 }
 
 static void on_errand_done(Errand *errand, Outcome outcome) {
@@ -186,61 +205,61 @@ static void on_errand_done(Errand *errand, Outcome outcome) {
 
         watch->busy = false;
         closer->n_busy--;
-        if (outcome == OUTCOME_FAILED)
-                retry(watch, NULL);
-        else if (outcome == OUTCOME_GONE || errand->force)
-                watch_forget(watch);
-        else
-                succeed(watch);
+        take_outcome(watch, outcome);
         end_finished_waits(closer);
 }
 
-static int connect_bus(Closer *closer) {
+static sd_bus *connect_bus(Closer *closer) {
         if (closer->bus && sd_bus_is_open(closer->bus) > 0)
-                return 0;
+                return closer->bus;
 
         closer->bus = sd_bus_close_unref(closer->bus);
-        int r = sd_bus_open_system(&closer->bus);
-        return r < 0 ? r : sd_bus_attach_event(closer->bus, closer->event, SD_EVENT_PRIORITY_NORMAL);
+        if (sd_bus_open_system(&closer->bus) < 0 ||
+            sd_bus_attach_event(closer->bus, closer->event, SD_EVENT_PRIORITY_NORMAL) < 0)
+                closer->bus = sd_bus_close_unref(closer->bus);
+        return closer->bus;
 }
 
 static void send_errand(Watch *watch) {
-        static int (*const errands[])(Errand * errand) = { [FOOTHOLD_LOGIN] = errand_end_login,
-                                                           [FOOTHOLD_SUDO_TICKETS] = errand_drop_sudo_tickets,
-                                                           [FOOTHOLD_PROCESSES] = errand_end_processes };
-        Closer *closer = watch->closer;
+        static Outcome (*const errands[])(Errand * errand) = {
+                [FOOTHOLD_LOGIN] = errand_end_login,
+                [FOOTHOLD_SUDO_TICKETS] = errand_drop_sudo_tickets,
+                [FOOTHOLD_PROCESSES] = errand_end_processes,
+                [FOOTHOLD_SUDO_PROMPT] = errand_drop_sudo_tickets,
+                [FOOTHOLD_POLKIT] = errand_drop_polkit,
+        };
 
-        int r = connect_bus(closer);
-        watch->errand.bus = closer->bus;
-        if (r < 0 || (r = errands[watch->judgement.foothold.kind](&watch->errand)) < 0) {
+        watch->errand.bus = connect_bus(watch->closer);
+        watch->errand.failure[0] = 0;
+        Outcome outcome = errands[watch->judgement.foothold.kind](&watch->errand);
+        if (outcome != OUTCOME_PENDING) {
                 errand_cancel(&watch->errand);
-                snprintf(watch->errand.failure, sizeof watch->errand.failure, "the system bus is away (%s)",
-                         strerror(-r));
-                retry(watch, NULL);
+                take_outcome(watch, outcome);
                 return;
         }
         watch->busy = true;
-        closer->n_busy++;
+        watch->closer->n_busy++;
         look_in(watch, ERRAND_MAX);
 }
 
-static void look(Watch *watch) {
-        const Judgement *judgement = &watch->judgement;
+static void tell_of_polkit(const Watch *watch) {
+        FOREACH_SAFE(wait, &watch->closer->waits)
+                if (concerns(&wait->revoked, watch) &&
+                    wait->tally.polkit_keeps_for < watch->judgement.time_left)
+                        wait->tally.polkit_keeps_for = watch->judgement.time_left;
+}
 
-        watch->queued = false;
-        if (ask(watch, run_judge, NULL) != VERDICT_OK)
-                look_in(watch, RETRY_MAX);
-        else if (judgement->fate == FATE_GONE)
-                watch_forget(watch);
-        else if (judgement->fate == FATE_STAYS) {
-                /* Most logins are short. At least once a minute, since the clock can be set forward. */
-                watch->failing_since = 0;
-                look_in(watch,
-                        clamp(judgement->time_left, 0, clamp(clock_uptime() - watch->since, SECOND, MINUTE)));
-        } else if (judgement->foothold.kind == FOOTHOLD_LOGIN && isempty(judgement->foothold.logind_session))
+static void end(Watch *watch) {
+        const Foothold *foothold = &watch->judgement.foothold;
+
+        if (foothold->kind == FOOTHOLD_POLKIT)
+                tell_of_polkit(watch);
+
+        if (foothold->kind == FOOTHOLD_LOGIN && isempty(foothold->logind_session) &&
+            foothold->audit_session <= 0)
                 /* pam_systemd may be just about to make one. */
-                retry(watch, judgement->foothold.enclosed
-                                     ? "it runs inside another login, so logind cannot end it alone"
+                retry(watch, foothold->enclosed
+                                     ? "it runs inside another login, and cannot be ended alone"
                                      : "the login has no logind session, so logind or pam_systemd is absent");
         else if (watch->closer->n_busy >= ERRANDS_AT_ONCE) {
                 watch->queued = true;
@@ -249,15 +268,57 @@ static void look(Watch *watch) {
                 send_errand(watch);
 }
 
-static int on_timer(sd_event_source *source, uint64_t time, void *userdata) {
-        Watch *watch = userdata;
+static Watch *watch_of(Request *judging) {
+        return (Watch *) (void *) ((char *) judging - offsetof(Watch, judging));
+}
+
+static Verdict run_judge(Request *request) {
+        Watch *watch = watch_of(request);
+
+        return flow_judge_foothold(&request->flow, watch->id, &watch->judgement);
+}
+
+static void finish_judge(Request *request, Verdict verdict) {
+        Watch *watch = watch_of(request);
         Closer *closer = watch->closer;
 
-        if (watch->busy)
-                return errand_fail(&watch->errand, "logind or systemd",
-                                   &SD_BUS_ERROR_MAKE_CONST(SD_BUS_ERROR_TIMEOUT, "no answer"));
-        look(watch);
+        watch->being_judged = false;
+        if (verdict == VERDICT_DIRECTORY_DOWN) {
+                TEXT_COPY("the directory of Unix accounts does not answer", watch->errand.failure);
+                retry(watch, NULL);
+        } else if (verdict != VERDICT_OK)
+                look_in(watch, RETRY_MAX);
+        else if (watch->judgement.fate == FATE_GONE)
+                watch_forget(watch);
+        else if (watch->judgement.fate == FATE_ENDS)
+                end(watch);
+        else {
+                /* Most logins are short. At least once a minute, since the clock can be set forward. */
+                watch->failing_since = 0;
+                look_in(watch, clamp(watch->judgement.time_left, 0,
+                                     clamp(clock_uptime() - watch->since, SECOND, MINUTE)));
+        }
         end_finished_waits(closer);
+}
+
+static void look(Watch *watch) {
+        sd_event_source_set_enabled(watch->timer, SD_EVENT_OFF);
+        watch->queued = false;
+        watch->being_judged = true;
+        watch->judging = (Request){ .flow.caller = caller_from_uid(getuid()),
+                                    .run = run_judge,
+                                    .finish = finish_judge };
+        dispatch(watch->closer->dispatcher, &watch->judging);
+}
+
+static int on_timer(sd_event_source *source, uint64_t time, void *userdata) {
+        Watch *watch = userdata;
+
+        if (watch->busy)
+                return errand_end(&watch->errand, errand_explain(&watch->errand, "logind or systemd",
+                                                                 &SD_BUS_ERROR_MAKE_CONST(
+                                                                         SD_BUS_ERROR_TIMEOUT, "no answer")));
+        look(watch);
         return 0;
 }
 
@@ -269,11 +330,12 @@ static void start_watching(Closer *closer, const Foothold *foothold) {
 
         Watch *watch = malloc(sizeof *watch);
         if (watch) {
-                *watch =
-                        (Watch){ .errand = { .foothold = &watch->judgement.foothold, .done = on_errand_done },
-                                 .closer = closer,
-                                 .judgement.foothold = *foothold,
-                                 .since = clock_uptime() };
+                *watch = (Watch){ .errand = { .event = closer->event,
+                                              .foothold = &watch->judgement.foothold,
+                                              .done = on_errand_done },
+                                  .closer = closer,
+                                  .judgement.foothold = *foothold,
+                                  .since = clock_uptime() };
                 TEXT_COPY(foothold->id, watch->id);
                 TAILQ_INSERT_TAIL(&closer->watches, watch, link);
                 if (sd_event_add_time_relative(closer->event, &watch->timer, CLOCK_BOOTTIME, RETRY_MIN, MSEC,
@@ -285,38 +347,39 @@ static void start_watching(Closer *closer, const Foothold *foothold) {
                   foothold->session_id);
 }
 
-static void notice(Closer *closer, const Report *report) {
+void closer_notice(Closer *closer, const Report *report) {
         Foothold added;
 
-        if (!isempty(report->foothold) && footholds_find(closer->footholds, report->foothold, &added))
-                start_watching(closer, &added);
+        FOREACH_ELEMENT(id, report->footholds)
+                if (!isempty(*id) && footholds_find(closer->footholds, *id, &added))
+                        start_watching(closer, &added);
         if (isempty(report->revoked.user_id))
                 return;
-        FOREACH_SAFE(watch, &closer->watches)
-                if (concerns(&report->revoked, watch) && !watch->busy && !watch->errand.force)
-                        look(watch);
-}
 
-void closer_notice(Closer *closer, const Report *report) {
-        notice(closer, report);
-        if (!isempty(report->revoked.user_id))
-                end_finished_waits(closer);
+        /* All are marked first, so that no wait ends between two of them. */
+        FOREACH_SAFE(watch, &closer->watches)
+                if (concerns(&report->revoked, watch) && !watch->being_judged && !watch->busy &&
+                    !watch->errand.force)
+                        watch->queued = true;
+        FOREACH_SAFE(watch, &closer->watches)
+                if (concerns(&report->revoked, watch) && watch->queued && !watch->errand.force)
+                        look(watch);
 }
 
 void closer_await(Closer *closer, const Report *report, ClosingDone *done, void *userdata) {
         Wait *wait = malloc(sizeof *wait);
+        /* done() may free the report. */
+        Report own = *report;
 
-        notice(closer, report);
-        if (!wait) {
+        if (wait) {
+                *wait = (Wait){ closer, .revoked = own.revoked, .done = done, .userdata = userdata };
+                TAILQ_INSERT_TAIL(&closer->waits, wait, link);
+                (void) sd_event_add_time_relative(closer->event, &wait->timer, CLOCK_MONOTONIC, WAIT_MAX,
+                                                  MSEC, on_wait_over, wait);
+        } else
                 done(&(ClosingTally){ .failure = "out of memory" }, userdata);
-                return;
-        }
 
-        *wait = (Wait){ closer, .revoked = report->revoked, .done = done, .userdata = userdata };
-        TAILQ_INSERT_TAIL(&closer->waits, wait, link);
-        if (sd_event_add_time_relative(closer->event, &wait->timer, CLOCK_MONOTONIC, WAIT_MAX, MSEC,
-                                       on_wait_over, wait) < 0)
-                wait_end(wait);
+        closer_notice(closer, &own);
         end_finished_waits(closer);
 }
 

@@ -17,6 +17,7 @@ void closer_notice(Closer *closer, const Report *report);
 
 typedef struct ClosingTally {
         int64_t n_closed, n_not_closed; /* Logins. */
+        usec_t polkit_keeps_for;        /* What it cannot be made to drop. */
         char failure[256];              /* Why something, of any kind, is not yet ended. */
 } ClosingTally;
 

@@ -1,5 +1,6 @@
 #include "authtokd/closer/errand.h"
 
+#include <errno.h>
 #include <stdio.h>
 
 #include "common/macros.h"
@@ -8,6 +9,7 @@
 void errand_cancel(Errand *errand) {
         errand->call = sd_bus_slot_unref(errand->call);
         errand->match = sd_bus_slot_unref(errand->match);
+        errand->reply = sd_event_source_disable_unref(errand->reply);
         free(TAKE(errand->job));
         free(TAKE(errand->systemd));
 }
@@ -18,7 +20,15 @@ int errand_end(Errand *errand, Outcome outcome) {
         return 0;
 }
 
-int errand_fail(Errand *errand, const char *whom, const sd_bus_error *error) {
+Outcome errand_sent(Errand *errand, int r) {
+        if (r >= 0)
+                return OUTCOME_PENDING;
+        snprintf(errand->failure, sizeof errand->failure, "the system bus is away (%s)",
+                 strerror(errand->bus ? -r : ENOTCONN));
+        return OUTCOME_FAILED;
+}
+
+Outcome errand_explain(Errand *errand, const char *whom, const sd_bus_error *error) {
         bool refused = sd_bus_error_has_names(error, SD_BUS_ERROR_ACCESS_DENIED,
                                               SD_BUS_ERROR_INTERACTIVE_AUTHORIZATION_REQUIRED);
         char failure[sizeof errand->failure];
@@ -28,5 +38,5 @@ int errand_fail(Errand *errand, const char *whom, const sd_bus_error *error) {
                          : "%s is absent or has failed (%s)",
                  whom, error->message ?: error->name);
         TEXT_ESCAPE(failure, errand->failure);
-        return errand_end(errand, OUTCOME_FAILED);
+        return OUTCOME_FAILED;
 }

@@ -15,12 +15,15 @@ typedef struct Origin {
         uint64_t created_at;
 } Origin;
 
-static int on_ended(sd_bus_message *answer, void *errand, sd_bus_error *unused) {
+static int on_ended(sd_bus_message *answer, void *userdata, sd_bus_error *unused) {
         const sd_bus_error *error = sd_bus_message_get_error(answer);
+        Outcome outcome = OUTCOME_ENDED;
+        Errand *errand = userdata;
 
         if (error && !sd_bus_error_has_names(error, LOGIND ".NoSuchSession", LOGIND ".NoSuchUser"))
-                return errand_fail(errand, "logind", error);
-        return errand_end(errand, OUTCOME_ENDED);
+                outcome = errand_explain(errand, "logind", error);
+        return errand->foothold->kind == FOOTHOLD_LOGIN ? errand_hear_from_logind(errand, outcome)
+                                                        : errand_end(errand, outcome);
 }
 
 static int read_origin(sd_bus_message *properties, Origin *ret) {
@@ -59,36 +62,35 @@ static int on_properties(sd_bus_message *answer, void *userdata, sd_bus_error *u
 
         errand->call = sd_bus_slot_unref(errand->call);
         if (error)
-                return sd_bus_error_has_name(error, SD_BUS_ERROR_UNKNOWN_OBJECT)
-                               ? errand_end(errand, OUTCOME_GONE)
-                               : errand_fail(errand, "logind", error);
+                return errand_hear_from_logind(errand,
+                                               sd_bus_error_has_name(error, SD_BUS_ERROR_UNKNOWN_OBJECT)
+                                                       ? OUTCOME_GONE
+                                                       : errand_explain(errand, "logind", error));
 
         int r = read_origin(answer, &origin);
         if (r >= 0 && !is_ours(login, &origin))
-                return errand_end(errand, OUTCOME_GONE);
+                return errand_hear_from_logind(errand, OUTCOME_GONE);
         if (r >= 0)
                 r = errand->force ? CALL_MANAGER(errand, "KillSession", "ssi", login->logind_session, "all",
                                                  SIGKILL)
                                   : CALL_MANAGER(errand, "TerminateSession", "s", login->logind_session);
-        return r < 0 ? errand_fail(errand, "logind",
-                                   &SD_BUS_ERROR_MAKE_CONST(SD_BUS_ERROR_FAILED, strerror(-r)))
-                     : 0;
+        return r < 0 ? errand_hear_from_logind(errand, errand_sent(errand, r)) : 0;
 }
 
-int errand_end_login(Errand *errand) {
+Outcome errand_end_logind_session(Errand *errand) {
         _cleanup_(freep) char *path = NULL;
 
         int r = sd_bus_path_encode(LOGIND_PATH "/session", errand->foothold->logind_session, &path);
-        if (r < 0)
-                return r;
-        return sd_bus_call_method_async(errand->bus, &errand->call, LOGIND, path,
-                                        "org.freedesktop.DBus.Properties", "GetAll", on_properties, errand,
-                                        "s", LOGIND ".Session");
+        if (r >= 0)
+                r = sd_bus_call_method_async(errand->bus, &errand->call, LOGIND, path,
+                                             "org.freedesktop.DBus.Properties", "GetAll", on_properties,
+                                             errand, "s", LOGIND ".Session");
+        return errand_sent(errand, r);
 }
 
-int errand_end_processes(Errand *errand) {
+Outcome errand_end_processes(Errand *errand) {
         uint32_t uid = (uint32_t) errand->foothold->uid;
 
-        return errand->force ? CALL_MANAGER(errand, "KillUser", "ui", uid, SIGKILL)
-                             : CALL_MANAGER(errand, "TerminateUser", "u", uid);
+        return errand_sent(errand, errand->force ? CALL_MANAGER(errand, "KillUser", "ui", uid, SIGKILL)
+                                                 : CALL_MANAGER(errand, "TerminateUser", "u", uid));
 }

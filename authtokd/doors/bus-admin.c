@@ -26,6 +26,18 @@ static json_t *view_services(const Flow *flow, const char *scope) {
         return json_from_words(services);
 }
 
+/* The services that a scope opens, and that only root may ask about. */
+static json_t *view_without_caller(const Flow *flow, const char *scope) {
+        const Config *config = flow->realm->config;
+        char services[2048] = "";
+
+        FOREACH_WORD(word, scope)
+                FOREACH_WORD(service, groups_find(&config->scopes, word.text) ?: word.text)
+                        if (!groups_find(&config->callers, service.text))
+                                WORDS_ADD(services, service.text);
+        return json_from_words(services);
+}
+
 static Verdict issue(Flow *flow, const json_t *arguments, json_t **ret) {
         _cleanup_(grant_wipe) Grant grant;
         TermsOptions asked = {};
@@ -35,6 +47,7 @@ static Verdict issue(Flow *flow, const json_t *arguments, json_t **ret) {
 
         json_t *view =
                 view_with_text(view_session(flow, &grant.session, &grant.user), "token", grant.token.text);
+        view = view_with(view, "without_caller", view_without_caller(flow, grant.session.scope));
         return result(view_with(view, "services", view_services(flow, grant.session.scope)), ret);
 }
 

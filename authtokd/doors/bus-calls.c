@@ -190,6 +190,9 @@ static void on_closed(const ClosingTally *tally, void *userdata) {
         call->result = view_with(call->result, "closed", json_integer(tally->n_closed));
         call->result = view_with(call->result, "not_closed", json_integer(tally->n_not_closed));
         call->result = view_with_text(call->result, "close_error", tally->failure);
+        if (tally->polkit_keeps_for > 0)
+                call->result = view_with(call->result, "polkit_keeps_for",
+                                         json_integer((tally->polkit_keeps_for + SECOND - 1) / SECOND));
         end(call, call->result ? VERDICT_OK : VERDICT_FAULT);
 }
 

@@ -99,6 +99,7 @@ Verdict method_explain_token(Flow *flow, const json_t *arguments, json_t **ret) 
                 OPTIONS({ "user", .text = &supposed.attempt.user },
                         { "service", .text = &supposed.attempt.service },
                         { "address", .text = &supposed.address }, { "locker", .flag = &supposed.locker },
+                        { "caller", .text = &supposed.caller }, { "sshd", .flag = &supposed.is_sshd },
                         { "account_expiry", .number = &supposed.attempt.account_expiry_day, 0, INT32_MAX })));
         TRY(flow_explain(flow, &supposed, argument(arguments, 0), &explanation));
 

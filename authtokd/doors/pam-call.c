@@ -18,9 +18,40 @@ static Caller identify(const PamCall *call) {
                 return caller;
 
         caller_set_origin_uid(&caller, (uid_t) real_uid);
-        if (real_uid == caller.uid && address_normalize(fields[WIRE_REMOTE_HOST], caller.address))
+        if (real_uid != caller.uid)
+                return caller;
+
+        /* sshd has no terminal yet, and gives this in place of one. */
+        caller.is_sshd = streq(fields[WIRE_TTY], "ssh");
+        if (address_normalize(fields[WIRE_REMOTE_HOST], caller.address))
                 TEXT_COPY(caller.address, caller.origin);
         return caller;
+}
+
+static bool next_number(char **rest, long *ret) {
+        int64_t number = -1;
+        const char *text = strsep(rest, " ");
+
+        if (!text || (!streq(text, "-1") && !text_to_number(text, 0, INT32_MAX, &number)))
+                return false;
+        *ret = (long) number;
+        return true;
+}
+
+static Aging read_aging(const PamCall *call) {
+        const char *const *fields = call->message.fields;
+        const Flow *flow = &call->request.flow;
+        char text[64], *rest = text;
+        PasswordAge age;
+
+        if (!flow->caller.privileged || !TEXT_COPY(fields[WIRE_PASSWORD_AGE], text) ||
+            !next_number(&rest, &age.changed) || !next_number(&rest, &age.max) ||
+            !next_number(&rest, &age.inactive))
+                return AGING_FINE;
+        age.hash_start = strempty(rest)[0];
+
+        Aging aging = aging_on(&age, flow->now.wall / DAY);
+        return aging != AGING_FINE && aging_is_enforced(fields[WIRE_SERVICE]) ? aging : AGING_FINE;
 }
 
 static bool peer_has_left(const Flow *flow) {
@@ -53,6 +84,7 @@ static Verdict run(Request *request) {
                 return VERDICT_ABANDONED;
 
         (void) text_to_number(fields[WIRE_ACCOUNT_EXPIRY], 0, INT64_MAX, &attempt.account_expiry_day);
+        call->aging = attempt.aging = read_aging(call);
         switch (call->message.type) {
         case WIRE_AUTHENTICATE:
                 return flow_authenticate(&request->flow, &attempt, fields[WIRE_CREDENTIAL], &call->admission);
@@ -64,6 +96,8 @@ static Verdict run(Request *request) {
                 return flow_offer(&request->flow, &attempt, fields[WIRE_CREDENTIAL], &call->offer);
         case WIRE_SETTLE:
                 return flow_settle(&request->flow, &attempt, fields[WIRE_CREDENTIAL]);
+        case WIRE_GIVE_UP:
+                return flow_give_up(&request->flow, &attempt, fields[WIRE_CREDENTIAL]);
         case WIRE_OPEN:
                 return flow_open_login(&request->flow, &attempt, fields[WIRE_CREDENTIAL]);
         case WIRE_CLOSE:
@@ -99,7 +133,8 @@ static bool send_reply(PamCall *call, Verdict verdict) {
                 reply = (WireMessage){ WIRE_ACCEPTED,
                                        { [WIRE_SESSION_ID] = call->admission.session_id,
                                          [WIRE_SUCCESSOR] = call->offer.successor.text,
-                                         [WIRE_SUCCESSOR_DIGEST] = call->offer.digest } };
+                                         [WIRE_SUCCESSOR_DIGEST] = call->offer.digest,
+                                         [WIRE_OFFER_NOW] = call->aging == AGING_MUST_CHANGE ? "yes" : "" } };
         return send_message(call->fd, &reply);
 }
 
@@ -128,13 +163,19 @@ static void finish(Request *request, Verdict verdict) {
         dispatch(call->dispatcher, request);
 }
 
+static void say_working(Request *request) {
+        request->delayed = NULL;
+        (void) send_message(((PamCall *) request)->fd, &(WireMessage){ WIRE_WORKING });
+}
+
 void pam_call_start(PamCall *call) {
         if (!wire_decode(&call->packet, &call->message)) {
                 finish(&call->request, VERDICT_INVALID_ARGUMENT);
                 return;
         }
+        call->request.delayed = say_working;
         if (call->message.type == WIRE_PASSWORD || call->message.type == WIRE_PROVIDER)
-                (void) send_message(call->fd, &(WireMessage){ WIRE_WORKING });
+                say_working(&call->request);
 
         call->request.flow.caller = identify(call);
         call->request.flow.caller_has_left = peer_has_left;

@@ -22,6 +22,7 @@ struct PamCall {
         void (*paused)(PamCall *call, usec_t patience); /* The peer is to send another packet. */
 
         WireMessage message;
+        Aging aging;
         Admission admission;
         Offer offer;
         Invitation invitation;

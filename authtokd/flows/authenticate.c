@@ -1,8 +1,9 @@
 #include "authtokd/flows/authenticate.h"
 
+#include "authtokd/flows/account.h"
 #include "authtokd/flows/binding.h"
 #include "authtokd/flows/credential.h"
-#include "authtokd/flows/footholds.h"
+#include "authtokd/flows/elevation.h"
 #include "authtokd/flows/limits.h"
 #include "authtokd/flows/login.h"
 #include "authtokd/flows/password.h"
@@ -16,12 +17,50 @@ void attempt_audit(Flow *flow, const char *event, const Attempt *attempt) {
         TEXT_ESCAPE(attempt->service, flow->report.audit.service);
 }
 
-Verdict attempt_check_caller(Flow *flow, const UserRecord *user) {
-        if (flow->caller.privileged || flow->caller.uid == user->uid)
+static Verdict find_whether_caller_runs(Flow *flow, const char *service) {
+        FOREACH_WORD(name, strempty(groups_find(&flow->realm->config->callers, service))) {
+                Account account;
+
+                Verdict verdict = account_by_name(flow, name.text, &account);
+                if (verdict_is_need(verdict))
+                        return verdict;
+                flow->caller.runs_service |= verdict == VERDICT_OK && account.uid == flow->caller.uid;
+        }
+        return VERDICT_OK;
+}
+
+Verdict attempt_check_caller(Flow *flow, const Attempt *attempt, const UserRecord *user) {
+        if (flow->caller.privileged)
                 return VERDICT_OK;
+        TRY(find_whether_caller_runs(flow, attempt->service));
+        if (flow->caller.runs_service || flow->caller.uid == user->uid)
+                return VERDICT_OK;
+
         /* The caller may well have the name, and a new uid. */
-        return binding_check(flow, user) == VERDICT_ACCOUNT_CHANGED ? VERDICT_ACCOUNT_CHANGED
-                                                                    : VERDICT_FOREIGN_UID;
+        Verdict binding = binding_check(flow, user);
+        if (verdict_is_need(binding) || binding == VERDICT_ACCOUNT_CHANGED)
+                return binding;
+        flow_audit_detail(flow, "uid %u is not root, and [callers] does not name it for this service",
+                          flow->caller.uid);
+        return VERDICT_FOREIGN_UID;
+}
+
+/* A directory may know an account by several names, such as "Alice" or "alice@example.org". */
+static Verdict check_name(Flow *flow, const Attempt *attempt, const UserRecord *user) {
+        Account account;
+
+        if (streq(user->name, attempt->user))
+                return VERDICT_OK;
+
+        Verdict verdict = account_by_name(flow, attempt->user, &account);
+        if (verdict_is_need(verdict))
+                return verdict;
+        if (verdict == VERDICT_OK && streq(account.name, user->name)) {
+                flow_audit_user(flow, user->name);
+                return VERDICT_OK;
+        }
+        flow_audit_detail(flow, "the token is for \"%s\"", user->name);
+        return VERDICT_WRONG_USER;
 }
 
 static Verdict check_account(Flow *flow, const Attempt *attempt, const UserRecord *user) {
@@ -61,11 +100,8 @@ static Verdict find_answer(Flow *flow, const char *secret, Credential *ret) {
 
 static Verdict find_users_token(Flow *flow, const Attempt *attempt, const char *secret, Credential *ret) {
         TRY(find_answer(flow, secret, ret));
-        if (!streq(ret->user.name, attempt->user)) {
-                flow_audit_detail(flow, "the token is for \"%s\"", ret->user.name);
-                return VERDICT_WRONG_USER;
-        }
-        TRY(attempt_check_caller(flow, &ret->user));
+        TRY(check_name(flow, attempt, &ret->user));
+        TRY(attempt_check_caller(flow, attempt, &ret->user));
         return isempty(ret->session.audience) ? VERDICT_OK : VERDICT_WRONG_AUDIENCE;
 }
 
@@ -75,7 +111,8 @@ static Verdict check_can_rotate(Flow *flow, const Attempt *attempt, const char *
         const char *why = NULL;
 
         if (!flow->caller.privileged)
-                why = "a screen locker cannot hand over a successor";
+                why = flow->caller.runs_service ? "a service that is not root cannot hand over a successor"
+                                                : "a screen locker cannot hand over a successor";
         else if (!scope_opens(config, config->rotate_at, attempt->service, &flow->caller))
                 why = "this service cannot hand over a successor: it is not in rotate_at";
         else if (!attempt->can_hand_over && !is_chain(secret))
@@ -84,6 +121,23 @@ static Verdict check_can_rotate(Flow *flow, const Attempt *attempt, const char *
         if (why)
                 flow_audit_detail(flow, "%s; the token is not spent", why);
         return why ? VERDICT_CANNOT_ROTATE : VERDICT_OK;
+}
+
+/* Refusing is pam_unix's business. It is done here only so that nothing is spent on a login that is bound to
+ * fail, and only for services that are known to run the account stage. */
+static Verdict check_aging(Flow *flow, const Attempt *attempt, const Credential *credential) {
+        if (attempt->aging == AGING_MUST_CHANGE)
+                flow_audit_detail(flow, "the Unix password has aged, and must be changed");
+        if (attempt->aging != AGING_BARS_LOGIN ||
+            !scope_opens(flow->realm->config, "ssh console desktop su sudo polkit", attempt->service,
+                         &flow->caller))
+                return VERDICT_OK;
+
+        flow_audit_detail(
+                flow, "the Unix password has aged and cannot be changed, so pam_unix refuses the account");
+        return credential->session.uses_left != UNLIMITED_USES || credential->token.kind == TOKEN_REFRESH
+                       ? VERDICT_PASSWORD_AGED
+                       : VERDICT_OK;
 }
 
 Verdict attempt_check(Flow *flow, const Attempt *attempt, const char *secret, Transaction *transaction,
@@ -101,7 +155,8 @@ Verdict attempt_check(Flow *flow, const Attempt *attempt, const char *secret, Tr
                 TRY(check_can_rotate(flow, attempt, secret));
 
         /* Last, since it may have to wait for a directory. */
-        return check_account(flow, attempt, &ret->user);
+        TRY(check_account(flow, attempt, &ret->user));
+        return check_aging(flow, attempt, ret);
 }
 
 Verdict flow_authenticate(Flow *flow, const Attempt *attempt, const char *secret, Admission *ret) {
@@ -118,7 +173,7 @@ Verdict flow_authenticate(Flow *flow, const Attempt *attempt, const char *secret
                 TRY(flow_begin(flow, &transaction));
                 TRY(attempt_check(flow, attempt, secret, &transaction, &credential));
         }
-        TRY(foothold_add_sudo_tickets(flow, attempt->service, &credential));
+        TRY(elevation_begin(flow, attempt, &credential));
         if (counted) {
                 credential.session.uses_left--;
                 credential.session.last_used_at = flow->now.wall;
@@ -137,8 +192,8 @@ static Verdict check_callers_name(Flow *flow, const char *name) {
 
         if (flow->caller.privileged)
                 return VERDICT_OK;
-        Verdict verdict = account_by_uid(flow->realm->marks_folder, flow->caller.uid, &own);
-        return verdict == VERDICT_FAULT || (verdict == VERDICT_OK && streq(own.name, name))
+        Verdict verdict = account_by_uid(flow, flow->caller.uid, &own);
+        return !verdict_is_decided(verdict) || (verdict == VERDICT_OK && streq(own.name, name))
                        ? verdict
                        : VERDICT_FOREIGN_UID;
 }
@@ -166,6 +221,7 @@ Verdict flow_authenticate_password(Flow *flow, const Attempt *attempt, const cha
 
         TRY(password_admit(flow, password));
         TRY(check_callers_name(flow, attempt->user));
+        TRY(account_prefetch(flow, attempt->user));
         TRY(password_prove(flow, found == VERDICT_OK ? &candidate : NULL, password, &transaction, &user));
         return flow_commit(flow, &transaction, attempt_check_sign_in(flow, attempt, &user));
 }

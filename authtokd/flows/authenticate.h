@@ -3,6 +3,7 @@
 /* The flows behind a PAM prompt. */
 
 #include "authtokd/flows/flow.h"
+#include "common/aging.h"
 
 typedef struct Attempt {
         const char *service, *user, *tty, *remote_host;
@@ -10,6 +11,7 @@ typedef struct Attempt {
         bool can_hand_over;         /* A successor has a way to whoever is logging in. */
         pid_t host;                 /* The process that runs PAM. */
         bool made_logind_session;
+        Aging aging; /* Of the Unix password, where the service will hold the login to that. */
 } Attempt;
 
 typedef struct Admission {
@@ -29,7 +31,7 @@ Verdict flow_refund(Flow *flow, const Admission *admission);
 /* The steps that the later stages of a login share with these. */
 
 void attempt_audit(Flow *flow, const char *event, const Attempt *attempt);
-Verdict attempt_check_caller(Flow *flow, const UserRecord *user);
+Verdict attempt_check_caller(Flow *flow, const Attempt *attempt, const UserRecord *user);
 
 /* For a user who has proved who they are with something other than a token. */
 Verdict attempt_check_sign_in(Flow *flow, const Attempt *attempt, const UserRecord *user);

@@ -26,9 +26,10 @@ Verdict flow_get_own_user(Flow *flow, const char *access_token, UserRecord *ret)
         TRY(identify_reader(flow, access_token, &credential));
         *ret = credential.user;
         /* The uid of a deleted account may be somebody else's by now. */
-        if (binding_check(flow, ret) != VERDICT_OK)
+        Verdict binding = binding_check(flow, ret);
+        if (binding != VERDICT_OK)
                 ret->uid = NOT_BOUND;
-        return VERDICT_OK;
+        return verdict_is_need(binding) ? binding : VERDICT_OK;
 }
 
 Verdict flow_logout(Flow *flow, const char *secret, Revocation *ret) {

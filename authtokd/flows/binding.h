@@ -1,6 +1,7 @@
 #pragma once
 
-/* The tie between a user and the Unix account of the same name. */
+/* The tie between a user and the Unix account of the same name. Each of these may return
+ * VERDICT_NEEDS_ACCOUNT: see account.h. */
 
 #include "authtokd/flows/flow.h"
 

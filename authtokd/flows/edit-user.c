@@ -1,5 +1,6 @@
 #include "authtokd/flows/edit-user.h"
 
+#include "authtokd/flows/account.h"
 #include "authtokd/flows/binding.h"
 #include "authtokd/flows/identities.h"
 #include "authtokd/flows/lookup.h"
@@ -57,11 +58,14 @@ Verdict flow_add_user(Flow *flow, const char *name, const UserChanges *changes, 
         TRY(profile_new(flow, name, ret));
         TRY(change_profile(flow, ret, changes));
         TRY(flow_authorize(flow, ACTION_MANAGE_USERS));
+        bool login = !changes->login || *changes->login;
+        if (login)
+                TRY(account_prefetch(flow, name));
         if (changes->password)
                 TRY(password_prepare(flow, ret, changes->password, NULL, ret->password_hash));
 
         TRY(flow_begin(flow, &transaction));
-        if (!changes->login || *changes->login)
+        if (login)
                 TRY(binding_make(flow, ret));
         TRY(store_add_user(flow->store, ret));
         TRY(change_links(flow, ret, changes));
@@ -81,11 +85,12 @@ static Verdict forget_previous_holder(Flow *flow, UserRecord *user) {
 }
 
 static Verdict change_binding(Flow *flow, UserRecord *user, bool login, Revocation *revocation) {
-        Verdict now = binding_check(flow, user);
+        /* Unbinding revokes, so it waits for no directory. */
+        Verdict now = login ? binding_check(flow, user) : VERDICT_OK;
 
-        if (now == VERDICT_FAULT)
-                return now;
-        if (now == (login ? VERDICT_OK : VERDICT_NOT_BOUND))
+        if (!verdict_is_decided(now) || now == VERDICT_ACCOUNT_MISSING)
+                return binding_explain(flow, user);
+        if (login ? now == VERDICT_OK : user->uid == NOT_BOUND)
                 return VERDICT_OK;
 
         TRY(revoke_sessions_of(flow, user, (SessionChoice){}, revocation));
@@ -119,6 +124,8 @@ Verdict flow_set_user(Flow *flow, const char *name, const UserChanges *changes, 
         flow_audit(flow, "set-user", name);
         TRY(flow_authorize(flow, ACTION_MANAGE_USERS));
         TRY(lookup_user(flow, name, ret));
+        if (changes->login && *changes->login)
+                TRY(account_prefetch(flow, name));
         if (!isempty(changes->password))
                 TRY(password_prepare(flow, ret, changes->password, NULL, hash));
 

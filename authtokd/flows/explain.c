@@ -1,22 +1,22 @@
 #include "authtokd/flows/explain.h"
 
+#include "authtokd/flows/account.h"
 #include "common/text.h"
 
 static Verdict suppose_host(Flow *trial, const Supposition *supposition) {
+        const char *name = supposition->locker ? supposition->attempt.user : supposition->caller;
         Account account = {};
 
-        if (supposition->locker) {
-                Verdict verdict =
-                        account_by_name(trial->realm->marks_folder, supposition->attempt.user, &account);
+        if (name) {
+                Verdict verdict = account_by_name(trial, name, &account);
 
-                if (verdict != VERDICT_OK)
-                        return flow_refuse(trial, verdict, "no Unix account \"%s\"",
-                                           supposition->attempt.user);
+                if (verdict_is_refusal(verdict))
+                        return flow_refuse(trial, VERDICT_USER_NOT_FOUND, "no Unix account \"%s\"", name);
+                TRY(verdict);
         }
         trial->caller = caller_from_uid(account.uid);
-        return supposition->address && !supposition->locker
-                       ? flow_forward_address(trial, supposition->address)
-                       : VERDICT_OK;
+        trial->caller.is_sshd = supposition->is_sshd && !name;
+        return supposition->address && !name ? flow_forward_address(trial, supposition->address) : VERDICT_OK;
 }
 
 Verdict flow_explain(Flow *flow, const Supposition *supposition, const char *secret, Explanation *ret) {
@@ -35,7 +35,7 @@ Verdict flow_explain(Flow *flow, const Supposition *supposition, const char *sec
                 return flow_refuse(flow, verdict, "%s", trial.report.message);
 
         verdict = attempt_check(&trial, &supposition->attempt, secret, &transaction, &credential);
-        if (verdict != VERDICT_OK && !verdict_is_refusal(verdict))
+        if (!verdict_is_decided(verdict) && verdict != VERDICT_DIRECTORY_DOWN)
                 return verdict;
 
         *ret = (Explanation){ verdict, trial.report.audit };

@@ -6,7 +6,9 @@
 typedef struct Supposition {
         Attempt attempt;
         const char *address; /* May be NULL. */
-        bool locker;         /* The host runs as the user. */
+        const char *caller;  /* The account that the host runs as. NULL for root. */
+        bool is_sshd;
+        bool locker; /* The host runs as the user. */
 } Supposition;
 
 typedef struct Explanation {

@@ -4,11 +4,13 @@
  * knows no D-Bus, PAM or SQL.
  *
  * Every flow starts on the event loop, where it may only read. When it needs more (to write, to hash a
- * password, the relay, or polkit's word) it returns a VERDICT_NEEDS_ verdict and is run again from the top.
- * So a flow changes nothing before flow_begin(), and reads again after it whatever it is about to change. */
+ * password, a Unix account, the relay, or polkit's word) it returns a VERDICT_NEEDS_ verdict and is run again
+ * from the top. So a flow changes nothing before flow_begin(), and reads again after it whatever it is about
+ * to change. */
 
 #include <sys/types.h>
 
+#include "authtokd/account-cache.h"
 #include "authtokd/crypto/keyring.h"
 #include "authtokd/flows/challenges.h"
 #include "authtokd/flows/handshakes.h"
@@ -33,8 +35,10 @@ typedef enum Action {
 
 typedef struct Caller {
         uid_t uid;
-        uid_t origin_uid;          /* The same, but under su and sudo the real one. */
-        bool privileged;           /* Root, or the daemon's own user, who could edit the store anyway. */
+        uid_t origin_uid;  /* The same, but under su and sudo the real one. */
+        bool privileged;   /* Root, or the daemon's own user, who could edit the store anyway. */
+        bool is_sshd;      /* Whatever its PAMServiceName. */
+        bool runs_service; /* Not root, but [callers] names it for the PAM service that it asks about. */
         char address[ORIGIN_SIZE]; /* Empty unless it came from somebody who may vouch for it. */
         char origin[ORIGIN_SIZE];  /* The address, else "uid:N". */
         bool granted[N_ACTIONS];
@@ -54,6 +58,7 @@ typedef struct Realm {
         Handshakes *handshakes;
         Relay *relay;
         Meter *meter;
+        AccountCache *account_cache;
         const char *marks_folder;
         char host_audience[32];
 } Realm;
@@ -85,11 +90,11 @@ typedef struct Report {
         Action wanted;     /* With VERDICT_NEEDS_AUTHORIZATION. */
         AuditRecord audit; /* Recorded with the verdict, if it has an event. */
         bool audit_stored;
-        int64_t first_aside;             /* The ID of the first record from flow_audit_aside(), or 0. */
-        Operation operation;             /* What it counts as in the metrics. */
-        bool session_used;               /* Asks for the session's time of last use to be set. */
-        Revoked revoked;                 /* Whose footholds may have to end now. */
-        char foothold[FOOTHOLD_ID_SIZE]; /* One that is new. */
+        int64_t first_aside;                 /* The ID of the first record from flow_audit_aside(), or 0. */
+        Operation operation;                 /* What it counts as in the metrics. */
+        bool session_used;                   /* Asks for the session's time of last use to be set. */
+        Revoked revoked;                     /* Whose footholds may have to end now. */
+        char footholds[2][FOOTHOLD_ID_SIZE]; /* Those that are new. */
         Order order;
         bool import_cancelled;
 } Report;
@@ -103,7 +108,8 @@ struct Flow {
         Instant now;
         Caller caller;
         Report report;
-        bool dry_run;                              /* flow_commit() commits nothing. */
+        AccountAnswers *accounts; /* NULL where there is no loop to hold up, and a look-up may wait. */
+        bool dry_run;             /* flow_commit() commits nothing. */
         bool (*caller_has_left)(const Flow *flow); /* May be NULL. */
 };
 

@@ -4,16 +4,17 @@
 #include <stdio.h>
 #include <systemd/sd-login.h>
 
-#include "authtokd/flows/scope.h"
+#include "authtokd/descendants.h"
+#include "authtokd/flows/account.h"
+#include "authtokd/flows/binding.h"
+#include "authtokd/flows/elevation.h"
 #include "authtokd/terminals.h"
 #include "common/text.h"
 
 /* Later on it would end logins that nobody meant. */
 #define TERMINATE_USER_WITHIN MINUTE
-
-static bool is_service_of(const Flow *flow, const char *groups, const char *service) {
-        return scope_opens(flow->realm->config, groups, service, &(Caller){ .privileged = true });
-}
+/* How soon the ticket is dropped that a sudo writes after its token has ended. */
+#define PROMPT_POLL (25 * MSEC)
 
 Verdict foothold_add(Flow *flow, Foothold *foothold, const char *session_id, const UserRecord *user) {
         TEXT_COPY(session_id, foothold->session_id);
@@ -22,23 +23,8 @@ Verdict foothold_add(Flow *flow, Foothold *foothold, const char *session_id, con
         foothold->created_at = flow->now.wall;
 
         TRY(footholds_put(flow->realm->footholds, foothold));
-        TEXT_COPY(foothold->id, flow->report.foothold);
+        TEXT_COPY(foothold->id, flow->report.footholds[!isempty(flow->report.footholds[0])]);
         return VERDICT_OK;
-}
-
-Verdict foothold_add_sudo_tickets(Flow *flow, const char *service, const Credential *credential) {
-        if (!flow->caller.privileged || !is_service_of(flow, "sudo", service))
-                return VERDICT_OK;
-
-        Foothold tickets = {
-                .kind = FOOTHOLD_SUDO_TICKETS,
-                /* Under "Defaults targetpw" the tickets are not those of the token's user. */
-                .uid = flow->caller.origin_uid ?: credential->user.uid,
-                .expires_at = credential->token.kind == TOKEN_REFRESH ? 0 : credential->token.expires_at,
-        };
-        snprintf(tickets.id, sizeof tickets.id, "sudo-%" PRIi64 "-%s-%" PRIi64, tickets.uid,
-                 credential->session.id, tickets.expires_at);
-        return foothold_add(flow, &tickets, credential->session.id, &credential->user);
 }
 
 Verdict foothold_add_processes(Flow *flow, const UserRecord *user) {
@@ -54,7 +40,7 @@ static bool logind_knows(const char *session) {
         return sd_session_get_uid(session, &(uid_t){ 0 }) >= 0;
 }
 
-bool login_locate(Foothold *login) {
+static bool find_logind_session(Foothold *login) {
         _cleanup_(freep) char *session = NULL;
 
         /* systemd moves the host into a session before logind has recorded it, or timed it. */
@@ -68,26 +54,46 @@ bool login_locate(Foothold *login) {
         return process_is_alive(login->id) && TEXT_COPY(session, login->logind_session);
 }
 
-static bool login_is_open(const Foothold *login) {
-        return process_is_alive(login->id) ||
-               (!isempty(login->logind_session) && process_is_of_this_boot(login->id) &&
-                logind_knows(login->logind_session));
+/* pam_loginuid comes before pam_systemd, so a login that has none by then never gets one. */
+static bool find_audit_session(Foothold *login) {
+        uint32_t id;
+
+        if (login->audit_session != 0)
+                return false;
+        if (host_own_audit_session(process_id(login->id), (uid_t) login->uid, &id) &&
+            process_is_alive(login->id)) {
+                login->audit_session = id;
+                login->seen_at = login->seen_at ?: clock_awake();
+        } else if (!isempty(login->logind_session))
+                login->audit_session = -1;
+        return login->audit_session != 0;
 }
 
-/* su and sudo seldom get a logind session, and are no logins without one. */
-static bool login_counts(const Flow *flow, const Foothold *login) {
-        return !isempty(login->logind_session) || !is_service_of(flow, "su sudo polkit", login->service);
+bool login_locate(Foothold *login) {
+        bool news = find_logind_session(login);
+
+        return find_audit_session(login) || news;
+}
+
+static bool login_is_open(const Flow *flow, const Foothold *login) {
+        /* An earlier version may have recorded one. */
+        if (service_elevates(flow, login->service) || !process_is_of_this_boot(login->id))
+                return false;
+        return process_is_alive(login->id) ||
+               (!isempty(login->logind_session) && logind_knows(login->logind_session)) ||
+               (login->audit_session > 0 &&
+                audit_session_is_alive((uint32_t) login->audit_session, login->seen_at));
 }
 
 Verdict foothold_add_login(Flow *flow, Foothold *login, bool made_logind_session, const char *session_id,
                            const UserRecord *user) {
+        login->uid = user->uid;
+        (void) login_locate(login);
+
         /* Within somebody's login, logind makes no new session. */
-        if (login_locate(login) && !made_logind_session) {
+        if (!isempty(login->logind_session) && !made_logind_session) {
                 login->enclosed = true;
                 login->logind_session[0] = 0;
-                /* Any other is recorded all the same, so that revoking can tell that it stays open. */
-                if (!login_counts(flow, login))
-                        return VERDICT_OK;
         }
         return foothold_add(flow, login, session_id, user);
 }
@@ -101,7 +107,7 @@ Verdict logins_of(const Flow *flow, const char *session_id, Foothold **ret, size
                 if (login->kind != FOOTHOLD_LOGIN)
                         continue;
                 (void) login_locate(login);
-                if (!login_is_open(login) || !login_counts(flow, login))
+                if (!login_is_open(flow, login))
                         continue;
                 if (session_id)
                         terminal_of_login(process_id(login->id), login->logind_session, login->tty,
@@ -124,29 +130,74 @@ Verdict sessions_with_logins(const Flow *flow, char **ret) {
         return *ret ? VERDICT_OK : VERDICT_FAULT;
 }
 
-static bool is_gone(Flow *flow, Foothold *foothold) {
-        Account account;
-
-        switch (foothold->kind) {
-        case FOOTHOLD_LOGIN:
-                if (login_locate(foothold))
-                        (void) footholds_put(flow->realm->footholds, foothold);
-                return !login_is_open(foothold);
-        case FOOTHOLD_SUDO_TICKETS:
-                return account_by_uid(flow->realm->marks_folder, (uid_t) foothold->uid, &account) ==
-                       VERDICT_USER_NOT_FOUND;
-        default:
-                return foothold->expires_at <= flow->now.steady;
-        }
+/* An earlier version did not record the uid, which finding the audit session takes. */
+static void update_login(Flow *flow, Foothold *login, const UserRecord *user) {
+        if (login->audit_session == 0 && user)
+                login->uid = user->uid;
+        if (login_locate(login))
+                (void) footholds_put(flow->realm->footholds, login);
 }
 
-/* The steady time from which the foothold must be gone: 0 for at once, INT64_MAX for never. */
+/* The steady time from which the foothold must be gone: 0 for at once, INT64_MAX for never. No clean-up takes
+ * a session that has a login, so without one its user was removed. */
 static usec_t end_of(const Foothold *foothold, const SessionRecord *session) {
-        if (foothold->kind == FOOTHOLD_SUDO_TICKETS)
+        if (!session)
+                return 0;
+        if (foothold->kind != FOOTHOLD_LOGIN)
                 return session->revoked_at != 0 || session->evicted_at != 0 ? 0 : foothold->expires_at ?: session->expires_at;
         if (session->revoked_at != 0 && !session->keep_running)
                 return 0;
         return session->end_at_expiry ? session->expires_at : INT64_MAX;
+}
+
+/* Nothing can be run as an account that is gone. One that a directory does not list gets a day to return. */
+static Verdict judge_tickets(Flow *flow, Judgement *judgement) {
+        Verdict verdict = account_by_uid(flow, (uid_t) judgement->foothold.uid, &(Account){});
+
+        if (verdict == VERDICT_USER_NOT_FOUND ||
+            (verdict == VERDICT_ACCOUNT_MISSING && flow->now.wall - judgement->foothold.created_at > DAY))
+                judgement->fate = FATE_GONE;
+        return verdict_is_need(verdict) ? verdict : VERDICT_OK;
+}
+
+/* sudo-rs writes its ticket before the account stage can refuse it. So what a sudo leaves that had taken the
+ * token before it ended is dropped once that sudo has exited. */
+static Verdict judge_prompt(Flow *flow, Judgement *judgement) {
+        if (!process_is_alive(judgement->foothold.id)) {
+                if (judgement->fate == FATE_ENDS)
+                        return judge_tickets(flow, judgement);
+                judgement->fate = FATE_GONE;
+        } else if (judgement->fate == FATE_ENDS) {
+                judgement->fate = FATE_STAYS;
+                judgement->time_left = PROMPT_POLL;
+        }
+        return VERDICT_OK;
+}
+
+static void judge_polkit(Judgement *judgement) {
+        usec_t lapses_in = judgement->foothold.seen_at + POLKIT_KEEPS_FOR - clock_awake();
+
+        if (lapses_in <= 0)
+                judgement->fate = FATE_GONE;
+        else if (judgement->fate == FATE_ENDS)
+                judgement->time_left = lapses_in;
+}
+
+/* The uid of a deleted account may be somebody else's by now. */
+static Verdict judge_processes(Flow *flow, Judgement *ret) {
+        UserRecord user;
+
+        if (ret->foothold.expires_at <= flow->now.steady)
+                return VERDICT_OK;
+
+        Verdict verdict = store_find_user(flow->store, ret->foothold.user, &user);
+        if (verdict == VERDICT_OK && user.uid == ret->foothold.uid) {
+                verdict = binding_check(flow, &user);
+                ret->fate = verdict == VERDICT_OK ? FATE_ENDS : FATE_GONE;
+        }
+        if (verdict == VERDICT_ACCOUNT_MISSING)
+                return VERDICT_DIRECTORY_DOWN;
+        return verdict_is_refusal(verdict) ? VERDICT_OK : verdict;
 }
 
 Verdict flow_judge_foothold(Flow *flow, const char *id, Judgement *ret) {
@@ -155,38 +206,54 @@ Verdict flow_judge_foothold(Flow *flow, const char *id, Judgement *ret) {
         UserRecord user;
 
         ret->fate = FATE_GONE;
-        if (!footholds_find(flow->realm->footholds, id, foothold) || is_gone(flow, foothold))
+        if (!footholds_find(flow->realm->footholds, id, foothold))
                 return VERDICT_OK;
-
-        ret->fate = FATE_ENDS;
-        ret->counts = foothold->kind != FOOTHOLD_LOGIN || login_counts(flow, foothold);
         if (foothold->kind == FOOTHOLD_PROCESSES)
-                return VERDICT_OK;
+                return judge_processes(flow, ret);
 
-        /* No clean-up takes a session that has a login, so its user was removed. */
-        Verdict verdict = store_find_session(flow->store, foothold->session_id, &session, &user);
-        if (verdict == VERDICT_SESSION_NOT_FOUND)
-                return VERDICT_OK;
-        TRY(verdict);
+        Verdict found = store_find_session(flow->store, foothold->session_id, &session, &user);
+        if (found != VERDICT_SESSION_NOT_FOUND)
+                TRY(found);
+        ret->time_left = end_of(foothold, found == VERDICT_OK ? &session : NULL) - flow->now.steady;
+        ret->fate = ret->time_left > 0 ? FATE_STAYS : FATE_ENDS;
 
-        ret->time_left = end_of(foothold, &session) - flow->now.steady;
-        if (ret->time_left > 0)
-                ret->fate = FATE_STAYS;
-        return VERDICT_OK;
+        switch (foothold->kind) {
+        case FOOTHOLD_LOGIN:
+                update_login(flow, foothold, found == VERDICT_OK ? &user : NULL);
+                if (!login_is_open(flow, foothold))
+                        ret->fate = FATE_GONE;
+                return VERDICT_OK;
+        case FOOTHOLD_SUDO_PROMPT:
+                return judge_prompt(flow, ret);
+        case FOOTHOLD_POLKIT:
+                judge_polkit(ret);
+                return VERDICT_OK;
+        default:
+                return ret->fate == FATE_ENDS ? judge_tickets(flow, ret) : VERDICT_OK;
+        }
 }
 
-Verdict flow_record_ending(Flow *flow, const Foothold *foothold, const char *failure) {
+Verdict flow_record_ending(Flow *flow, const Judgement *judgement, const char *failure) {
         static const char *const events[] = { [FOOTHOLD_LOGIN] = "close-login",
                                               [FOOTHOLD_SUDO_TICKETS] = "drop-sudo-tickets",
-                                              [FOOTHOLD_PROCESSES] = "terminate-user" };
+                                              [FOOTHOLD_PROCESSES] = "terminate-user",
+                                              [FOOTHOLD_SUDO_PROMPT] = "drop-sudo-tickets",
+                                              [FOOTHOLD_POLKIT] = "drop-polkit" };
+        const Foothold *foothold = &judgement->foothold;
+        const char *place = isempty(foothold->remote_host) ? foothold->tty : foothold->remote_host;
 
         flow_audit(flow, events[foothold->kind], foothold->user);
         TEXT_COPY(foothold->session_id, flow->report.audit.session_id);
         TEXT_COPY(foothold->service, flow->report.audit.service);
         if (failure)
                 flow_audit_detail(flow, "%s", failure);
+        else if (foothold->kind == FOOTHOLD_POLKIT)
+                flow_audit_detail(
+                        flow, "polkit cannot drop what it keeps for a terminal, for up to %" PRIi64 " s more",
+                        (judgement->time_left + SECOND - 1) / SECOND);
+        else if (foothold->kind == FOOTHOLD_LOGIN && isempty(foothold->logind_session))
+                flow_audit_detail(flow, "audit session %" PRIi64 ", from %s", foothold->audit_session, place);
         else if (foothold->kind == FOOTHOLD_LOGIN)
-                flow_audit_detail(flow, "logind session %s, from %s", foothold->logind_session,
-                                  isempty(foothold->remote_host) ? foothold->tty : foothold->remote_host);
+                flow_audit_detail(flow, "logind session %s, from %s", foothold->logind_session, place);
         return failure ? VERDICT_NOT_CLOSED : VERDICT_OK;
 }

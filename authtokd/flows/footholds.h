@@ -8,17 +8,14 @@
 /* Completes the foothold, whose ID and kind are set, and records it. */
 Verdict foothold_add(Flow *flow, Foothold *foothold, const char *session_id, const UserRecord *user);
 
-/* For a login whose session stage is running. su and sudo inside another login are left out. */
+/* For a login whose session stage is running. */
 Verdict foothold_add_login(Flow *flow, Foothold *login, bool made_logind_session, const char *session_id,
                            const UserRecord *user);
-
-/* Does nothing unless the service is sudo. */
-Verdict foothold_add_sudo_tickets(Flow *flow, const char *service, const Credential *credential);
 
 /* Has everything ended that runs as the user. */
 Verdict foothold_add_processes(Flow *flow, const UserRecord *user);
 
-/* Notes which logind session a login's host is in. Returns false if that is no news. */
+/* Notes which logind session and audit session a login's host is in. Returns false if that is no news. */
 bool login_locate(Foothold *login);
 
 /* The session's logins that are open. The caller frees the array. */
@@ -36,12 +33,12 @@ typedef enum Fate {
 typedef struct Judgement {
         Foothold foothold;
         Fate fate;
-        usec_t time_left; /* With FATE_STAYS: until it must end. */
-        bool counts;      /* Whether a failure to end it is worth telling. */
+        usec_t time_left; /* With FATE_STAYS: until it must end. For polkit's: until it lapses. */
 } Judgement;
 
-/* Decides from the store alone, so that a revocation takes its course even after a crash. */
+/* Decides from the store, so that a revocation takes its course even after a crash. It never needs a Unix
+ * account to judge a login. */
 Verdict flow_judge_foothold(Flow *flow, const char *id, Judgement *ret);
 
 /* Records that it was ended, or why not. */
-Verdict flow_record_ending(Flow *flow, const Foothold *foothold, const char *failure);
+Verdict flow_record_ending(Flow *flow, const Judgement *judgement, const char *failure);

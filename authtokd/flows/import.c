@@ -120,20 +120,34 @@ static Verdict charge_to(Flow *flow, ImportRow *row, Verdict verdict) {
         return VERDICT_OK;
 }
 
+/* Asks for all the rows' accounts before it is run again. */
+static Verdict draft_users(Flow *flow, const ImportBatch *batch, UserRecord *drafts) {
+        Verdict outcome = VERDICT_OK;
+
+        for (size_t i = 0; i < batch->n_rows; i++) {
+                Verdict verdict = draft_user(flow, batch, &batch->rows[i], &drafts[i]);
+
+                if (verdict == VERDICT_NEEDS_ACCOUNT)
+                        outcome = verdict;
+                else
+                        TRY(charge_to(flow, &batch->rows[i], verdict));
+        }
+        return outcome;
+}
+
 Verdict flow_import_batch(Flow *flow, const ImportBatch *batch) {
         _cleanup_(freep) UserRecord *drafts = NULL;
         TRANSACTION(transaction);
         ImportRecord import;
 
         TRY(resume(flow, batch->id, &import));
-        /* It may wait for a directory, so it is not for the writer, and comes before the transaction. */
+        /* Checking the rows takes a while, so it is not for the writer, and comes before the transaction. */
         if (flow->lane == LANE_LOOP)
                 return VERDICT_NEEDS_READER;
         drafts = calloc(batch->n_rows + 1, sizeof *drafts);
         if (!drafts)
                 return VERDICT_FAULT;
-        for (size_t i = 0; i < batch->n_rows; i++)
-                TRY(charge_to(flow, &batch->rows[i], draft_user(flow, batch, &batch->rows[i], &drafts[i])));
+        TRY(draft_users(flow, batch, drafts));
 
         TRY(flow_begin(flow, &transaction));
         TRY(find_own(flow, batch->id, &import));

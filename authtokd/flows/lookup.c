@@ -41,10 +41,12 @@ Verdict lookup_name_or_email(Flow *flow, const char *name_or_email, UserRecord *
 }
 
 Verdict lookup_own_or_authorized(Flow *flow, const char *name, Action action, UserRecord *ret) {
-        Verdict own = binding_find_caller(flow, ret);
+        if (isempty(name) || !flow->caller.privileged) {
+                Verdict own = binding_find_caller(flow, ret);
 
-        if (isempty(name) || (own == VERDICT_OK && streq(ret->name, name)))
-                return own;
+                if (isempty(name) || verdict_is_need(own) || (own == VERDICT_OK && streq(ret->name, name)))
+                        return own;
+        }
         TRY(flow_authorize(flow, action));
         return lookup_user(flow, name, ret);
 }
@@ -84,7 +86,10 @@ Verdict lookup_session(Flow *flow, const char *id, SessionRecord *ret, UserRecor
         UserRecord own;
 
         TRY(parse_prefix(flow, id, prefix));
-        if (!flow->caller.privileged && binding_find_caller(flow, &own) == VERDICT_OK) {
+        verdict = flow->caller.privileged ? VERDICT_USER_NOT_FOUND : binding_find_caller(flow, &own);
+        if (verdict_is_need(verdict))
+                return verdict;
+        if (verdict == VERDICT_OK) {
                 verdict = find_by_prefix(flow, own.id, prefix, ret, ret_user);
                 if (verdict != VERDICT_SESSION_NOT_FOUND)
                         return verdict;

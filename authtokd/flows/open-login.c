@@ -1,6 +1,7 @@
 #include "authtokd/flows/open-login.h"
 
 #include "authtokd/flows/credential.h"
+#include "authtokd/flows/elevation.h"
 #include "authtokd/flows/footholds.h"
 #include "authtokd/log.h"
 #include "common/text.h"
@@ -12,7 +13,7 @@ static Verdict confirm(Flow *flow, const Attempt *attempt, const char *session_i
         flow_audit_session(flow, ret);
         /* Under sudo, PAM's user is the target by now. */
         flow_audit_user(flow, ret_user->name);
-        TRY(attempt_check_caller(flow, ret_user));
+        TRY(attempt_check_caller(flow, attempt, ret_user));
         TRY(session_check_standing(ret, ret_user));
         if (ret->end_at_expiry && ret->expires_at <= flow->now.steady)
                 return VERDICT_TOKEN_EXPIRED;
@@ -25,7 +26,8 @@ Verdict flow_confirm(Flow *flow, const Attempt *attempt, const char *session_id)
         SessionRecord session;
         UserRecord user;
 
-        return confirm(flow, attempt, session_id, &session, &user);
+        TRY(confirm(flow, attempt, session_id, &session, &user));
+        return elevation_confirm(flow, attempt, &session, &user);
 }
 
 static Verdict record(Flow *flow, const Attempt *attempt, const SessionRecord *session,
@@ -50,9 +52,15 @@ Verdict flow_open_login(Flow *flow, const Attempt *attempt, const char *session_
         UserRecord user;
 
         Verdict verdict = confirm(flow, attempt, session_id, &session, &user);
-        /* Also one that is refused: sshd gives it no shell, but stays connected. */
-        if (flow->caller.privileged && verdict != VERDICT_FAULT && !isempty(session.id))
+        if (!flow->caller.privileged || verdict == VERDICT_FAULT || isempty(session.id))
+                return verdict;
+
+        /* Also one that is refused: sshd gives it no shell, but stays connected. From systemd 256, su and
+         * sudo can get a logind session, and are no logins for that. */
+        if (!service_elevates(flow, attempt->service))
                 TRY(record(flow, attempt, &session, &user));
+        else if (verdict == VERDICT_OK)
+                elevation_open(flow, attempt);
         return verdict;
 }
 

@@ -4,6 +4,7 @@
 #include <pthread.h>
 #include <pwquality.h>
 
+#include "authtokd/flows/account.h"
 #include "authtokd/log.h"
 
 DEFINE_CLEANUP(pwquality_settings_t *, pwquality_free_settings)
@@ -17,6 +18,17 @@ static bool could_not_read(void) {
                 return false;
         log_errno(errno, "Cannot check the quality of a password: %m");
         return true;
+}
+
+/* Under "gecoscheck" the library looks the account up itself, and would hang with its directory. */
+static Verdict check_directory_answers(Flow *flow, pwquality_settings_t *settings, const char *name) {
+        AccountAnswer answer = {};
+        int looks_up = 0;
+
+        pwquality_get_int_value(settings, PWQ_SETTING_GECOS_CHECK, &looks_up);
+        if (looks_up)
+                TRY(account_ask(flow, name, &answer));
+        return answer.status == ACCOUNT_TIMED_OUT ? VERDICT_DIRECTORY_DOWN : VERDICT_OK;
 }
 
 static Verdict check(Flow *flow, const char *password, const char *name) {
@@ -40,6 +52,7 @@ static Verdict check(Flow *flow, const char *password, const char *name) {
                 pwquality_set_int_value(settings, PWQ_SETTING_MIN_LENGTH,
                                         (int) flow->realm->config->password_min_length);
 
+        TRY(check_directory_answers(flow, settings, name));
         r = pwquality_check(settings, password, NULL, name, &detail);
         if (could_not_read())
                 return VERDICT_FAULT;

@@ -1,5 +1,6 @@
 #include "authtokd/flows/register.h"
 
+#include "authtokd/flows/account.h"
 #include "authtokd/flows/binding.h"
 #include "authtokd/flows/letters.h"
 #include "authtokd/flows/limits.h"
@@ -22,11 +23,15 @@ static Verdict choose_mode(Flow *flow, const Registration *registration, Mode *r
                 *ret = MODE_OPEN;
                 return VERDICT_OK;
         }
-        if (words_contain(modes, "self") && flow->caller.uid != 0 &&
-            account_by_uid(flow->realm->marks_folder, flow->caller.uid, ret_own) == VERDICT_OK &&
-            (!registration->name || streq(registration->name, ret_own->name))) {
-                *ret = MODE_SELF;
-                return flow_authorize(flow, ACTION_REGISTER_SELF);
+        if (words_contain(modes, "self") && flow->caller.uid != 0) {
+                Verdict own = account_by_uid(flow, flow->caller.uid, ret_own);
+
+                if (!verdict_is_decided(own))
+                        return own;
+                if (own == VERDICT_OK && (!registration->name || streq(registration->name, ret_own->name))) {
+                        *ret = MODE_SELF;
+                        return flow_authorize(flow, ACTION_REGISTER_SELF);
+                }
         }
         return flow_authorize(flow, ACTION_MANAGE_USERS);
 }
@@ -98,8 +103,11 @@ Verdict flow_register(Flow *flow, const Registration *registration, UserRecord *
         ret->unvouched = mode == MODE_OPEN;
         ret->email_vouched = mode == MODE_ADMIN;
 
+        bool binds = mode == MODE_SELF || registration->login;
+        if (binds)
+                TRY(account_prefetch(flow, ret->name));
         TRY(prepare_password(flow, mode, registration->password, ret));
-        if (mode == MODE_SELF || registration->login)
+        if (binds)
                 TRY(binding_make(flow, ret));
 
         TRY(flow_begin(flow, &transaction));

@@ -2,7 +2,6 @@
 
 #include <inttypes.h>
 
-#include "authtokd/flows/binding.h"
 #include "authtokd/flows/credential.h"
 #include "authtokd/flows/footholds.h"
 #include "authtokd/flows/lookup.h"
@@ -53,8 +52,8 @@ static Verdict commit(Flow *flow, Transaction *transaction, const UserRecord *us
                                   asked->n_sessions);
         TRY(flow_commit(flow, transaction, VERDICT_OK));
 
-        /* The uid of a deleted account may be somebody else's by now. */
-        if (asked->terminate_user && binding_check(flow, user) == VERDICT_OK)
+        /* Whether the uid is still the user's is asked later, since a revocation waits for no directory. */
+        if (asked->terminate_user && user->uid != NOT_BOUND)
                 return foothold_add_processes(flow, user);
         return VERDICT_OK;
 }

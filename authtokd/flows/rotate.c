@@ -97,3 +97,10 @@ Verdict flow_settle(Flow *flow, const Attempt *attempt, const char *digest) {
         TRY(store_update_session(flow->store, &offered.session));
         return flow_commit(flow, &transaction, VERDICT_OK);
 }
+
+Verdict flow_give_up(Flow *flow, const Attempt *attempt, const char *why) {
+        attempt_audit(flow, "rotate", attempt);
+        if (flow->caller.privileged)
+                flow_audit_detail(flow, "%s; the token is not spent", why);
+        return VERDICT_CANNOT_ROTATE;
+}

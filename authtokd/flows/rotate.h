@@ -17,3 +17,6 @@ Verdict flow_offer(Flow *flow, const Attempt *attempt, const char *secret, Offer
 
 /* Takes the offer's digest. This is what counts as a use of the session. */
 Verdict flow_settle(Flow *flow, const Attempt *attempt, const char *digest);
+
+/* Records why the module has refused a login between the two steps. */
+Verdict flow_give_up(Flow *flow, const Attempt *attempt, const char *why);

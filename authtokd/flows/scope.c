@@ -15,14 +15,20 @@ Verdict scope_parse(Flow *flow, const char *input, char ret[SCOPE_SIZE]) {
         return isempty(ret) ? flow_refuse(flow, VERDICT_INVALID_ARGUMENT, "the scope is empty") : VERDICT_OK;
 }
 
+static bool group_opens(const Group *group, const char *service, const Caller *caller) {
+        /* Any other caller is a screen locker, under whichever name it chose. */
+        if (!caller->privileged && !caller->runs_service)
+                return streq(group->name, "desktop");
+        /* Whoever defines the group has said which of several sshds it is for. */
+        return words_contain(group->members, service) ||
+               (caller->is_sshd && group->built_in && streq(group->name, "ssh"));
+}
+
 bool scope_opens(const Config *config, const char *scope, const char *service, const Caller *caller) {
         FOREACH_WORD(word, scope) {
-                const char *services = groups_find(&config->scopes, word.text);
+                const Group *group = groups_get(&config->scopes, word.text);
 
-                /* A caller that is not root is a screen locker, under whichever name it chose. */
-                if (!services            ? streq(word.text, service)
-                    : caller->privileged ? words_contain(services, service)
-                                         : streq(word.text, "desktop"))
+                if (group ? group_opens(group, service, caller) : streq(word.text, service))
                         return true;
         }
         return false;

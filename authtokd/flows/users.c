@@ -13,6 +13,8 @@ Verdict flow_get_user(Flow *flow, const char *name, UserDetails *ret) {
         TRY(flow_catch_up(flow));
         TRY(lookup_own_or_authorized(flow, name, ACTION_INSPECT, &ret->user));
         ret->binding = binding_check(flow, &ret->user);
+        if (verdict_is_need(ret->binding))
+                return ret->binding;
         return store_count_live_sessions(flow->store, ret->user.id, &flow->now, &ret->n_sessions);
 }
 

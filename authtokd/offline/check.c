@@ -4,27 +4,111 @@
 #include "authtokd/flows/binding.h"
 #include "authtokd/offline/archive.h"
 #include "authtokd/offline/offline.h"
+#include "authtokd/resolver.h"
 #include "common/json.h"
+#include "common/text.h"
+
+#define USERS_AT_ONCE 500
 
 typedef struct Check {
-        Flow flow;
-        json_t *stale;
+        Request request;
+        sd_event *event;
+        Resolver *resolver;
+        bool answered, timed_out;
+        UserRecord users[USERS_AT_ONCE];
+        size_t n_users;
+        json_t *stale, *missing;
 } Check;
 
-static Verdict check_binding(const UserRecord *user, void *userdata) {
+static Verdict take_user(const UserRecord *user, void *userdata) {
         Check *check = userdata;
-        Verdict verdict = binding_check(&check->flow, user);
 
-        if (verdict == VERDICT_ACCOUNT_CHANGED)
-                return json_array_append_new(check->stale, json_string(user->name)) == 0 ? VERDICT_OK
-                                                                                         : VERDICT_FAULT;
-        return verdict == VERDICT_FAULT ? verdict : VERDICT_OK;
+        check->users[check->n_users++] = *user;
+        return VERDICT_OK;
+}
+
+static void on_answered(Request *request, void *check) {
+        ((Check *) check)->answered = true;
+}
+
+static bool look_up_accounts(Check *check) {
+        AccountAnswers *accounts = &check->request.accounts;
+
+        account_answers_clear(accounts);
+        for (size_t i = 0; i < check->n_users; i++)
+                (void) binding_check(&check->request.flow, &check->users[i]);
+        /* One page's wait for a directory is enough. */
+        for (size_t i = 0; check->timed_out && i < accounts->count; i++)
+                if (!account_find_local(&accounts->entries[i].query, &(Account){}))
+                        accounts->entries[i].status = ACCOUNT_TIMED_OUT;
+
+        check->answered = false;
+        resolver_submit(check->resolver, &check->request);
+        while (!check->answered)
+                if (sd_event_run(check->event, UINT64_MAX) < 0)
+                        return false;
+        for (size_t i = 0; i < accounts->count; i++)
+                check->timed_out |= accounts->entries[i].status == ACCOUNT_TIMED_OUT;
+        return true;
+}
+
+static bool judge_binding(Check *check, const UserRecord *user) {
+        switch (binding_check(&check->request.flow, user)) {
+        case VERDICT_ACCOUNT_CHANGED:
+                return json_array_append_new(check->stale, json_string(user->name)) == 0;
+        case VERDICT_ACCOUNT_MISSING:
+        case VERDICT_DIRECTORY_DOWN:
+                return json_array_append_new(check->missing, json_string(user->name)) == 0;
+        case VERDICT_FAULT:
+                return false;
+        default:
+                return true;
+        }
+}
+
+/* Page by page, so that the store is not being read while a directory is waited for. */
+static bool check_pages(Check *check, Store *store) {
+        char after[USER_NAME_MAX + 1] = "";
+
+        do {
+                check->n_users = 0;
+                if (store_list_users(store, (Page){ .after = after, .limit = USERS_AT_ONCE }, take_user,
+                                     check) != VERDICT_OK ||
+                    !look_up_accounts(check))
+                        return false;
+                for (size_t i = 0; i < check->n_users; i++)
+                        if (!judge_binding(check, &check->users[i]) ||
+                            !TEXT_COPY(check->users[i].name, after))
+                                return false;
+        } while (check->n_users == USERS_AT_ONCE);
+        return true;
+}
+
+static bool check_bindings(const Paths *paths, Store *store, json_t *stale, json_t *missing) {
+        const Realm realm = { .config = &(Config){},
+                              .account_cache = account_cache_new(),
+                              .marks_folder = paths->marks };
+        _cleanup_(freep) Check *check = calloc(1, sizeof *check);
+        _cleanup_(sd_event_unrefp) sd_event *event = NULL;
+        bool done = false;
+
+        if (check && realm.account_cache && sd_event_new(&event) >= 0) {
+                check->request.flow = (Flow){ &realm, .accounts = &check->request.accounts };
+                check->event = event;
+                check->resolver = resolver_new(event, &realm, on_answered, check);
+                check->stale = stale;
+                check->missing = missing;
+                done = check->resolver && check_pages(check, store);
+                resolver_free(check->resolver);
+                account_answers_clear(&check->request.accounts);
+        }
+        account_cache_free(realm.account_cache);
+        return done;
 }
 
 bool offline_check(const Paths *paths) {
-        const Realm realm = { .config = &(Config){}, .marks_folder = paths->marks };
+        json_auto_t *stale = json_array(), *missing = json_array();
         _cleanup_(key_list_clear) KeyList keys = {};
-        json_auto_t *stale = json_array();
         usec_t latest;
 
         if (!become_owner_of(paths->state))
@@ -33,12 +117,10 @@ bool offline_check(const Paths *paths) {
         _cleanup_(store_closep) Store *store = store_open(paths->state, STORE_EXISTING);
         int r = key_file_read(paths->state, &keys);
         if (!store || (r < 0 && r != -ENOENT) || store_check_integrity(store) != VERDICT_OK ||
-            store_latest_wall(store, &latest) != VERDICT_OK ||
-            store_list_users(store, (Page){ .limit = INT64_MAX }, check_binding,
-                             &(Check){ { &realm }, stale }) != VERDICT_OK)
+            store_latest_wall(store, &latest) != VERDICT_OK || !check_bindings(paths, store, stale, missing))
                 return false;
 
-        json_auto_t *findings = json_pack("{sO sI}", "stale", stale, "clock_behind",
+        json_auto_t *findings = json_pack("{sO sO sI}", "stale", stale, "missing", missing, "clock_behind",
                                           (json_int_t) ((latest - clock_now(&(Instant){}).wall) / SECOND));
         return json_dumpf(findings, stdout, JSON_COMPACT) == 0;
 }

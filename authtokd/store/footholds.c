@@ -28,11 +28,11 @@ static const struct Member {
         const char *name;
         size_t offset, text_size;
 } members[] = {
-        NUMBER_MEMBER(kind),       TEXT_MEMBER(session_id),     TEXT_MEMBER(user_id),
-        TEXT_MEMBER(user),         NUMBER_MEMBER(uid),          NUMBER_MEMBER(created_at),
-        NUMBER_MEMBER(expires_at), TEXT_MEMBER(service),        TEXT_MEMBER(tty),
-        TEXT_MEMBER(remote_host),  TEXT_MEMBER(logind_session), NUMBER_MEMBER(seen_at),
-        NUMBER_MEMBER(enclosed),
+        NUMBER_MEMBER(kind),       TEXT_MEMBER(session_id),      TEXT_MEMBER(user_id),
+        TEXT_MEMBER(user),         NUMBER_MEMBER(uid),           NUMBER_MEMBER(created_at),
+        NUMBER_MEMBER(expires_at), TEXT_MEMBER(service),         TEXT_MEMBER(tty),
+        TEXT_MEMBER(remote_host),  TEXT_MEMBER(logind_session),  NUMBER_MEMBER(seen_at),
+        NUMBER_MEMBER(enclosed),   NUMBER_MEMBER(audit_session),
 };
 
 static int write_file(int folder, const Foothold *foothold) {
@@ -64,7 +64,7 @@ static bool read_file(int folder, const char *name, Foothold *ret) {
                 else
                         *(int64_t *) field = json_number(object, member->name);
         }
-        return TEXT_COPY(name, ret->id) && ret->kind >= FOOTHOLD_LOGIN && ret->kind <= FOOTHOLD_PROCESSES;
+        return TEXT_COPY(name, ret->id) && ret->kind >= FOOTHOLD_LOGIN && ret->kind <= FOOTHOLD_POLKIT;
 }
 
 static Foothold *find(const Footholds *footholds, const char *id) {

@@ -15,10 +15,14 @@ typedef enum FootholdKind {
         FOOTHOLD_LOGIN = 1,
         FOOTHOLD_SUDO_TICKETS = 2,
         FOOTHOLD_PROCESSES = 3, /* All of a user's. */
+        FOOTHOLD_SUDO_PROMPT =
+                4,           /* A sudo that has taken a token, and may not have written its ticket yet. */
+        FOOTHOLD_POLKIT = 5, /* The authorizations that polkit may have kept. */
 } FootholdKind;
 
 typedef struct Foothold {
-        char id[FOOTHOLD_ID_SIZE]; /* For a login, the name of the process that hosts it: see process.h. */
+        char id[FOOTHOLD_ID_SIZE]; /* For a login or a prompt, the name of the process that hosts it: see
+                                      process.h. */
         int64_t kind;
         char session_id[UUID_SIZE], user_id[UUID_SIZE], user[USER_NAME_MAX + 1];
         int64_t uid;
@@ -29,6 +33,7 @@ typedef struct Foothold {
         int64_t enclosed;        /* Not 0 if it runs inside another login, and so has no logind session. */
         char logind_session[32]; /* Empty until the host has been seen in one. */
         usec_t seen_at;          /* When that was, by CLOCK_MONOTONIC, as logind counts. */
+        int64_t audit_session;   /* The login's own. 0: not known yet. Negative: it has none. */
 } Foothold;
 
 typedef struct Footholds Footholds;

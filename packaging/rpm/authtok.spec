@@ -172,9 +172,13 @@ fi
 %{_sysconfdir}/shadow-maint/userdel-post.d/50-authtok
 %{_sbindir}/authtokd
 %{_libdir}/security/pam_authtok.so
+%{_libexecdir}/authtok/ask-pam
+%{_libexecdir}/authtok/authtok-end-login
+%{_libexecdir}/authtok/drop-sudo-tickets
 %{_libexecdir}/authtok/leave-profile
 %{_unitdir}/authtokd.*
-%{_unitdir}/authtok-drop-sudo@.service
+%{_unitdir}/authtok-drop-*
+%{_unitdir}/authtok-end-login*
 %{_presetdir}/80-authtok.preset
 %{_sysusersdir}/authtok.conf
 %{_journalcatalogdir}/authtok*.catalog

@@ -12,7 +12,7 @@ fuzz_targets = {
         'jws': {},
         'pam-reply': {},
         'pam-request': {'wraps': ['dispatch']},
-        'small': {'takes': ['doctor/pam-stack.c', 'provider/loopback.c'], 'wraps': ['access', 'fopen64']},
+        'small': {'takes': ['provider/loopback.c'], 'wraps': ['access', 'fopen64']},
         'ssh': {
                 'takes': ['ssh/destination.c', 'ssh/helper.c', 'ssh/launch.c', 'ssh/saved-token.c', 'vault.c'],
                 'wraps': ['execvp', 'fsync', 'puts'],

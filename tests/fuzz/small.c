@@ -4,8 +4,8 @@
 #include <ctype.h>
 #include <errno.h>
 
-#include "authtok/doctor/pam-stack.h"
 #include "authtok/provider/loopback.h"
+#include "common/pam-stack.h"
 #include "common/relay-wire.h"
 #include "common/text.h"
 #include "tests/fuzz/fuzz.h"

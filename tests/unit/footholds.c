@@ -26,7 +26,7 @@ static Foothold use_sudo(Fixture *fixture, const Grant *grant) {
         assert_int_equal(
                 flow_authenticate(fixture_flow(fixture), &attempt, grant->token.text, &(Admission){}),
                 VERDICT_OK);
-        assert_true(footholds_find(fixture->realm.footholds, fixture->flow.report.foothold, &tickets));
+        assert_true(footholds_find(fixture->realm.footholds, fixture->flow.report.footholds[0], &tickets));
         return tickets;
 }
 

@@ -19,6 +19,7 @@ enum {
 typedef struct StackLine {
         char module[64]; /* Without its folder. Empty for the head of a substack. */
         char file[128];
+        char control[160], arguments[384];
         int number;
         int on_success, on_failure;
         int depth;                           /* Of substacks. */
@@ -42,3 +43,12 @@ const StackLine *stack_find(const Stack *stack, const char *module);
 /* Plays a good token through an auth stack. Returns NULL if it gets in, and otherwise the line that stops it.
  */
 const StackLine *stack_obstacle(const Stack *stack, const char *own_module);
+
+/* Whether stack_obstacle() takes it that the line lets a good token pass. */
+bool stack_line_passes(const Stack *stack, const StackLine *line, const char *own_module);
+
+/* Gives a line's result, named as in pam.conf(5). */
+typedef const char *StackResult(const StackLine *line, void *userdata);
+
+/* Plays a stack with those results. Returns NULL if none makes it fail, and otherwise the line to blame. */
+const StackLine *stack_play(const Stack *stack, StackResult *result_of, void *userdata);

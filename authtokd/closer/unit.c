@@ -1,7 +1,9 @@
-/* Only their owner or root can drop sudo's tickets, so a unit runs "sudo -K" as the owner. */
+/* sudo's tickets and polkit's authorizations can be dropped only by their owner, so a unit runs as the owner.
+ */
 
 #include <inttypes.h>
 #include <stdio.h>
+#include <systemd/sd-login.h>
 
 #include "authtokd/closer/errand.h"
 #include "common/macros.h"
@@ -31,7 +33,7 @@ static int on_job(sd_bus_message *answer, void *userdata, sd_bus_error *unused) 
         const char *job;
 
         if (error)
-                return errand_fail(errand, "systemd", error);
+                return errand_end(errand, errand_explain(errand, "systemd", error));
         if (sd_bus_message_read(answer, "o", &job) > 0) {
                 errand->job = strdup(job);
                 errand->systemd = strdup(strempty(sd_bus_message_get_sender(answer)));
@@ -39,16 +41,30 @@ static int on_job(sd_bus_message *answer, void *userdata, sd_bus_error *unused) 
         return 0;
 }
 
-int errand_drop_sudo_tickets(Errand *errand) {
+static Outcome run_unit(Errand *errand, const char *template) {
         char unit[64];
 
-        snprintf(unit, sizeof unit, "authtok-drop-sudo@%" PRIi64 ".service", errand->foothold->uid);
+        snprintf(unit, sizeof unit, "%s@%" PRIi64 ".service", template, errand->foothold->uid);
         int r = sd_bus_match_signal_async(errand->bus, &errand->match, SYSTEMD, SYSTEMD_PATH,
                                           SYSTEMD ".Manager", "JobRemoved", on_job_removed, NULL, errand);
-        if (r < 0)
-                return r;
 
         /* A start would be merged with a run that may have done its work already. */
-        return sd_bus_call_method_async(errand->bus, &errand->call, SYSTEMD, SYSTEMD_PATH, SYSTEMD ".Manager",
-                                        "RestartUnit", on_job, errand, "ss", unit, "replace");
+        if (r >= 0)
+                r = sd_bus_call_method_async(errand->bus, &errand->call, SYSTEMD, SYSTEMD_PATH,
+                                             SYSTEMD ".Manager", "RestartUnit", on_job, errand, "ss", unit,
+                                             "replace");
+        return errand_sent(errand, r);
+}
+
+Outcome errand_drop_sudo_tickets(Errand *errand) {
+        return run_unit(errand, "authtok-drop-sudo");
+}
+
+Outcome errand_drop_polkit(Errand *errand) {
+        _cleanup_(freep) char *session = NULL;
+
+        /* polkit drops only what it keeps for a session. */
+        if (sd_uid_get_display((uid_t) errand->foothold->uid, &session) < 0)
+                return OUTCOME_ENDED;
+        return run_unit(errand, "authtok-drop-polkit");
 }

@@ -1,4 +1,4 @@
-#include "authtok/doctor/pam-stack.h"
+#include "common/pam-stack.h"
 
 #include <limits.h>
 #include <strings.h>
@@ -71,10 +71,10 @@ static int parse_action(const char *text) {
 /* The action for one result, as pam.conf(5) defines the keywords and the brackets. */
 static int action_for(const char *control, const char *result) {
         static const char *const keywords[][2] = {
-                { "required", "success=ok default=bad" },
-                { "requisite", "success=ok default=die" },
-                { "sufficient", "success=done default=ignore" },
-                { "optional", "success=ok default=ignore" },
+                { "required", "success=ok new_authtok_reqd=ok ignore=ignore default=bad" },
+                { "requisite", "success=ok new_authtok_reqd=ok ignore=ignore default=die" },
+                { "sufficient", "success=done new_authtok_reqd=done default=ignore" },
+                { "optional", "success=ok new_authtok_reqd=ok default=ignore" },
         };
         int action = ACTION_BAD;
 
@@ -82,8 +82,8 @@ static int action_for(const char *control, const char *result) {
                 if (strcasecmp(control, (*keyword)[0]) == 0)
                         control = (*keyword)[1];
         FOREACH_WORD(pair, control) {
-                if (startswith(pair.text, result))
-                        return parse_action(pair.text + strlen(result));
+                if (startswith(pair.text, result) && pair.text[strlen(result)] == '=')
+                        return parse_action(pair.text + strlen(result) + 1);
                 if (startswith(pair.text, "default="))
                         action = parse_action(pair.text + strlen("default="));
         }
@@ -118,9 +118,11 @@ static void read_line(Reader reader, char *text, const char *path, int number) {
                 return;
         }
         TEXT_COPY(basename(module), line->module);
-        line->on_success = action_for(control, "success=");
+        snprintf(line->control, sizeof line->control, "%s", control);
+        snprintf(line->arguments, sizeof line->arguments, "%s", text);
+        line->on_success = action_for(control, "success");
         line->missing = !module_exists(module);
-        line->on_failure = action_for(control, line->missing ? "module_unknown=" : "auth_err=");
+        line->on_failure = action_for(control, line->missing ? "module_unknown" : "auth_err");
         line->needs_answer = strstr(text, "use_first_pass");
         line->counts_success = strstr(text, "authsucc");
         line->counts_failure = strstr(text, "authfail");
@@ -160,7 +162,7 @@ const StackLine *stack_find(const Stack *stack, const char *module) {
 }
 
 /* A module that we do not know is taken to pass if it is a condition, and to fail if it is another way in. */
-static bool succeeds(const Stack *stack, const StackLine *line, const char *own_module) {
+bool stack_line_passes(const Stack *stack, const StackLine *line, const char *own_module) {
         if (line->missing || line->counts_failure || words_contain(REFUSING_MODULES, line->module))
                 return false;
         if (streq(line->module, own_module))
@@ -186,7 +188,7 @@ const StackLine *stack_obstacle(const Stack *stack, const char *own_module) {
                 if (isempty(line->module) || words_contain(SILENT_MODULES, line->module))
                         continue;
 
-                bool success = succeeds(stack, line, own_module);
+                bool success = stack_line_passes(stack, line, own_module);
                 int action = success ? line->on_success : line->on_failure;
                 /* libpam also refuses a jump past the end. */
                 if (action <= ACTION_BAD || (action < 0 && !success) || (line == own && !success) ||
@@ -199,4 +201,25 @@ const StackLine *stack_obstacle(const Stack *stack, const char *own_module) {
                 line = skip(stack, line, action == ACTION_DONE ? STACK_MAX : action > 0 ? action : 0);
         }
         return reached && admitted ? NULL : last;
+}
+
+const StackLine *stack_play(const Stack *stack, StackResult *result_of, void *userdata) {
+        const StackLine *suspect = NULL;
+
+        for (const StackLine *line = stack->lines; line < stack->lines + stack->count; line++) {
+                if (isempty(line->module))
+                        continue;
+
+                const char *result = line->missing ? "module_unknown" : result_of(line, userdata);
+                bool failed = !streq(result, "success") && !streq(result, "ignore");
+                int action = action_for(line->control, result);
+
+                /* pam_deny only passes on the failure of a line that would have jumped over it. */
+                if (failed && !(suspect && streq(line->module, "pam_deny.so")))
+                        suspect = line;
+                if (action <= ACTION_BAD || (action < 0 && failed))
+                        return failed ? suspect : line;
+                line = skip(stack, line, action == ACTION_DONE ? STACK_MAX : action > 0 ? action : 0);
+        }
+        return NULL;
 }
