@@ -7,7 +7,7 @@ import pytest
 from drivers import pam_stack
 from drivers.accounts import PASSWORD
 from drivers.cli import authtok, authtok_json, decisions, issue, refusal_reasons
-from drivers.hosts import SSH_HOSTS, SSH_PASSWORD
+from drivers.hosts import SSH_HOSTS, SSH_PASSWORD, Ssh
 from drivers.processes import concurrently
 from drivers.sign_in import AUTHTOK_PASSWORD, add_user
 
@@ -41,7 +41,9 @@ def test_sshd_takes_an_authtok_password_only_under_the_option(user):
 
 def test_five_guesses_over_ssh_lock_the_authtok_password_and_no_other_way_in(user):
     with sshd_takes_authtok_passwords():
-        assert not any(concurrently(lambda number: SSH_PASSWORD.admits(user, f"guess {number}"), range(5)))
+        # From one address, sshd would have stopped them before we do.
+        guessers = [Ssh("password", source=f"127.2.0.{number}") for number in range(1, 6)]
+        assert not any(concurrently(lambda guesser: guesser.admits(user, "a guess"), guessers))
         assert "locked_until" in authtok_json("user", "show", user.name)
         assert not SSH_PASSWORD.admits(user, AUTHTOK_PASSWORD)
         assert refusal_reasons(user) == ["wrong-password"] * 5 + ["locked"]

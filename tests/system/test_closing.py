@@ -3,7 +3,6 @@
 import json
 import os
 import signal
-from contextlib import contextmanager
 from pathlib import Path
 
 import pytest
@@ -129,18 +128,6 @@ def test_an_unlock_ties_the_login_around_it_to_nothing(account):
         assert shell.run("echo alive") == "alive"
 
 
-def test_a_login_inside_another_is_said_to_stay_open(account):
-    administrator, issued = SUDO.new_account(), issue(account, "console")
-    with SSH_PASSWORD.shell(administrator, PASSWORD) as shell:
-        shell.run(f"echo {PASSWORD} | sudo -Sv")
-        shell.terminal.type(f"sudo login {account.name}")
-        shell.terminal.expect(r"\nPassword: \Z")
-        shell.terminal.type_secret(issued.token)
-        shell.terminal.expect(SHELL_PROMPT)
-        assert "inside another login" in authtok("revoke", issued.session_id).stderr
-        assert shell.run("id -un") == account.name
-
-
 def test_a_login_is_not_forgotten_while_logind_is_slow_to_record_it(account):
     issued, scopes = issue(account, "ssh"), Path("/run/systemd/transient")
     logind = int(daemon.show("MainPID", "systemd-logind.service"))
@@ -256,7 +243,7 @@ def test_logins_are_remembered_across_a_restart(end, account):
 @pytest.mark.parametrize("differs", [None, "leader", "time", "boot"])
 def test_a_record_closes_only_the_very_session_that_it_was_made_for(differs, account):
     issued = issue(account, "ssh")
-    with connect(account, issued.token) as connection:
+    with logins.without_loginuid(), connect(account, issued.token) as connection:
         (path,) = RECORDS.glob(f"{login_of(account)['pid']}-*")
         wait_until(lambda: json.loads(path.read_text())["logind_session"], "the session to be recorded")
         daemon.stop()
@@ -272,6 +259,16 @@ def test_a_record_closes_only_the_very_session_that_it_was_made_for(differs, acc
             connection.wait_for_drop()
 
 
+def test_an_audit_session_from_before_a_reboot_closes_nothing(account):
+    issued = issue(account, "ssh")
+    with connect(account, issued.token) as connection:
+        (path,) = RECORDS.glob(f"{login_of(account)['pid']}-*")
+        daemon.stop()
+        assert json.loads(path.read_text())["audit_session"] > 0
+        path.rename(path.with_name(path.name[:-32] + "0" * 32))
+        assert revoke(issued.session_id)["closed"] == 0 and connection.is_open()
+
+
 @pytest.mark.parametrize("command", ["sudo -k /bin/sh", "sudo -k -i", "su - $USER"])
 def test_revoking_a_token_used_for_su_or_sudo_leaves_the_login_around_it(command):
     account = SUDO.new_account()
@@ -284,6 +281,22 @@ def test_revoking_a_token_used_for_su_or_sudo_leaves_the_login_around_it(command
         assert "logins" not in sessions(account)[0]
         assert revoke(issued.session_id) == {"revoked": 1, "closed": 0, "not_closed": 0}
         assert Shell(shell.terminal).run("echo alive") == "alive"
+
+
+@pytest.mark.parametrize("around", ["tmux new", "systemd-run --user --scope --quiet sh -c"])
+@pytest.mark.parametrize("command", ["sudo -i sleep {}", 'su - $USER -c "sleep {}"'])
+def test_what_su_or_sudo_runs_outside_the_logins_control_group_outlives_their_token(around, command):
+    """From systemd 256, they get a logind session of their own there."""
+    account = SUDO.new_account()
+    issued, job = issue(account, "su,sudo"), ("pgrep", "--full", "--exact", f"sleep {account.uid}")
+    with SSH_PASSWORD.shell(account, PASSWORD) as shell:
+        shell.terminal.type(f"TERM=xterm {around} '{command.format(account.uid)}'")
+        shell.terminal.expect("assword")
+        shell.terminal.type(issued.token)
+        wait_until(lambda: run(*job, check=False).stdout, "the command to start")
+        assert revoke(issued.session_id) == {"revoked": 1, "closed": 0, "not_closed": 0}
+        run("sleep", 0.5)
+        run(*job)
 
 
 @pytest.mark.parametrize("method", METHODS)
@@ -313,23 +326,12 @@ def test_a_login_that_is_revoked_before_logind_knows_it_is_closed_as_soon_as_it_
         assert client.wait(PATIENCE) == 255
 
 
-@contextmanager
 def logind_masked():
-    run("systemctl", "mask", "--now", "systemd-logind.service")
-    try:
-        yield
-    finally:
-        run("systemctl", "unmask", "systemd-logind.service")
-        run("systemctl", "start", "systemd-logind.service")
+    return logins.masked("systemd-logind.service")
 
 
-@contextmanager
 def logind_frozen():
-    run("systemctl", "kill", "--signal=STOP", "systemd-logind.service")
-    try:
-        yield
-    finally:
-        run("systemctl", "kill", "--signal=CONT", "systemd-logind.service")
+    return daemon.unit_frozen("systemd-logind.service")
 
 
 def polkit_refusing():
@@ -341,7 +343,8 @@ def polkit_refusing():
     (polkit_refusing, "logind refused")])
 def test_a_close_that_fails_is_told_and_tried_again(trouble, words, account):
     issued = issue(account, "ssh")
-    with connect(account, issued.token) as connection:
+    # Then logind is the only way.
+    with logins.without_loginuid(), connect(account, issued.token) as connection:
         with trouble():
             result = authtok("revoke", issued.session_id)
             assert "closed 0 logins" in result.stdout

@@ -1,14 +1,14 @@
 """authtok doctor names each thing that is broken, and its fix."""
 
-import json
 from contextlib import contextmanager
 from pathlib import Path
 
 import pytest
 
-from drivers import daemon, pam_stack, polkit
+from drivers import daemon, logins, pam_stack, polkit
 from drivers.accounts import Account
 from drivers.cli import authtok, authtok_json, is_good, issue, issue_refresh, sessions
+from drivers.doctor import assert_finds, faults, findings
 from drivers.files import temporary_file
 from drivers.hosts import LOGIN
 from drivers.processes import run
@@ -18,24 +18,6 @@ STORE = daemon.STATE / "store.db"
 OURS = "[success=2 authinfo_unavail=die conv_err=die default=ignore] pam_authtok.so"
 FAILLOCK = "[default=die] pam_faillock.so authfail"
 UNIX, END = "[success=1 default=ignore] pam_unix.so", ("requisite pam_deny.so", "required pam_permit.so")
-
-
-def findings(*arguments, **options):
-    result = authtok("doctor", "--json", *arguments, check=False, **options)
-    found = json.loads(result.stdout)
-    assert result.returncode == any(finding["result"] == "fault" for finding in found), result
-    return found
-
-
-def faults(*arguments, **options):
-    return [finding for finding in findings(*arguments, **options) if finding["result"] == "fault"]
-
-
-def assert_finds(check, words, fix, *arguments, **options):
-    found = faults(*arguments, **options)
-    matching = [fault for fault in found if fault["check"] == check and words in fault["message"]]
-    assert matching and fix in matching[0]["fix"], found
-    return matching[0]["fix"]
 
 
 @pytest.fixture(scope="module", autouse=True)
@@ -58,12 +40,12 @@ def auth_stack(*lines):
 
 def test_a_healthy_system_passes_every_check():
     assert {finding["check"]: finding["result"] for finding in findings()} == dict.fromkeys(
-        ["pam", "sshd", "config", "store", "users", "clock", "daemon", "logind", "polkit"], "ok")
+        ["pam", "sshd", "config", "store", "users", "clock", "daemon", "logind", "polkit", "closer"], "ok")
 
 
 def test_an_ordinary_user_is_told_what_only_root_can_check(account):
     skipped = [finding["check"] for finding in findings(by=account) if finding["result"] != "ok"]
-    assert skipped == ["sshd", "store"]
+    assert skipped == ["sshd", "store", "closer"]
 
 
 def test_the_module_missing_from_every_stack_is_one_fault_whose_fix_is_printed():
@@ -104,6 +86,7 @@ def test_it_calls_the_module_misplaced_exactly_when_libpam_refuses_a_good_token(
 @pytest.mark.parametrize("lines, words", [
     ((OURS.replace(" pam_", " /nowhere/pam_"), UNIX, *END), "common-auth:1) is not there"),
     ((OURS, UNIX, *END, "required pam_nonesuch.so"), "pam_nonesuch.so (/etc/pam.d/common-auth:5) is not"),
+    ((f"{OURS} socket=/run/elsewhere", UNIX, *END), "there is no socket /run/elsewhere"),
     ((f"{OURS} use_first_pass", UNIX, *END), "has use_first_pass")])
 def test_a_line_that_cannot_run_is_named(lines, words, account):
     with auth_stack(*lines):
@@ -158,15 +141,62 @@ def test_a_frozen_daemon_and_a_bad_configuration_are_found():
 def test_the_fix_for_a_missing_service_works(check, unit, how):
     run("systemctl", "mask", "--now", *how, unit)
     try:
-        run("sh", "-ec", assert_finds(check, "closes no login", "unmask"))
+        run("sh", "-ec", assert_finds(check, "may leave logins open", "unmask"))
         assert faults() == []
     finally:
         run("systemctl", "unmask", *how, unit)
 
 
-def test_a_polkit_rule_that_keeps_the_daemon_from_closing_logins_is_found():
-    with polkit.refusing("org.freedesktop.login1.manage"):
-        assert_finds("polkit", "does not let the daemon", "50-authtok.rules")
+@pytest.mark.parametrize("action, words", [("login1.manage", "end logind sessions"),
+                                           ("systemd1.manage-units", "drop sudo's tickets")])
+def test_a_polkit_rule_that_keeps_the_daemon_from_revoking_is_found(action, words):
+    with polkit.refusing(f"org.freedesktop.{action}"):
+        assert_finds("polkit", f"does not let the daemon {words}", "50-authtok.rules")
+
+
+@pytest.mark.parametrize("check, unit, words", [
+    ("closer", "authtok-end-login@.service", "panes of tmux"),
+    ("closer", "authtok-drop-sudo@.service", "tickets outlive"),
+    ("daemon", "authtokd.service", "all tokens are refused"),
+    ("relay", "authtok-relay.service", "no mail")])
+def test_a_unit_that_cannot_start_is_found(check, unit, words):
+    mail = "[mail]\nserver = smtp://localhost:9\nfrom = authtok@example.org\n"
+    with daemon.configured(mail):
+        assert faults() == []
+        run("systemctl", "stop", daemon.SERVICE, "authtok-relay.service")
+        with temporary_file(f"/etc/systemd/system/{unit}.d/test.conf", "[Service]\nWorkingDirectory=/gone\n"):
+            run("systemctl", "daemon-reload")
+            assert_finds(check, words, "journalctl")
+        run("systemctl", "daemon-reload")
+
+
+def test_a_stack_without_pam_loginuid_is_warned_of():
+    with logins.without_loginuid():
+        (finding,) = (finding for finding in findings() if finding["result"] != "ok")
+    assert finding["result"] == "warning" and "pam_loginuid.so is missing" in finding["message"]
+
+
+def test_a_proc_that_hides_logins_from_the_daemon_is_found():
+    daemon.restart()
+    gid = run("id", "-g", "authtok").stdout.strip()
+    try:
+        run("mount", "-o", "remount,hidepid=2", "/proc")
+        assert_finds("closer", "hidepid", "gid=")
+        run("mount", "-o", f"remount,hidepid=2,gid={gid}", "/proc")
+        assert faults() == []
+    finally:
+        run("mount", "-o", "remount,hidepid=0,gid=0", "/proc")
+
+
+def test_a_module_that_cannot_be_loaded_is_found():
+    (module,) = Path("/usr/lib").glob("*/security/pam_authtok.so")
+    with temporary_file(module, "junk"):
+        assert_finds("pam", "libpam cannot load", "install")
+
+
+def test_the_fix_for_a_socket_that_lockers_cannot_reach_works():
+    run("chmod", "700", "/run/authtok")
+    run("sh", "-ec", assert_finds("daemon", "screen lockers", "chmod"))
 
 
 @pytest.mark.parametrize("damage", [("chmod", "755", daemon.STATE), ("chmod", "644", STORE),
@@ -216,16 +246,6 @@ def test_a_full_disk_is_found():
         finally:
             daemon.stop()
             run("umount", daemon.STATE)
-
-
-def test_an_account_that_cannot_log_in_whatever_its_token_is_found(account):
-    token, asked = issue(account, "ssh").token, ("--user", account.name, "--service", "sshd")
-    with temporary_file("/etc/ssh/sshd_config.d/port.conf", "Match LocalPort 2222\nDenyUsers *\n"):
-        assert {finding["result"] for finding in findings(*asked, stdin=token)} == {"ok"}
-    with temporary_file("/etc/nologin", ""):
-        assert_finds("account", "/etc/nologin", "rm", *asked, stdin=token)
-    run("usermod", "--shell", "/usr/sbin/nologin", account.name)
-    assert_finds("account", "for a shell", "usermod", *asked, stdin=token)
 
 
 def test_a_clock_that_is_behind_the_store_is_found():

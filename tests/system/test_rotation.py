@@ -1,5 +1,7 @@
 """Refresh tokens at the prompts of a plain ssh, login, su and sudo."""
 
+from contextlib import nullcontext
+
 import pytest
 
 from drivers import daemon, logins, pam_stack, ssh_client
@@ -136,9 +138,10 @@ def test_after_a_late_failure_either_token_works_but_two_parties_cannot_go_on(wi
 
 
 @pytest.mark.parametrize("method", METHODS)
-def test_a_line_that_drops_before_the_successor_arrives_spends_nothing(method, account):
+@pytest.mark.parametrize("sshd", [nullcontext, logins.without_ssh_connection])
+def test_a_line_that_drops_before_the_successor_arrives_spends_nothing(sshd, method, account):
     token = issue_refresh(account, "ssh").token
-    with logins.gate("sshd", "common-account") as gate:
+    with sshd(), logins.gate("sshd", "common-account") as gate:
         client = ssh_client.start_plain(account, token, "true", method=method)
         gate.wait_for_login()
         client.kill()
@@ -146,9 +149,9 @@ def test_a_line_that_drops_before_the_successor_arrives_spends_nothing(method, a
         gate.open()
         logins.wait_for_sshd_to_drop(account)
 
-    assert audited(account, "rotate") == []
+    assert all("the line has dropped" in entry["detail"] for entry in audited(account, "rotate"))
     assert plain(account, token, "true", method=method).returncode == 0
-    assert len(audited(account, "rotate")) == 1
+    assert [entry["outcome"] for entry in audited(account, "rotate")].count("ok") == 1
 
 
 def test_an_ssh_that_only_forwards_spends_its_token_too(account):
@@ -169,4 +172,5 @@ def test_a_stack_without_the_account_line_opens_no_session(account):
 
     token = issue_refresh(account, "ssh").token
     assert log_in("pam_permit.so") == ""
+    assert "the account stack has no pam_authtok.so" in audited(account, "rotate")[0]["detail"]
     assert log_in("pam_authtok.so") == "in\n"

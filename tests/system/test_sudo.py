@@ -1,16 +1,14 @@
 """sudo's cached tickets, and the askpass helper."""
 
-from contextlib import contextmanager
-
 import pytest
 
 from drivers import daemon
 from drivers.accounts import PASSWORD
 from drivers.cli import audited, authtok, authtok_json, decisions, issue
 from drivers.files import temporary_file
-from drivers.hosts import SHELL_PROMPT, SSH_PASSWORD, SUDO
+from drivers.hosts import SUDO
 from drivers.processes import run, wait_until
-from drivers.terminal import PASSWORD_PROMPT
+from drivers.sudo import check_late_ticket_is_dropped, has_ticket, shell_with_ticket
 
 AUTHTOK_PASSWORD = "plum-Anvil-73-drift"
 
@@ -18,21 +16,6 @@ AUTHTOK_PASSWORD = "plum-Anvil-73-drift"
 @pytest.fixture
 def account():
     return SUDO.new_account()
-
-
-def has_ticket(shell):
-    return shell.run("sudo -n id -u 2>&-") == "0"
-
-
-@contextmanager
-def shell_with_ticket(account, secret):
-    with SSH_PASSWORD.shell(account, PASSWORD) as shell:
-        shell.terminal.type("sudo true")
-        shell.terminal.expect(PASSWORD_PROMPT)
-        shell.terminal.type_secret(secret)
-        shell.terminal.expect(SHELL_PROMPT)
-        assert has_ticket(shell)
-        yield shell
 
 
 @pytest.mark.parametrize("kind", ["login", "refresh"])
@@ -66,6 +49,10 @@ def test_expiry_drops_the_ticket(account):
         assert not has_ticket(shell)
 
 
+def test_a_ticket_that_is_written_after_the_revocation_is_dropped(account):
+    check_late_ticket_is_dropped(account, "sudo")
+
+
 def test_a_nopasswd_rule_is_untouched(account):
     issued = issue(account, "sudo")
     rule = f"{account.name} ALL=NOPASSWD: /usr/bin/whoami\n"
@@ -92,7 +79,7 @@ def test_the_daemons_user_may_restart_that_unit_and_no_other(account):
                    "--no-ask-password", "restart", unit, check=False).returncode == 0
 
     assert restarts(f"authtok-drop-sudo@{account.uid}.service")
-    assert not restarts("ssh.service")
+    assert not restarts("ssh.service") and not restarts("authtok-drop-sudo@root.service")
 
 
 def sudo_with_askpass(account):

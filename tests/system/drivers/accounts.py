@@ -39,6 +39,11 @@ class Account:
             self._options += ["--password", _password_hash()]
         self._create()
 
+    @property
+    def address(self):
+        """Where its ssh connects from. Each has its own, as sshd penalises one that keeps failing."""
+        return f"127.1.{self.uid // 200}.{self.uid % 200 + 1}"
+
     def __repr__(self):
         return self.name
 

@@ -92,6 +92,15 @@ def frozen():
 
 
 @contextmanager
+def unit_frozen(unit):
+    run("systemctl", "kill", "--signal=STOP", unit)
+    try:
+        yield
+    finally:
+        run("systemctl", "kill", "--signal=CONT", unit)
+
+
+@contextmanager
 def junk_store(while_running):
     """Overwrites the store's files in place, and afterwards restores them as from a backup."""
     with tempfile.TemporaryDirectory() as backup:

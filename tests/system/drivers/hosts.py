@@ -116,8 +116,7 @@ class Ssh(ShellHost):
         self._source = source
 
     def source(self, account):
-        """The client's address. Each account has its own, as sshd can penalise one that keeps failing."""
-        return self._source or f"127.1.{account.uid // 200}.{account.uid % 200 + 1}"
+        return self._source or account.address
 
     def command(self, account):
         return ["ssh", "-F", "none", "-p", sshd.port(*self._server_options), "-b", self.source(account),

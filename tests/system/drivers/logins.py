@@ -1,12 +1,12 @@
 """Logins that stay open, and the means to hold one up half way."""
 
-import json
 import subprocess
 import tempfile
 from contextlib import contextmanager
 from pathlib import Path
 
 from . import pam_stack
+from .files import temporary_file
 from .processes import PATIENCE, run, wait_until
 from .ssh_client import start_plain
 
@@ -48,8 +48,8 @@ def runs(account, command):
 
 
 def logind_sessions(account):
-    listed = json.loads(run("loginctl", "list-sessions", "--output=json").stdout)
-    return [session["session"] for session in listed if session["uid"] == account.uid]
+    return run("loginctl", "show-user", "--value", "--property=Sessions", account.uid,
+               check=False).stdout.split()
 
 
 @contextmanager
@@ -60,6 +60,31 @@ def inserted(service, anchor, line, before=False):
     lines = f"{line}\n{include}" if before else f"{include}{line}\n"
     with pam_stack.service(service, stock.replace(include, lines)):
         yield
+
+
+@contextmanager
+def without_ssh_connection():
+    """As under OpenSSH 10.1 and 10.2, PAM's environment lacks that variable."""
+    with temporary_file("/etc/security/no-connection.conf", "SSH_CONNECTION\n") as unset, \
+            inserted("sshd", "common-auth", f"auth required pam_env.so conffile={unset} readenv=0", before=True):
+        yield
+
+
+@contextmanager
+def without_loginuid(service="sshd"):
+    lines = Path("/etc/pam.d", service).read_text().splitlines(keepends=True)
+    with pam_stack.service(service, "".join(line for line in lines if "pam_loginuid" not in line)):
+        yield
+
+
+@contextmanager
+def masked(unit):
+    run("systemctl", "mask", "--now", unit)
+    try:
+        yield
+    finally:
+        run("systemctl", "unmask", unit)
+        run("systemctl", "start", unit)
 
 
 class Gate:

@@ -25,13 +25,17 @@ def reach_prompt(terminal, account):
 
 
 @contextmanager
-def refusing(action):
+def answering(action, answer):
     def restart():
         run("systemctl", "reset-failed", "polkit.service")
         run("systemctl", "restart", "polkit.service")
 
-    rule = f'polkit.addRule(function (action) {{ if (action.id == "{action}") return "no"; }});'
-    with temporary_file("/etc/polkit-1/rules.d/00-refuse.rules", rule):
+    rule = f'polkit.addRule(function (action) {{ if (action.id == "{action}") return "{answer}"; }});'
+    with temporary_file("/etc/polkit-1/rules.d/00-test.rules", rule):
         restart()
         yield
     restart()
+
+
+def refusing(action):
+    return answering(action, "no")

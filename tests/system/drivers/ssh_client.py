@@ -18,15 +18,16 @@ def successors(text):
     return set(re.findall(REFRESH_TOKEN, text))
 
 
-def start_plain(account, secret, *command, method="password", source="127.0.0.1", options=()):
+def start_plain(account, secret, *command, method="password", source=None, options=(), server=()):
     """Starts ssh with no terminal, and a program in place of the person who would type the secret."""
     with tempfile.NamedTemporaryFile("w", delete=False) as askpass:
         askpass.write(f"#!/bin/sh\necho '{secret}'\n")
     Path(askpass.name).chmod(0o700)
     return subprocess.Popen(
         ["env", f"SSH_ASKPASS={askpass.name}", "SSH_ASKPASS_REQUIRE=force", "ssh", "-F", "none", *options,
-         "-p", str(sshd.port(*METHODS[method])), "-b", source, "-oStrictHostKeyChecking=no",
-         "-oUserKnownHostsFile=/dev/null", "-oKexAlgorithms=curve25519-sha256", "-oNumberOfPasswordPrompts=1",
+         "-p", str(sshd.port(*METHODS[method], *server)), "-b", source or account.address,
+         "-oStrictHostKeyChecking=no", "-oUserKnownHostsFile=/dev/null",
+         "-oKexAlgorithms=curve25519-sha256", "-oNumberOfPasswordPrompts=1",
          f"-oPreferredAuthentications={method}", f"{account.name}@127.0.0.1", *command],
         stdin=subprocess.PIPE, stdout=subprocess.PIPE, stderr=subprocess.PIPE, text=True,
         start_new_session=True)
