@@ -5,8 +5,11 @@
 #define LOGIN_PREFIX "atk"
 #define LOGIN_SYMBOLS (LOGIN_TOKEN_RANDOM_SYMBOLS + 2)
 #define LOGIN_GROUP 4
+#define ACCESS_PREFIX "eyJ" /* How base64 spells the start of a JSON object. */
 
 #define WHITE_SPACE " \t\r\n"
+#define EN_DASH "\u2013"
+#define EM_DASH "\u2014"
 
 static const char crockford[] = "0123456789ABCDEFGHJKMNPQRSTVWXYZ";
 
@@ -39,20 +42,59 @@ void token_format_login(const uint8_t random[LOGIN_TOKEN_RANDOM_SYMBOLS], Token 
         ret->kind = TOKEN_LOGIN;
 }
 
-static const char *skip_separators(const char *input) {
-        /* Mail and chat programs turn spaces and dashes into these: no-break space, zero-width space,
-         * byte order mark, hyphen, non-breaking hyphen, en dash. */
-        static const char *const typographic[] = {
-                "\u00a0", "\u200b", "\ufeff", "\u2010", "\u2011", "\u2013"
+/* Not isalnum(), which goes by the host's locale. */
+static bool is_alphanumeric(char c) {
+        return (c >= '0' && c <= '9') || (c >= 'A' && c <= 'Z') || (c >= 'a' && c <= 'z');
+}
+
+/* What may stand before and after a token: all but ASCII's letters and digits. */
+static const char *skip_surroundings(const char *input) {
+        while (*input && !is_alphanumeric(*input))
+                input++;
+        return input;
+}
+
+typedef struct Range {
+        const char *first, *last; /* In UTF-8, and equally long. */
+} Range;
+
+/* Gives the size of the character at the start of the input, or 0 if it is in none of the ranges. */
+static size_t match(const char *input, const Range *ranges) {
+        for (; ranges->first && (uint8_t) *input >= 0x80; ranges++) {
+                size_t size = strlen(ranges->first);
+
+                if (strnlen(input, size) == size && memcmp(input, ranges->first, size) >= 0 &&
+                    memcmp(input, ranges->last, size) <= 0)
+                        return size;
+        }
+        return 0;
+}
+
+/* What mail and chat programs put into a long word. Markdown has a backslash before an underscore. */
+static size_t match_gap(const char *input) {
+        static const Range gaps[] = {
+                { "\u00a0", "\u00a0" }, /* no-break space */
+                { "\u00ad", "\u00ad" }, /* soft hyphen */
+                { "\xe2\x80\x80",
+                  "\xe2\x80\x8f" }, /* U+2000: spaces of all widths, joiners, direction marks */
+                { "\xe2\x80\xa8", "\xe2\x80\xaf" }, /* U+2028: line ends, embeddings, narrow no-break space */
+                { "\xe2\x81\x9f", "\xe2\x81\xaf" }, /* U+205F: word joiner, isolates */
+                { "\ufeff", "\ufeff" },             /* byte order mark */
+                {},
         };
 
-        for (const char *before = NULL; input != before;) {
-                before = input;
-                input += strspn(input, WHITE_SPACE "-");
-                FOREACH_ELEMENT(separator, typographic)
-                        if (startswith(input, *separator))
-                                input += strlen(*separator);
-        }
+        return *input && strchr(WHITE_SPACE "\\", *input) ? 1 : match(input, gaps);
+}
+
+static size_t match_dash(const char *input) {
+        static const Range dashes[] = { { "\u2010", "\u2015" }, { "\u2212", "\u2212" }, {} };
+
+        return *input == '-' ? 1 : match(input, dashes);
+}
+
+static const char *skip_separators(const char *input) {
+        for (size_t size; (size = match_gap(input) ?: match_dash(input));)
+                input += size;
         return input;
 }
 
@@ -69,11 +111,14 @@ static int symbol_value(char typed) {
 }
 
 static bool read_login_symbols(const char *input, uint8_t symbols[LOGIN_SYMBOLS]) {
+        input = skip_surroundings(input);
         for (const char *expected = LOGIN_PREFIX; *expected; expected++) {
                 input = skip_separators(input);
                 if (upper(*input++) != upper(*expected))
                         return false;
         }
+        /* A mailed code is read by putting the prefix before whatever was pasted. */
+        input = skip_surroundings(input);
         for (size_t i = 0; i < LOGIN_SYMBOLS; i++) {
                 input = skip_separators(input);
                 int value = symbol_value(*input++);
@@ -81,7 +126,7 @@ static bool read_login_symbols(const char *input, uint8_t symbols[LOGIN_SYMBOLS]
                         return false;
                 symbols[i] = (uint8_t) value;
         }
-        return *skip_separators(input) == 0;
+        return *skip_surroundings(input) == 0;
 }
 
 static bool parse_login(const char *input, Token *ret) {
@@ -103,25 +148,87 @@ static TokenKind kind_of_word(const char *word, size_t length) {
 
         if (startswith(word, REFRESH_TOKEN_PREFIX) && length == REFRESH_TOKEN_LENGTH && dots == 0)
                 return TOKEN_REFRESH;
-        /* "eyJ" is how base64 spells the start of a JSON object. */
-        return startswith(word, "eyJ") && dots == 2 ? TOKEN_ACCESS : TOKEN_NONE;
+        return startswith(word, ACCESS_PREFIX) && dots == 2 ? TOKEN_ACCESS : TOKEN_NONE;
+}
+
+static bool parse_word_alone(const char *input, Token *ret) {
+        const char *word = input + strspn(input, WHITE_SPACE);
+        size_t length = strspn(word, BASE64URL ".");
+
+        if (word[length + strspn(word + length, WHITE_SPACE)] == 0)
+                ret->kind = kind_of_word(word, length);
+        if (ret->kind != TOKEN_NONE)
+                *(char *) mempcpy(ret->text, word, length) = 0;
+        return ret->kind != TOKEN_NONE;
+}
+
+/* How many hyphens an editor has made into each of these. */
+typedef struct Reading {
+        size_t en_dash, em_dash;
+} Reading;
+
+/* Copies a word with at most so many dots, as it was before it was typeset. Returns what follows it. */
+static const char *copy_word(const char *input, size_t dots, const Reading *reading, char *out) {
+        for (size_t size;; input += size) {
+                if ((size = match_dash(input)))
+                        out = mempcpy(out, "---",
+                                      startswith(input, EN_DASH)   ? reading->en_dash
+                                      : startswith(input, EM_DASH) ? reading->em_dash
+                                                                   : 1);
+                else if (is_alphanumeric(*input) || *input == '_' || (*input == '.' && dots-- > 0)) {
+                        *out++ = *input;
+                        size = 1;
+                } else if (!(size = match_gap(input)))
+                        break;
+        }
+        *out = 0;
+        return input;
+}
+
+/* A refresh token's secret is 32 bytes, and each of our signatures is a multiple of that. Only this tells a
+ * token's own last - or _ from one after it, and a signature from the end of a password that starts like
+ * JSON. */
+static bool trim_to_whole_bytes(char *part) {
+        size_t length = strlen(part);
+
+        for (; length > 0; part[--length] = 0) {
+                if (length % 4 != 1 && length * 3 / 4 % REFRESH_TOKEN_BYTES == 0)
+                        return true;
+                if (is_alphanumeric(part[length - 1]))
+                        break;
+        }
+        return false;
+}
+
+static void parse_word_in_text(const char *input, Token *ret) {
+        static const Reading readings[] = { { 1, 1 }, { 1, 2 }, { 2, 2 }, { 2, 3 } };
+        const char *word = skip_surroundings(input);
+        /* At the start of a sentence, the first letter may have become a capital. */
+        bool refresh = upper(*word) == 'A', access = upper(*word) == 'E';
+
+        if (!refresh && !access)
+                return;
+        FOREACH_ELEMENT(reading, readings) {
+                const char *rest = copy_word(word, access ? 2 : 0, reading, ret->text);
+                char *end = access ? strrchr(ret->text, '.') : strchr(ret->text, '_');
+
+                ret->text[0] = access ? 'e' : 'a';
+                if (!*skip_surroundings(rest) && end && trim_to_whole_bytes(end + 1))
+                        ret->kind = kind_of_word(ret->text, strlen(ret->text));
+                if (ret->kind != TOKEN_NONE)
+                        return;
+        }
+        /* It may be a password. */
+        explicit_bzero(ret->text, strlen(word));
 }
 
 TokenKind token_parse(const char *input, Token *ret) {
         ret->kind = TOKEN_NONE;
         ret->text[0] = 0;
 
-        if (strnlen(input, TOKEN_MAX + 1) > TOKEN_MAX || parse_login(input, ret))
-                return ret->kind;
-
-        const char *word = input + strspn(input, WHITE_SPACE);
-        size_t length = strspn(word, BASE64URL ".");
-        if (word[length + strspn(word + length, WHITE_SPACE)] != 0)
-                return TOKEN_NONE;
-
-        ret->kind = kind_of_word(word, length);
-        if (ret->kind != TOKEN_NONE)
-                *(char *) mempcpy(ret->text, word, length) = 0;
+        if (strnlen(input, TOKEN_MAX + 1) <= TOKEN_MAX && !parse_login(input, ret) &&
+            !parse_word_alone(input, ret) && !is_chain(input))
+                parse_word_in_text(input, ret);
         return ret->kind;
 }
 

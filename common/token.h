@@ -33,7 +33,10 @@ typedef struct Token {
 } Token;
 
 /* Reads what was typed or pasted into the one spelling that the daemon knows. The kind is TOKEN_NONE
- * for anything else, which includes a login token that fails its checksum. */
+ * for anything else, which includes a login token that fails its checksum.
+ *
+ * It takes off the quotes, punctuation and markup around a token, and undoes what editors do to spaces and
+ * dashes in it. It drops no ASCII letter or digit, so a token among other words is none. */
 TokenKind token_parse(const char *input, Token *ret);
 
 /* Whether it is refresh tokens and then a digest, with dots between: see chain.h. */

@@ -1,6 +1,7 @@
 /* What is typed at a prompt: a token, a chain, or neither. */
 
 #include <ctype.h>
+#include <stdio.h>
 
 #include "common/chain.h"
 #include "common/secrets.h"
@@ -23,6 +24,35 @@ static void reduce(const char *text, char ret[TOKEN_MAX + 1]) {
         *ret = 0;
 }
 
+static const char *next_alphanumeric(const char *text) {
+        while (*text && !isalnum((uint8_t) *text))
+                text++;
+        return text;
+}
+
+static void check_word(const char *input, const Token *token) {
+        const char *text = token->text;
+        size_t length = strlen(text);
+
+        /* After the first letter, no case is changed and no letter is taken for another. */
+        for (const char *typed = next_alphanumeric(input), *read = text; *read;) {
+                typed = next_alphanumeric(typed + 1);
+                read = next_alphanumeric(read + 1);
+                CHECK(*typed == *read);
+        }
+        if (token->kind == TOKEN_REFRESH) {
+                CHECK(startswith(text, "atr_") && length == 47 && strspn(text, BASE64URL) == length);
+                return;
+        }
+        CHECK(startswith(text, "eyJ") && strspn(text, BASE64URL ".") == length &&
+              strchr(strchr(text, '.') + 1, '.') == strrchr(text, '.'));
+
+        /* What had to be mended has room for a signature, and so is no ordinary password. */
+        input += strspn(input, BLANKS);
+        CHECK((startswith(input, text) && strspn(input + length, BLANKS) == strlen(input + length)) ||
+              strlen(strrchr(text, '.') + 1) >= 43);
+}
+
 static void check_token(const char *input) {
         char typed[TOKEN_MAX + 1], read[TOKEN_MAX + 1];
         Token token, again;
@@ -34,21 +64,13 @@ static void check_token(const char *input) {
 
         CHECK(strlen(input) <= TOKEN_MAX && !is_chain(input));
         CHECK(token_parse(token.text, &again) == token.kind && streq(again.text, token.text));
-        if (token.kind == TOKEN_LOGIN) {
-                reduce(input, typed);
-                reduce(token.text, read);
-                CHECK(streq(typed, read) && strlen(read) == 31);
-                return;
-        }
-
-        size_t length = strlen(token.text);
-        input += strspn(input, BLANKS);
-        CHECK(startswith(input, token.text) && strspn(input + length, BLANKS) == strlen(input + length));
-        if (token.kind == TOKEN_REFRESH)
-                CHECK(startswith(input, "atr_") && length == 47 && strspn(input, BASE64URL) == length);
+        reduce(input, typed);
+        reduce(token.text, read);
+        CHECK(streq(typed, read));
+        if (token.kind == TOKEN_LOGIN)
+                CHECK(strlen(read) == 31);
         else
-                CHECK(startswith(input, "eyJ") && strspn(input, BASE64URL ".") == length &&
-                      strchr(strchr(input, '.') + 1, '.') == strrchr(input, '.'));
+                check_word(input, &token);
 }
 
 static void check_chain(const char *input) {
@@ -88,8 +110,20 @@ static void check_checksum(const uint8_t random[LOGIN_TOKEN_RANDOM_SYMBOLS + 2])
         CHECK((token_parse(made.text, &read) == TOKEN_NONE) == mistyped);
 }
 
+/* A token that was read once is read the same from a quotation. */
+static void check_quoted(const char *input) {
+        char quoted[TOKEN_MAX + 16];
+        Token token, again;
+
+        if (token_parse(input, &token) == TOKEN_NONE || token.kind == TOKEN_ACCESS)
+                return;
+        snprintf(quoted, sizeof quoted, "\u201c_%s_\u201d.", token.text);
+        CHECK(token_parse(quoted, &again) == token.kind && streq(again.text, token.text));
+}
+
 void fuzz_one(const char *data, size_t size) {
         check_token(data);
+        check_quoted(data);
         check_chain(data);
         if (size >= LOGIN_TOKEN_RANDOM_SYMBOLS + 2)
                 check_checksum((const uint8_t *) data);

@@ -109,6 +109,129 @@ static void only_three_parts_that_start_as_json_are_an_access_token(void **state
         }
 }
 
+/* These three have 43 characters: 32 bytes in base64url. */
+#define PLAIN "0123456789abcdefghijklmnopqrstuvwxyzABCDEFG"
+#define ENDS_IN_DASH "_123456789abcdefghijklmnopqrstuvwxyzABCDEF-"
+#define ENDS_IN_UNDERSCORES "-123456789abcdefghijklmnopqrstuvwxyzABCDE__"
+#define SIGNED "eyJhbGciOiJIUzI1NiJ9.eyJzdWIiOiJhIn0."
+
+static void assert_reads_as(const char *input, const char *expected) {
+        Token token;
+
+        assert_int_equal(token_parse(input, &token), kind_of(expected));
+        assert_string_equal(token.text, expected);
+}
+
+static void what_stands_around_a_token_is_dropped(void **state) {
+        static const char *const surroundings[][2] = {
+                { "", "." },
+                { "", "...\r\n" },
+                { "", "?!" },
+                { "", ",\u00a0" },
+                { "", "\u2026" },
+                { "\"", "\"." },
+                { "'", "';" },
+                { "\u201c", ".\u201d" },
+                { "\u00ab\u202f", "\u202f\u00bb" },
+                { "\u300c", "\u300d\u3002" },
+                { "`", "`" },
+                { "```\n", "\n```\n" },
+                { "(", ")," },
+                { "<", ">" },
+                { "**", "**" },
+                { "_", "_" },
+                { "__", "__." },
+                { "*_", "_*" },
+                { "> - ", " -" },
+                { "\u2014", "\u2014" },
+                { "\ufeff\u200e", "\u200b" },
+                { "\U0001f511 ", "" },
+        };
+        const Token login = counting_from(3);
+        const char *const tokens[] = {
+                login.text,
+                "atr_" PLAIN,
+                "atr_" ENDS_IN_DASH,
+                "atr_" ENDS_IN_UNDERSCORES,
+                SIGNED PLAIN,
+                SIGNED ENDS_IN_DASH,
+                SIGNED PLAIN ENDS_IN_UNDERSCORES,
+        };
+        char pasted[256];
+
+        FOREACH_ELEMENT(token, tokens)
+                FOREACH_ELEMENT(around, surroundings) {
+                        snprintf(pasted, sizeof pasted, "%s%s%s", (*around)[0], *token, (*around)[1]);
+                        assert_reads_as(pasted, *token);
+                }
+}
+
+static void what_an_editor_does_inside_a_token_is_undone(void **state) {
+        static const char *const changes[][2] = {
+                { "a\u2010b\u2011c\u2212", "a-b-c-" },
+                { "ab\u2013cde", "ab-cde" },
+                { "ab\u2014cde", "ab-cde" },
+                { "ab\u2013cd", "ab--cd" },
+                { "ab\u2014cd", "ab--cd" },
+                { "ab\u2014c", "ab---c" },
+                { "a\u2013b\u2014c", "a-b--c" },
+                { "abcd\u2014", "abcd--" },
+                { "a\u00adb\u200bc\u2060d\u00a0e\u200df", "abcdef" },
+                { "abc\r\n  def", "abcdef" },
+                { "ab\\_cde", "ab_cde" },
+        };
+        static const char *const beginnings[] = { "atr_", SIGNED };
+        char pasted[256], token[256];
+
+        FOREACH_ELEMENT(beginning, beginnings)
+                FOREACH_ELEMENT(change, changes) {
+                        snprintf(pasted, sizeof pasted, "%s%.37s%s", *beginning, PLAIN, (*change)[0]);
+                        snprintf(token, sizeof token, "%s%.37s%s", *beginning, PLAIN, (*change)[1]);
+                        assert_reads_as(pasted, token);
+                }
+        assert_reads_as("Atr_" PLAIN, "atr_" PLAIN);
+        assert_reads_as("EyJa.b." PLAIN, "eyJa.b." PLAIN);
+}
+
+static void a_password_that_starts_like_a_token_is_none(void **state) {
+        static const char *const passwords[] = {
+                "eyJoe.is.great!",  "\"eyJa.b.c\"", "eyJa.b.c.",  "EyJafjalla.jokull.2010",
+                "eyJ. what. a day", "atr_2024!",    "(atk-1234)", ("a_" PLAIN "!"),
+                ("e.g." PLAIN "!"), "...",          "\xe2\x80",
+        };
+        Token token;
+
+        FOREACH_ELEMENT(password, passwords) {
+                assert_int_equal(token_parse(*password, &token), TOKEN_NONE);
+                assert_string_equal(token.text, "");
+        }
+}
+
+static void a_token_with_more_letters_or_fewer_is_none(void **state) {
+        static const char *const beginnings[] = { "atr_", SIGNED };
+        char pasted[256];
+
+        FOREACH_ELEMENT(beginning, beginnings) {
+                for (int length = 40; length < 47; length++) {
+                        snprintf(pasted, sizeof pasted, "\"%s%.*s\"", *beginning, length, PLAIN PLAIN);
+                        assert_int_equal(kind_of(pasted) != TOKEN_NONE, length == 43);
+                }
+                snprintf(pasted, sizeof pasted, "use %s" PLAIN ".", *beginning);
+                assert_int_equal(kind_of(pasted), TOKEN_NONE);
+                snprintf(pasted, sizeof pasted, "%s" PLAIN ". Bye", *beginning);
+                assert_int_equal(kind_of(pasted), TOKEN_NONE);
+        }
+}
+
+static void a_chain_is_no_token_even_if_its_digest_is_all_dashes(void **state) {
+        char text[] = "atr_" PLAIN "." PLAIN;
+
+        memset(strchr(text, '.') + 1, '-', strlen(PLAIN));
+        assert_int_equal(kind_of(text), TOKEN_NONE);
+        text[strlen(text) - 1] = 0;
+        assert_int_equal(kind_of(text), TOKEN_REFRESH);
+}
+
 static void one_byte_over_the_limit_is_no_token(void **state) {
         char text[TOKEN_MAX + 2] = "eyJ..";
 
@@ -126,6 +249,11 @@ int main(void) {
                 cmocka_unit_test(every_spelling_gives_the_same_token),
                 cmocka_unit_test(a_token_cut_short_or_run_on_is_none),
                 cmocka_unit_test(only_three_parts_that_start_as_json_are_an_access_token),
+                cmocka_unit_test(what_stands_around_a_token_is_dropped),
+                cmocka_unit_test(what_an_editor_does_inside_a_token_is_undone),
+                cmocka_unit_test(a_password_that_starts_like_a_token_is_none),
+                cmocka_unit_test(a_token_with_more_letters_or_fewer_is_none),
+                cmocka_unit_test(a_chain_is_no_token_even_if_its_digest_is_all_dashes),
                 cmocka_unit_test(one_byte_over_the_limit_is_no_token),
         };
 
