@@ -16,6 +16,9 @@ void destination_clear(Destination *destination);
  * asked for. */
 Status destination_resolve(char *const *arguments, bool show_errors, Destination *ret);
 
+/* The same, as if no -o had set any of these keywords. If none does, it leaves the result empty. */
+Status destination_resolve_without(const char *keywords, char *const *arguments, Destination *ret);
+
 /* Takes a keyword in lower case. Gives "" for one that is not set. */
 const char *destination_setting(const Destination *destination, const char *keyword);
 

@@ -7,23 +7,25 @@
 #include "authtok/ssh/relay-prompt.h"
 #include "authtok/ssh/saved-token.h"
 #include "common/process.h"
+#include "common/words.h"
 
-/* A JSON object: "ssh", "destination", "user", "batch", and what the user had in each of the variables below.
- */
+/* A JSON object: "ssh", "destination", "user", "batch", "unattended", and what the user had in each of the
+ * variables below. */
 #define CONTEXT_VARIABLE "AUTHTOK_SSH"
 
 static const char *const replaced[] = { "SHELL", "SSH_ASKPASS", "SSH_ASKPASS_REQUIRE" };
 
-Status ssh_helper_prepare(const Destination *destination) {
+Status ssh_helper_prepare(const Destination *destination, const char *unattended) {
         _cleanup_(freep) char *self = realpath("/proc/self/exe", NULL);
         char ssh[PROCESS_NAME_SIZE];
 
         if (!self || !process_name(getpid(), ssh))
                 return fail(STATUS_REFUSED, "cannot find this process in /proc");
 
-        json_auto_t *context = json_pack("{ss ss ss sb}", "ssh", ssh, "destination", destination->name,
+        json_auto_t *context = json_pack("{ss ss ss sb ss}", "ssh", ssh, "destination", destination->name,
                                          "user", destination_setting(destination, "user"), "batch",
-                                         streq(destination_setting(destination, "batchmode"), "yes"));
+                                         streq(destination_setting(destination, "batchmode"), "yes"),
+                                         "unattended", unattended);
         FOREACH_ELEMENT(name, replaced)
                 json_object_set_new(context, *name, json_string(getenv(*name)));
 
@@ -76,13 +78,21 @@ static const char *method_asking(const char *prompt, const char *user) {
         if (!startswith(prompt + interactive, user) || prompt[interactive + strlen(user)] != '@')
                 return NULL;
         if (!interactive)
-                return streq(strempty(strrchr(prompt, '\'')), "'s password: ") ? "password" : NULL;
+                return streq(strempty(strrchr(prompt, '\'')), "'s password: ") ? METHOD_PASSWORD : NULL;
 
         const char *line = strrchr(prompt, '\n') ?: strchr(prompt + strlen(user), ' ');
         return line && (strncasecmp(line + 1, "password:", strlen("password:")) == 0 ||
                         strncasecmp(line + 1, "password for ", strlen("password for ")) == 0)
-                       ? "keyboard-interactive"
+                       ? METHOD_INTERACTIVE
                        : NULL;
+}
+
+static bool is_for_a_person(const json_t *context, const char *prompt, const char *method) {
+        /* ssh starts every prompt of keyboard-interactive with "(user@host)". */
+        const char *asking = prompt[0] == '(' ? METHOD_INTERACTIVE : method;
+
+        return !json_is_true(json_object_get(context, "batch")) &&
+               !(asking && words_contain(json_text(context, "unattended"), asking));
 }
 
 static Status run_as_askpass(const json_t *context, const char *prompt) {
@@ -100,7 +110,7 @@ static Status run_as_askpass(const json_t *context, const char *prompt) {
         if (!process_is_alive(ssh))
                 return STATUS_REFUSED;
         (void) saved_token_doubt(destination, ssh);
-        return json_is_true(json_object_get(context, "batch")) ? STATUS_REFUSED : relay_prompt(prompt);
+        return is_for_a_person(context, prompt, method) ? relay_prompt(prompt) : STATUS_REFUSED;
 }
 
 Status ssh_helper_run(int argc, char **argv) {

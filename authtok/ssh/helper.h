@@ -9,8 +9,12 @@
 /* The first word of LocalCommand. The user's own command follows it. */
 #define SSH_IS_IN "authtok-ssh-is-in"
 
-/* Sets up the environment of this process, which is about to become ssh. It holds no secret. */
-Status ssh_helper_prepare(const Destination *destination);
+#define METHOD_PASSWORD "password"
+#define METHOD_INTERACTIVE "keyboard-interactive"
+
+/* Sets up the environment of this process, which is about to become ssh. It holds no secret. The methods that
+ * are named unattended get the token, and no answer from a person. */
+Status ssh_helper_prepare(const Destination *destination, const char *unattended);
 
 bool ssh_helper_is_wanted(void);
 Status ssh_helper_run(int argc, char **argv);

@@ -61,7 +61,12 @@ int __wrap_execvp(const char *file, char *const *argv) {
                 CHECK_IF(streq(method.text, "publickey"), !prompted);
                 prompted |= streq(method.text, "password") || streq(method.text, "keyboard-interactive");
         }
-        CHECK(streq(argv[6], "host") && !argv[7]);
+        /* With no -o, a method is on only if the settings say so. */
+        CHECK_IF(streq(argv[4], "-oPasswordAuthentication=yes"),
+                 strstr(settings, "passwordauthentication yes"));
+        CHECK_IF(streq(argv[5], "-oKbdInteractiveAuthentication=yes"),
+                 strstr(settings, "kbdinteractiveauthentication yes"));
+        CHECK(streq(argv[8], "host") && !argv[9]);
         errno = ENOENT;
         return -1;
 }

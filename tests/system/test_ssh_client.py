@@ -9,13 +9,15 @@ import pytest
 from drivers import daemon, logins, pam_stack, ssh_client, sshd
 from drivers.accounts import PASSWORD, Account
 from drivers.cli import audited, decisions, is_good, issue, issue_refresh, refusal_reasons
-from drivers.hosts import SHELL_PROMPT, Shell
+from drivers.hosts import SHELL_PROMPT, SSH_PASSWORD, Shell
 from drivers.logins import ECHO, Connection
 from drivers.processes import PATIENCE, concurrently, run, wait_until
 from drivers.ssh_client import METHODS, Laptop
 from drivers.terminal import Terminal
 
 STAGES = ("auth", "account", "session")
+NO_PROMPTS = ("-o", "PasswordAuthentication=no", "-o", "KbdInteractiveAuthentication=no",
+              "-o", "PreferredAuthentications=gssapi-with-mic,publickey")
 
 
 @pytest.fixture(scope="module", autouse=True)
@@ -25,8 +27,10 @@ def no_grace():
         yield
 
 
-def laptop_of(account, *arguments):
-    return Laptop(account, *arguments).save(issue_refresh(account, "ssh").token)
+def laptop_of(account, method="password", kind="refresh"):
+    """Each has an address of its own, since sshd shuts out one that keeps failing."""
+    laptop = Laptop(account, method, SSH_PASSWORD.source(account))
+    return laptop.save(issue(account, "ssh", "--kind", kind).token)
 
 
 @pytest.fixture
@@ -91,6 +95,55 @@ def test_any_spelling_of_the_destination_finds_its_token(laptop, account):
         assert laptop.ssh(*arguments, "id -un").stdout == f"{account.name}\n"
 
 
+@pytest.mark.parametrize("method", METHODS)
+def test_a_caller_that_turns_prompts_off_gets_in_with_the_token(method, account):
+    laptop = laptop_of(account, method)
+    callers = [[*NO_PROMPTS, "server"], ["server", *NO_PROMPTS], [*NO_PROMPTS, "-obatchmode yes", "server"],
+               ["-qopasswordauthentication no", "-To", " ChallengeResponseAuthentication = no", "server"],
+               ["-oPreferredAuthentications=publickey", "server"], ["-oNumberOfPasswordPrompts=0", "server"]]
+    for arguments in callers:
+        result = laptop.ssh(*arguments, "echo", "-o", "PasswordAuthentication=no")
+        assert result.stdout == "-o PasswordAuthentication=no\n"
+    assert len(audited(account, "rotate")) == len(callers) and len(laptop.saved_tokens()) == 1
+
+
+@pytest.mark.parametrize("method, choice", [("password", "PasswordAuthentication no"),
+                                            ("password", "PreferredAuthentications publickey"),
+                                            ("keyboard-interactive", "KbdInteractiveAuthentication no")])
+def test_a_method_that_ssh_config_turns_off_gets_no_token(method, choice, account):
+    laptop = laptop_of(account, method)
+    stock = laptop.config.read_text()
+    laptop.configure(choice)
+    for arguments in ((), NO_PROMPTS):
+        assert "Permission denied" in laptop.ssh(*arguments, "server", "true", check=False).stderr
+    assert decisions(account) == []
+
+    laptop.ssh(f"-o{choice.split()[0]}={method if 'Preferred' in choice else 'yes'}", "server", "true")
+    laptop.config.write_text(stock)
+    laptop.ssh(*NO_PROMPTS, "server", "true")
+
+
+@pytest.mark.parametrize("method", METHODS)
+def test_a_caller_that_turns_prompts_off_is_never_prompted(method, account):
+    laptop = laptop_of(account, method)
+    laptop.saved_file().write_text("{")
+    for number, arguments in enumerate((NO_PROMPTS, ["-oBatchMode=yes"], ["-oNumberOfPasswordPrompts=0"]), 1):
+        with Terminal(*laptop.command("-b", f"127.3.0.{number}", *arguments, "server", "true")) as terminal:
+            assert terminal.wait() == 255
+        assert "assword: " not in terminal.screen and "Permission denied" in terminal.screen
+    with Terminal(*laptop.command("server", "true")) as terminal:
+        terminal.expect("assword: ")
+        terminal.type_secret(PASSWORD)
+        assert terminal.wait() == 0
+
+
+def test_a_caller_that_turns_passwords_off_still_asks_about_a_host_key(laptop):
+    with Terminal(*laptop.command(*NO_PROMPTS, "-oStrictHostKeyChecking=ask", "server", "true")) as terminal:
+        terminal.expect(r"\(yes/no.*\? ")
+        terminal.type("yes")
+        assert terminal.wait() == 0
+
+
 def test_git_rsync_and_scp_run_through_it(laptop, account):
     run(*account.command("sh", "-ec", "cd; git init -q project; cd project; head -c 99999 /dev/urandom >data;"
                          "git add data; git -c user.name=alice -c user.email=a@example.org commit -qm data"))
@@ -110,7 +163,8 @@ def test_it_needs_no_daemon_and_no_bus_where_it_runs(laptop):
 
 
 def test_a_token_that_does_not_rotate_can_be_saved_and_forgotten(account):
-    laptop = Laptop(account).save(issue(account, "ssh").token.lower() + "\r\n")
+    laptop = Laptop(account, source=SSH_PASSWORD.source(account))
+    laptop.save(issue(account, "ssh").token.lower() + "\r\n")
     for _ in range(2):
         laptop.ssh("server", "true")
     laptop.ssh("--forget", "server")
@@ -171,7 +225,7 @@ def test_with_nobody_to_ask_an_unknown_host_key_is_refused(laptop, account):
 
 @pytest.mark.parametrize("kind", ["login", "refresh"])
 def test_a_second_prompt_from_the_server_goes_to_the_person(kind, account):
-    laptop = Laptop(account, "keyboard-interactive").save(issue(account, "ssh", "--kind", kind).token)
+    laptop = laptop_of(account, "keyboard-interactive", kind)
     with logins.inserted("sshd", "common-auth", "auth required pam_unix.so"):
         for _ in range(5):
             with Terminal(*laptop.command("server", "echo arrived")) as terminal:
@@ -251,8 +305,9 @@ def test_a_login_that_the_server_took_is_not_lost_if_the_client_never_heard(lapt
 
 def test_more_refusals_than_an_answer_holds_tokens_lose_nothing(laptop, account):
     with pam_stack.service("sshd", "auth requisite pam_authtok.so\nauth required pam_deny.so\n"):
-        for _ in range(20):
-            assert laptop.ssh("server", "true", check=False).returncode == 255
+        for attempt in range(1, 21):
+            # From one address, sshd would turn all but the first few away before they reached PAM.
+            assert laptop.ssh("-b", f"127.2.0.{attempt}", "server", "true", check=False).returncode == 255
     assert len(decisions(account)) == 20 and refusal_reasons(account) == []
     laptop.ssh("server", "true")
     assert is_good(*laptop.saved_tokens())
