@@ -65,10 +65,13 @@ json_t *discovery_get(Job *job, const Provider *provider) {
 }
 
 const char *discovery_endpoint(Job *job, const Provider *provider, const json_t *document, const char *name) {
-        const char *url = json_text(document, name);
+        bool device = streq(name, DEVICE_ENDPOINT);
+        const char *url = device && provider->device_endpoint[0] ? provider->device_endpoint
+                                                                 : json_text(document, name);
 
         if (isempty(url))
-                job_fail(job, PERMANENT, "%s has no %s", provider->issuer, name);
+                job_fail(job, PERMANENT, "%s has no %s%s", provider->issuer, name,
+                         device ? ": if it has a device flow, set device_endpoint in authtokd.conf" : "");
         else if (!url_is_secure(url) ||
                  (startswith(provider->issuer, "https:") && !startswith(url, "https:")))
                 job_fail(job, PERMANENT, "the %s of %s is not an https:// URL", name, provider->issuer);

@@ -4,6 +4,9 @@
 
 #include "authtok-relay/job.h"
 
+/* The one endpoint that the configuration can name as well. */
+#define DEVICE_ENDPOINT "device_authorization_endpoint"
+
 /* Gives the document, or fails the job and gives NULL. Any thread may call it. */
 json_t *discovery_get(Job *job, const Provider *provider);
 

@@ -11,7 +11,7 @@ typedef struct Call {
         HttpRequest http;
 
         /* What the request points to. */
-        char form[8192], user[3 * SETTING_SIZE], password[3 * sizeof(Secret)];
+        char form[3 * PROVIDER_CODE_MAX + 8192], user[3 * SETTING_SIZE], password[3 * sizeof(Secret)];
 } Call;
 
 static void call_wipe(Call *call) {
@@ -38,7 +38,7 @@ static bool add_secret(Call *call, const char *id, const char *secret) {
                url_append_encoded(call->password, sizeof call->password, secret);
 }
 
-static bool add_form(Job *job, Call *call, bool device, bool with_secret) {
+static bool add_form(Job *job, Call *call, bool device, bool with_secret, bool repeat_id) {
         const ProviderClient *client = provider_client(call->provider, device);
         _cleanup_(secret_wipe) Secret secret;
         const char *name;
@@ -47,11 +47,10 @@ static bool add_form(Job *job, Call *call, bool device, bool with_secret) {
         if (!job_read_secret(job, client->secret_file, &secret))
                 return false;
 
+        call->form[0] = call->user[0] = call->password[0] = 0;
         call->http.form = call->form;
         bool fits = !with_secret || isempty(secret.text) || add_secret(call, client->id, secret.text);
-
-        /* Okta takes an ID beside basic authentication for a second credential. */
-        if (!call->http.user || !json_object_get(form, "grant_type"))
+        if (!call->http.user || repeat_id)
                 fits = fits && url_append_parameter(call->form, sizeof call->form, "client_id", client->id);
         json_object_foreach(form, name, value)
                 fits = fits && url_append_parameter(call->form, sizeof call->form, name,
@@ -69,13 +68,19 @@ static bool locate(Job *job, Call *call) {
         return json_object_set_new(job->reply, "url", json_string(call->http.url)) == 0;
 }
 
-/* Google wants the secret only with the polls. */
+/* Google wants the secret only with the polls. Some providers need the client's ID in this form even beside
+ * basic authentication. Okta takes it for a second credential, and is asked again without. */
 static bool start_device(Job *job, Call *call) {
-        return add_form(job, call, true, !provider_is_google(call->provider)) && fetch(job, call);
+        if (!add_form(job, call, true, !provider_is_google(call->provider), true) || !fetch(job, call))
+                return false;
+        if (!call->http.user ||
+            !streq(json_text(json_object_get(job->reply, "body"), "error"), "invalid_request"))
+                return true;
+        return add_form(job, call, true, true, false) && fetch(job, call);
 }
 
 static bool get_token(Job *job, Call *call) {
-        return add_form(job, call, json_is_true(json_object_get(job->request, "device")), true) &&
+        return add_form(job, call, json_is_true(json_object_get(job->request, "device")), true, false) &&
                fetch(job, call);
 }
 
@@ -90,10 +95,8 @@ static const struct Errand {
         const char *name, *endpoint;
         bool (*run)(Job *job, Call *call);
 } errands[] = {
-        { "locate", "authorization_endpoint", locate },
-        { "keys", "jwks_uri", fetch },
-        { "device", "device_authorization_endpoint", start_device },
-        { "token", "token_endpoint", get_token },
+        { "locate", "authorization_endpoint", locate },    { "keys", "jwks_uri", fetch },
+        { "device", DEVICE_ENDPOINT, start_device },       { "token", "token_endpoint", get_token },
         { "userinfo", "userinfo_endpoint", get_userinfo },
 };
 

@@ -43,6 +43,17 @@ static bool parse_issuer(const Setting *key, const char *value, void *field, Con
         return store_if(url_is_secure(value) && !strpbrk(value, "?#"), key, value, field);
 }
 
+static bool parse_endpoint(const Setting *key, const char *value, void *field, ConfigError *ret_allowed) {
+        DESCRIBE(ret_allowed, "an https:// URL");
+        return store_if(url_is_secure(value) && !strchr(value, '#'), key, value, field);
+}
+
+/* Whoever signs in must be able to listen on it. */
+static bool parse_port(const Setting *key, const char *value, void *field, ConfigError *ret_allowed) {
+        DESCRIBE(ret_allowed, "a port from 1024 to 65535, or 0 for any");
+        return text_to_number(value, 0, 0, field) || text_to_number(value, 1024, UINT16_MAX, field);
+}
+
 static bool parse_template(const Setting *key, const char *value, void *field, ConfigError *ret_allowed) {
         const char *placeholder = strstr(value, CODE_PLACEHOLDER);
         char sample[SETTING_SIZE] = "";
@@ -82,6 +93,9 @@ static const Setting provider_settings[] = {
         { "provider", "device_client_id", "", parse_text, PROVIDER(device_client.id) },
         { "provider", "device_client_secret_file", "", parse_secret, PROVIDER(device_client.secret_file) },
         { "provider", "domains", "", parse_domains, PROVIDER(domains) },
+        { "provider", "device_endpoint", "", parse_endpoint, PROVIDER(device_endpoint) },
+        { "provider", "redirect_port", "0", parse_port, PROVIDER(redirect_port) },
+        { "provider", "trust_unverified_email", "no", parse_boolean, PROVIDER(trust_unverified_email) },
         {},
 };
 

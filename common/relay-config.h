@@ -28,7 +28,10 @@ typedef struct Provider {
         char preset[16];
         char issuer[SETTING_SIZE], ca_file[SETTING_SIZE];
         ProviderClient client, device_client;
-        char domains[2 * SETTING_SIZE]; /* Empty: any. */
+        char domains[2 * SETTING_SIZE];     /* Empty: any. */
+        char device_endpoint[SETTING_SIZE]; /* Empty: discovered. */
+        int64_t redirect_port;              /* 0: any. */
+        bool trust_unverified_email;
 } Provider;
 
 typedef struct RelayConfig {

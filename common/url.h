@@ -4,6 +4,8 @@
 #include <stddef.h>
 
 #define URL_SIZE 1024
+/* For an authorization code; a device code may have half. Entra's run to thousands of bytes. */
+#define PROVIDER_CODE_MAX ((size_t) 8192)
 
 /* Whether it has a scheme, and only characters that a URL may hold. So it is safe in mail and at a prompt. */
 bool url_is_plain(const char *url);

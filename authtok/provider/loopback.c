@@ -16,14 +16,16 @@ void query_wipe(Query *query) {
 }
 
 Status loopback_open(Loopback *ret) {
-        struct sockaddr_in address = { AF_INET, .sin_addr = { htonl(INADDR_LOOPBACK) } };
+        struct sockaddr_in address = { AF_INET, htons(ret->port), .sin_addr = { htonl(INADDR_LOOPBACK) } };
 
         ret->fd = socket(AF_INET, SOCK_STREAM | SOCK_CLOEXEC | SOCK_NONBLOCK, 0);
-        if (ret->fd < 0 || bind(ret->fd, (struct sockaddr *) &address, sizeof address) < 0 ||
-            listen(ret->fd, 16) < 0 ||
+        /* A fixed port may still have the last sign-in's connection in TIME_WAIT. */
+        if (ret->fd < 0 ||
+            (ret->port != 0 && setsockopt(ret->fd, SOL_SOCKET, SO_REUSEADDR, &(int){ 1 }, sizeof(int)) < 0) ||
+            bind(ret->fd, (struct sockaddr *) &address, sizeof address) < 0 || listen(ret->fd, 16) < 0 ||
             getsockname(ret->fd, (struct sockaddr *) &address, &(socklen_t){ sizeof address }) < 0)
-                return fail(STATUS_REFUSED, "cannot listen for the browser (%s): try --device",
-                            strerror(errno));
+                return fail(STATUS_REFUSED, "cannot listen for the browser on port %u (%s): try --device",
+                            ret->port, strerror(errno));
         snprintf(ret->uri, sizeof ret->uri, "http://127.0.0.1:%u" PATH, ntohs(address.sin_port));
         return STATUS_DONE;
 }

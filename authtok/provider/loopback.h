@@ -7,6 +7,7 @@
 
 typedef struct Loopback {
         int fd;
+        uint16_t port; /* To be set before it is opened. 0: any. */
         char uri[64];
 } Loopback;
 
@@ -14,7 +15,7 @@ Status loopback_open(Loopback *ret);
 void loopback_close(Loopback *loopback);
 
 typedef struct Query {
-        char text[8192];
+        char text[2 * PROVIDER_CODE_MAX];
 } Query;
 
 void query_wipe(Query *query);

@@ -24,15 +24,17 @@ static Status set_text(json_t *options, const char *key, const char *text) {
                        : fail(STATUS_REFUSED, "out of memory");
 }
 
-static Status offers_code_flow(const char *provider, bool *ret) {
+static Status offers_code_flow(const char *provider, bool *ret, uint16_t *ret_port) {
         json_auto_t *providers = NULL;
         json_t *known;
         size_t i;
 
         TRY(client_call(BUS_AUTH, "ListProviders", "a{sv}", json_pack("[{}]"), &providers));
         json_array_foreach(providers, i, known)
-                if (streq(json_text(known, "name"), provider))
+                if (streq(json_text(known, "name"), provider)) {
                         *ret = json_is_true(json_object_get(known, "code_flow"));
+                        *ret_port = (uint16_t) json_number(known, "redirect_port");
+                }
         return STATUS_DONE;
 }
 
@@ -41,8 +43,8 @@ static Status begin(const char *provider, const char *redirect_uri, json_t **ret
                            json_pack("[s{ss*}]", provider, "redirect_uri", redirect_uri), ret);
 }
 
-static Status go_by_browser(const char *provider, json_t *options, json_t **ret_invitation) {
-        _cleanup_(loopback_close) Loopback loopback = { .fd = -1 };
+static Status go_by_browser(const char *provider, uint16_t port, json_t *options, json_t **ret_invitation) {
+        _cleanup_(loopback_close) Loopback loopback = { .fd = -1, .port = port };
         _cleanup_(query_wipe) Query query, value;
 
         TRY(loopback_open(&loopback));
@@ -66,7 +68,7 @@ static Status go_by_browser(const char *provider, json_t *options, json_t **ret_
         return set_text(options, "state", json_text(invitation, "state"));
 }
 
-static Status go_by_code(const char *provider, json_t *options, json_t **ret_invitation) {
+static Status go_by_code(const char *provider, json_t **ret_invitation) {
         TRY(begin(provider, NULL, ret_invitation));
         notice("Open %s and enter the code %s", json_text(*ret_invitation, "url"),
                json_text(*ret_invitation, "user_code"));
@@ -108,11 +110,13 @@ Status provider_sign_in(const char *provider, const char *name, bool device, jso
                         json_t **ret_grant) {
         json_auto_t *invitation = NULL;
         bool by_browser = false;
+        uint16_t port = 0;
 
         if (name)
                 TRY(ask_to_link(name, options));
         if (!device && shell(HAS_BROWSER, ""))
-                TRY(offers_code_flow(provider, &by_browser));
-        TRY((by_browser ? go_by_browser : go_by_code)(provider, options, &invitation));
+                TRY(offers_code_flow(provider, &by_browser, &port));
+        TRY(by_browser ? go_by_browser(provider, port, options, &invitation)
+                       : go_by_code(provider, &invitation));
         return finish(json_text(invitation, "attempt"), options, ret_grant);
 }

@@ -51,14 +51,22 @@ Verdict method_verify_email(Flow *flow, const json_t *arguments, json_t **ret) {
         return result(json_pack("{ss ss}", "name", user.name, "email", user.email), ret);
 }
 
+static json_t *view_provider(const Provider *provider) {
+        json_t *view = json_pack("{ss ss sb}", "name", provider->name, "issuer", provider->issuer,
+                                 "code_flow", !isempty(provider->client.id));
+
+        return provider->redirect_port
+                       ? view_with(view, "redirect_port", json_integer(provider->redirect_port))
+                       : view;
+}
+
 Verdict method_list_providers(Flow *flow, const json_t *arguments, json_t **ret) {
         const RelayConfig *config = &flow->realm->config->relay;
         json_auto_t *views = json_array();
 
         TRY(options_read(flow, arguments, NO_OPTIONS));
         for (const Provider *p = config->providers; p < config->providers + config->n_providers; p++)
-                if (json_array_append_new(views, json_pack("{ss ss sb}", "name", p->name, "issuer", p->issuer,
-                                                           "code_flow", !isempty(p->client.id))) < 0)
+                if (json_array_append_new(views, view_provider(p)) < 0)
                         return VERDICT_FAULT;
         return result(TAKE(views), ret);
 }

@@ -15,7 +15,7 @@
 /* What a provider has vouched for. */
 typedef struct Identity {
         char subject[SUBJECT_MAX + 1];
-        char email[EMAIL_MAX + 1];  /* Empty unless it is verified. */
+        char email[EMAIL_MAX + 1];  /* Empty unless it counts as verified. */
         char domain[EMAIL_MAX + 1]; /* Empty: none that can be trusted. */
 } Identity;
 
@@ -33,7 +33,7 @@ typedef struct Handshake {
         char state[HANDSHAKE_SECRET_SIZE], nonce[HANDSHAKE_SECRET_SIZE];
 
         /* The device flow. */
-        char device_code[2048];
+        char device_code[PROVIDER_CODE_MAX / 2 + 1];
         usec_t interval;
 
         Identity identity; /* Its subject is empty until the provider has answered. */

@@ -74,7 +74,8 @@ static Verdict check_claims(Flow *flow, const Provider *provider, const Handshak
 
 static void read_email(const Provider *provider, const json_t *claims, Identity *ret) {
         const char *email = json_text(claims, "email");
-        bool verified = json_is_true(json_object_get(claims, "email_verified")) ||
+        bool verified = provider->trust_unverified_email ||
+                        json_is_true(json_object_get(claims, "email_verified")) ||
                         streq(json_text(claims, "email_verified"), "true");
         bool google = provider_is_google(provider);
 
@@ -88,7 +89,9 @@ static void read_email(const Provider *provider, const json_t *claims, Identity 
                 TEXT_COPY(json_text(claims, "hd"), ret->domain);
 }
 
-/* Some providers keep the email out of the ID token. A linked user needs none, so a failure is no fault. */
+/* Some providers keep the email out of the ID token, and Okta whether it is verified. Both are then taken
+ * from this reply, so that it cannot vouch for another address. A linked user needs none: a failure is no
+ * fault. */
 static void ask_for_email(Flow *flow, const Provider *provider, const char *access_token,
                           Identity *identity) {
         json_auto_t *reply = NULL;
@@ -107,7 +110,7 @@ Verdict id_token_check(Flow *flow, const Provider *provider, const Handshake *ha
         Identity identity = {};
 
         if (!jws_parse(json_text(tokens, "id_token"), &jws))
-                return refuse(flow, "is missing or malformed");
+                return refuse(flow, "is missing, malformed or too long");
         TRY(check_signature(flow, provider, &jws));
 
         json_auto_t *claims = jws_claims(&jws);
@@ -117,7 +120,8 @@ Verdict id_token_check(Flow *flow, const Provider *provider, const Handshake *ha
                 return refuse(flow, "has no usable subject");
 
         read_email(provider, claims, &identity);
-        if (!json_object_get(claims, "email"))
+        if (isempty(identity.email) &&
+            !(json_object_get(claims, "email") && json_object_get(claims, "email_verified")))
                 ask_for_email(flow, provider, json_text(tokens, "access_token"), &identity);
         *ret = identity;
         return VERDICT_OK;

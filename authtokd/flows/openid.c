@@ -168,7 +168,7 @@ static Verdict check_callback(Flow *flow, const Provider *provider, const Handsh
         if (!digest_equal(&expected, &given) ||
             (callback->issuer && !issuer_matches(provider, callback->issuer)))
                 return VERDICT_WRONG_STATE;
-        return flow_check_length(flow, "code", callback->code, 2 * (size_t) URL_SIZE);
+        return flow_check_length(flow, "code", callback->code, PROVIDER_CODE_MAX);
 }
 
 /* The end of the message is for programs. */

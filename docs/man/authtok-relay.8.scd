@@ -17,10 +17,10 @@ the signing keys. Without it, only mail and providers are missing, and the calls
 that need them say so.
 
 It reads *[mail]* and *[provider* _name_*]* from *authtokd.conf*(5) at each
-request. It calls only those servers, and the endpoints that a provider's
-discovery document names. It checks certificates, follows no redirect, and takes
-at most 64 KiB of a reply. A provider has 8 seconds to answer, and a mail server
-60. For a proxy, set *https_proxy* with *Environment=* in the unit.
+request. It calls only the servers and endpoints that are named there, or in a
+provider's discovery document. It checks certificates, follows no redirect, and
+takes at most 64 KiB of a reply. A provider has 8 seconds to answer, and a mail
+server 60. For a proxy, set *https_proxy* with *Environment=* in the unit.
 
 It logs nothing itself: what goes wrong is in *authtok audit* and in the daemon's
 journal.

@@ -131,6 +131,22 @@ One for each OpenID provider, up to 8.
 	If any are given, only their accounts may register, or be linked by password.
 	Google's are told by the *hd* claim, and others' by their verified address.
 
+*device_endpoint* =
+	The *https://* URL at which the device flow starts, in place of the one that
+	is discovered. GitLab needs it: _https://gitlab.com/oauth/authorize\_device_.
+
+*redirect_port* = 0
+	The port of 127.0.0.1 on which *authtok login* waits for the browser, from
+	1024 to 65535, for a provider that requires an exact redirect URL, as Okta
+	may. Only one person on this machine can then sign in by browser at a time.
+	With 0, it takes any free port.
+
+*trust_unverified_email* = no
+	Count every address from this provider as verified. Authentik by default
+	says that none is. Set it only if nobody can choose their own address there:
+	whoever can may take a link that awaits another person, and so log in as
+	them. They can also pass *domains*.
+
 *ca_file* =
 	The certificates to trust, in place of the system's.
 

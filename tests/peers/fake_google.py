@@ -32,10 +32,15 @@ def rsa_jwk(key, kid):
     return {**json.loads(jwt.algorithms.RSAAlgorithm.to_jwk(key.public_key())), "kid": kid}
 
 
+class Form(dict):
+    authorization = None  # The header that came with it.
+
+
 class Handler(BaseHTTPRequestHandler):
     def do_GET(self):
         fake, path = self.server.fake, urlsplit(self.path).path
-        form = dict(parse_qsl(self.rfile.read(int(self.headers.get("Content-Length", 0))).decode()))
+        form = Form(parse_qsl(self.rfile.read(int(self.headers.get("Content-Length", 0))).decode()))
+        form.authorization = self.headers["Authorization"]
         fake.requests.append((path, time.monotonic()))
         planned = fake.planned.get(path)
         name = path.rpartition("/")[2].partition("-")[0]
@@ -47,10 +52,14 @@ class Handler(BaseHTTPRequestHandler):
             self.send_response(200 if reply == ENDLESS else reply[0])
             self.send_header("Cache-Control", fake.cache_control)
             self.send_header("Location", f"{fake.issuer}/elsewhere")
+            if reply != ENDLESS:
+                body = reply[1] if isinstance(reply[1], bytes) else json.dumps(reply[1]).encode()
+                # Python closes TLS unannounced, which without a length is a reply cut short.
+                self.send_header("Content-Length", len(body))
             self.end_headers()
             while reply == ENDLESS:
                 self.wfile.write(b" " * 4096)
-            self.wfile.write(reply[1] if isinstance(reply[1], bytes) else json.dumps(reply[1]).encode())
+            self.wfile.write(body)
 
     do_POST = do_GET
 
@@ -59,6 +68,8 @@ class Handler(BaseHTTPRequestHandler):
 
 
 class FakeGoogle:
+    code_bytes = 32
+
     def __init__(self, certificate):
         self.certificate = certificate
         # As at Google, the endpoints are not under the issuer.
@@ -108,7 +119,7 @@ class FakeGoogle:
         asked = dict(parse_qsl(urlsplit(url).query))
         assert url.startswith(f"{self.api}/auth?")
         assert (asked["response_type"], asked["code_challenge_method"]) == ("code", "S256")
-        code = f"4/{secrets.token_urlsafe()}+="
+        code = f"4/{secrets.token_urlsafe(self.code_bytes)}+="
         self._codes[code] = asked, {"nonce": asked["nonce"], **claims}
         return {"code": code, "state": asked["state"]}
 
