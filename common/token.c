@@ -213,7 +213,8 @@ static void parse_word_in_text(const char *input, Token *ret) {
                 char *end = access ? strrchr(ret->text, '.') : strchr(ret->text, '_');
 
                 ret->text[0] = access ? 'e' : 'a';
-                if (!*skip_surroundings(rest) && end && trim_to_whole_bytes(end + 1))
+                /* Padding is no punctuation, but another spelling. */
+                if (*rest != '=' && !*skip_surroundings(rest) && end && trim_to_whole_bytes(end + 1))
                         ret->kind = kind_of_word(ret->text, strlen(ret->text));
                 if (ret->kind != TOKEN_NONE)
                         return;

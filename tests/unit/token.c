@@ -216,6 +216,8 @@ static void a_token_with_more_letters_or_fewer_is_none(void **state) {
                         snprintf(pasted, sizeof pasted, "\"%s%.*s\"", *beginning, length, PLAIN PLAIN);
                         assert_int_equal(kind_of(pasted) != TOKEN_NONE, length == 43);
                 }
+                snprintf(pasted, sizeof pasted, "%s" PLAIN "=", *beginning);
+                assert_int_equal(kind_of(pasted), TOKEN_NONE);
                 snprintf(pasted, sizeof pasted, "use %s" PLAIN ".", *beginning);
                 assert_int_equal(kind_of(pasted), TOKEN_NONE);
                 snprintf(pasted, sizeof pasted, "%s" PLAIN ". Bye", *beginning);
