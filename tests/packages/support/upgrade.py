@@ -1,5 +1,6 @@
 """What an upgrade must keep, whatever the format."""
 
+import re
 from pathlib import Path
 
 from drivers import cli, daemon, logins
@@ -11,9 +12,10 @@ from .system import password_works, ssh_admits
 EDIT = "[tokens]\ndefault_scope = ssh, sudo\n"
 
 
-def maps_of_newest_sshd(account):
+def holds_the_old_module(account):
+    """Whether the account's newest login, in sshd or sshd-session, has a module that was since replaced."""
     pid = run("pgrep", "--newest", "--full", rf"^sshd.*: {account.name} \[priv\]").stdout.strip()
-    return Path("/proc", pid, "maps").read_text()
+    return bool(re.search(r"pam_authtok\.so\S* \(deleted\)", Path("/proc", pid, "maps").read_text()))
 
 
 def check_keeps_everything(upgrade, account):
@@ -25,7 +27,7 @@ def check_keeps_everything(upgrade, account):
 
     with logins.connect(account, closable.token) as shell, SSH_PASSWORD.prompt(account) as terminal:
         upgrade()
-        assert "pam_authtok.so (deleted)" in maps_of_newest_sshd(account)
+        assert holds_the_old_module(account)
         assert daemon.pid() not in (0, process), "the daemon was not restarted"
         assert daemon.show("InvocationID", daemon.SOCKET) == socket, "the socket was restarted"
         assert SSH_PASSWORD.answer(terminal, typed.token)
