@@ -1,6 +1,7 @@
 """The relay is a package of its own."""
 
 import socket
+from contextlib import nullcontext
 from pathlib import Path
 
 import pytest
@@ -13,13 +14,18 @@ from support.system import ssh_admits
 KINDS = {
     "deb": (deb.install, lambda: deb.apt("install", deb.RELAY), lambda: deb.apt("purge", "authtok-relay"),
             deb.purge),
-    "rpm": (lambda: (fedora.imitate(), rpm.install(), fedora.select("authtok")),
+    "rpm": (lambda: (rpm.install(), fedora.select("authtok")),
             lambda: (rpm.rpm("--install", rpm.RELAY), run("systemctl", "start", relay.SOCKET)),
             lambda: rpm.rpm("--erase", "authtok-relay"), rpm.erase),
 }
 
 
-@pytest.mark.parametrize("kind", KINDS)
+@pytest.fixture(params=KINDS)
+def kind(request):
+    with fedora.imitated() if request.param == "rpm" else nullcontext():
+        yield request.param
+
+
 def test_mail_is_sent_only_with_it_and_tokens_work_without(kind, account):
     install_server, install_relay, remove_relay, remove_all = KINDS[kind]
 

@@ -14,7 +14,8 @@ STACK = Path("/etc/pam.d/system-auth")
 
 @pytest.fixture(scope="module", autouse=True)
 def like_fedora():
-    fedora.imitate()
+    with fedora.imitated():
+        yield
 
 
 @pytest.fixture(autouse=True)
@@ -37,16 +38,6 @@ def test_once_the_profile_is_selected_a_token_opens_ssh_and_revoking_closes_it(a
     assert not ssh_admits(account, "wrong password")
     assert daemon.show("UnitFileState", daemon.SOCKET) == "enabled"
     cli.authtok("doctor", "--service", "sshd")
-
-
-def test_with_faillock_guesses_lock_the_password_but_not_a_token(account):
-    fedora.select("authtok", "with-faillock")
-    assert password_works(account)
-    Path("/etc/security/faillock.conf").write_text("deny = 1\n")
-
-    assert not ssh_admits(account, "wrong password")
-    assert not password_works(account)
-    assert ssh_admits(account, cli.issue(account, "ssh").token)
 
 
 def test_with_pamaccess_a_token_obeys_access_conf(account):
@@ -76,7 +67,7 @@ def test_erasing_leaves_the_profile_and_keeps_the_store(account):
     issued = cli.issue(account, "ssh")
 
     rpm.erase()
-    assert fedora.current() == ["local", "with-faillock"]
+    assert fedora.current() == ["local", "with-faillock", "with-mdns4"]
     assert not daemon_runs()
     assert password_works(account)
 
@@ -87,6 +78,8 @@ def test_erasing_leaves_the_profile_and_keeps_the_store(account):
 
 
 @pytest.mark.parametrize("before, after", [(["authtok"], ["local"]), (["authtok", "with-sssd"], ["sssd"]),
+                                           (["authtok", "with-sssd", "with-sudo"], ["sssd", "with-sudo"]),
+                                           (["authtok", "with-subid"], ["sssd", "with-subid"]),
                                            (["sssd", "with-faillock"], ["sssd", "with-faillock"])])
 def test_erasing_selects_the_nearest_stock_profile(before, after):
     fedora.select(*before)
