@@ -2,7 +2,7 @@
 %global profile_dir %{_datadir}/authselect/vendor/authtok
 
 Name:           authtok
-Version:        0.1.0
+Version:        0.2.0
 Release:        1%{?dist}
 Summary:        Logins that expire and can be revoked at once
 License:        MIT
@@ -46,7 +46,16 @@ limited to one purpose, and can be revoked, which also closes the logins that
 it opened. Unix passwords and SSH keys work as before.
 
 This package holds the daemon and the PAM module. To turn tokens on, run
-"systemctl start authtokd.socket" and "authselect select authtok".
+"systemctl start authtokd.socket", and select the authselect profile "authtok"
+as "authselect show authtok" says.
+
+That profile replaces the one in use, and keeps only the features that you name
+again. Without with-sssd and with-sudo, a directory's administrators lose sudo.
+It prints no "last login" line, and it lacks these stock features:
+with-custom-*, with-ecryptfs, with-files-domain, with-fingerprint, with-gssapi,
+with-pam-gnome-keyring, with-pam-kwallet, with-pam-oo7, with-pam-u2f,
+with-pam-u2f-2fa, without-pam-u2f-nouserok, with-smartcard*,
+with-switchable-auth, with-systemd-homed, with-tlog.
 
 %package client
 Summary:        Command for login tokens that expire and can be revoked
@@ -210,5 +219,9 @@ fi
 %{_datadir}/selinux/devel/include/distributed/%{name}.if
 
 %changelog
+* Thu Dec 24 2026 The authtok developers <authtok@example.org> - 0.2.0-1
+- The authselect profile has with-sudo, with-subid and more of the stock features.
+- userdel works in a chroot, with --prefix, and with /var full or read-only.
+
 * Mon Dec 21 2026 The authtok developers <authtok@example.org> - 0.1.0-1
 - First release.
