@@ -23,12 +23,18 @@ def install():
     return apt("install", SERVER, CLIENT)
 
 
+def install_all_anew():
+    """Puts this tree's packages in place of a release's, which has the same version until that is raised."""
+    return apt("install", "--reinstall", SERVER, CLIENT, RELAY)
+
+
 def remove():
     return apt("remove", "authtok")
 
 
 def purge():
-    run("env", "DEBIAN_FRONTEND=noninteractive", "dpkg", "--purge", "authtok", "authtok-client")
+    run("env", "DEBIAN_FRONTEND=noninteractive", "dpkg", "--purge", "authtok", "authtok-client",
+        "authtok-relay")
 
 
 @functools.cache

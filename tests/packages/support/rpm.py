@@ -22,6 +22,12 @@ def install():
     return rpm("--install", SERVER, CLIENT)
 
 
+def install_all_anew():
+    """Puts this tree's packages in place of a release's, which has the same version until that is raised."""
+    same = run("rpm", "--query", "authtok").stdout.strip() == SERVER.stem
+    return rpm("--reinstall" if same else "--upgrade", SERVER, CLIENT, RELAY)
+
+
 def upgrade():
     """A reinstall runs the scriptlets of an upgrade."""
     return rpm("--reinstall", SERVER, CLIENT)
