@@ -11,7 +11,7 @@ from support import SOURCE, deb, manual_pages, rpm
 def test_lintian_has_nothing_to_say():
     result = run("lintian", "--allow-root", "--display-info", "--fail-on", "error,warning,info",
                  deb.SERVER, deb.CLIENT, deb.RELAY, check=False)
-    assert (result.returncode, result.stdout) == (0, ""), result.stderr
+    assert (result.returncode, result.stdout) == (0, ""), result.stdout + result.stderr
 
 
 def test_rpmlint_has_nothing_to_say():
