@@ -42,6 +42,6 @@ def other_root(folder):
     """Makes a second system's tree, with a copy of this one's /etc and of its package and PAM records."""
     root = folder / "root"
     root.mkdir()
-    run("cp", "--archive", "--parents", "/etc", "/usr/share/pam", "/usr/share/pam-configs",
+    run("rsync", "--archive", "--relative", "/etc", "/usr/share/pam", "/usr/share/pam-configs",
         "/var/cache/debconf", "/var/lib/dpkg", "/var/lib/pam", root)
     return root
