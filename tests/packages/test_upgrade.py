@@ -1,11 +1,12 @@
 """What people stored and started with a release, they can go on with after an upgrade to this tree."""
 
+import shutil
 from contextlib import ExitStack, contextmanager
 from pathlib import Path
 from types import SimpleNamespace
 
 import pytest
-from drivers import cli, daemon, logins
+from drivers import cli, daemon, logins, pam_stack
 from drivers.accounts import Account
 from drivers.hosts import SSH_PASSWORD
 from drivers.processes import run, wait_until
@@ -128,7 +129,8 @@ def cut_to(old, new):
 def old(request, tmp_path_factory):
     """What was made with the release. By the time a test has it, the upgrade is done."""
     installed, release = request.param
-    old = SimpleNamespace(backup=tmp_path_factory.mktemp("backup") / "backup")
+    folder = tmp_path_factory.mktemp("old")
+    old = SimpleNamespace(backup=folder / "backup", module=folder / "pam_authtok.so")
     with installed(release) as upgrade, ExitStack() as stack:
         assert cli.authtok("--version").stdout.split() == ["authtok", release.version]
         daemon.CONFIG.write_text(CONFIG)
@@ -141,6 +143,7 @@ def old(request, tmp_path_factory):
         start_logins(old, stack)
         old.stored = stored()
         cli.authtok("backup", old.backup)
+        shutil.copy(next(Path("/usr/lib").glob("*/security/pam_authtok.so")), old.module)
         process, socket = daemon.pid(), daemon.show("InvocationID", daemon.SOCKET)
 
         upgrade()
@@ -164,6 +167,14 @@ def test_a_module_that_was_loaded_before_takes_a_token_and_its_login_can_be_clos
 
     cli.authtok("revoke", login.issued.session_id)
     assert login.terminal.wait() == 255
+
+
+def test_the_old_module_has_authtok_passwords_checked(old, account):
+    cli.authtok("user", "add", account.name, "--password-stdin", stdin=PASSWORD)
+    with pam_stack.service("sshd", f"auth required {old.module} password\n"
+                                   "account required pam_permit.so\nsession required pam_permit.so\n"):
+        assert ssh_admits(account, PASSWORD)
+        assert not ssh_admits(account, NEW)
 
 
 def test_a_shell_stays_open_until_the_new_daemon_closes_it(old):
