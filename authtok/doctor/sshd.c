@@ -86,7 +86,7 @@ static bool something_listens(long port) {
 }
 
 static void check_runs(Doctor *doctor) {
-        if (something_listens(first_port(doctor->sshd)))
+        if (something_listens(first_port(doctor->sshd) ?: USUAL_PORT))
                 return;
         FOREACH_WORD(unit, "ssh.service sshd.service ssh.socket sshd.socket")
                 if (streq(unit_property(unit.text, "ActiveState").text, "active"))
@@ -164,14 +164,15 @@ void check_sshd(Doctor *doctor) {
                 json_array_remove(doctor->findings, before);
                 return;
         }
-        if (!learnt)
-                return;
 
         size_t faults = count_faults(doctor);
+        if (geteuid() == 0)
+                check_runs(doctor);
+        if (!learnt)
+                return;
         check_prompt(doctor, doctor->sshd);
         check_bars(doctor, doctor->sshd);
         check_sshd_access(doctor);
-        check_runs(doctor);
         check_penalties(doctor);
         if (count_faults(doctor) == faults)
                 found(doctor, SEVERITY_OK, "it uses PAM, and has a password prompt");

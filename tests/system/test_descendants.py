@@ -36,7 +36,7 @@ def account():
 
 def sleeper(seconds):
     """A process that has been sent SIGKILL loses its command line at once."""
-    return run("pgrep", "--full", "--exact", f"sleep {seconds}", check=False).stdout.strip()
+    return run("pgrep", "--full", "--exact", f"(/usr/bin/)?sleep {seconds}", check=False).stdout.strip()
 
 
 def leave(account, secret, how, seconds):
