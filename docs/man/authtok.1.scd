@@ -58,6 +58,9 @@ and others for an administrator's.
 		sudo, and each use shows the next; a spent one that comes back revokes
 		the session. See *SSH*, and _/usr/share/doc/authtok/rotation.md_.
 
+		Any token may be pasted with quotes, brackets or punctuation around it,
+		but not with other words.
+
 *verify* [*--audience* _name_] [*--permission* _name_]
 	Check the token on standard input, and show its claims. This spends nothing.
 
@@ -74,8 +77,8 @@ and others for an administrator's.
 	unique. *--keep-current* keeps your saved sign-in, and the session that opened
 	this login. JSON: a revocation, as in *org.authtok.Authtok1*(5).
 
-	It also closes the logins that those sessions opened, and drops the user's
-	sudo tickets if one was used for sudo. What it could not close is a warning,
+	It also closes the logins that those sessions opened, and drops what sudo and
+	polkit remember of them. What it could not close is a warning,
 	not an error: the revocation holds, and the daemon tries again. It cannot
 	undo an SSH key or a cron job that the holder added. See
 	_/usr/share/doc/authtok/closing-logins.md_.
@@ -132,7 +135,8 @@ and others for an administrator's.
 	_line_ and _error_. See _/usr/share/doc/authtok/import.md_.
 
 *user unlock* _name_
-	End a lockout after wrong passwords.
+	End a lockout after wrong passwords. As root, it also ends a lock of
+	*pam_faillock*(8) on the Unix account.
 
 *user disable* _name_, *user enable* _name_
 	Disabling also revokes every session, so enabling brings no token back.
@@ -200,12 +204,16 @@ more.
 	save another, *--forget* it, or use plain ssh. Where two machines have one
 	host name, tell them apart with *HostKeyAlias*.
 
+	The token is sent even if *-o* turns password prompts off, as Ansible does,
+	but not by a method that *ssh_config*(5) turns off.
+
 	*authtok-ssh* is the same, for programs that take no arguments with it.
 
 ```
 export GIT_SSH_COMMAND="authtok ssh"
 rsync -e "authtok ssh" -a notes/ host:notes/
 scp -S authtok-ssh notes.txt host:
+ANSIBLE_SSH_EXECUTABLE=authtok-ssh ansible all -m ping
 ```
 
 # SUDO
@@ -259,14 +267,20 @@ sudo -A apt upgrade
 	start again with the daemon.
 
 *doctor* [*--service* _service_ [*--user* _user_ [*--from* _address_] [*--locker*]]]
-	Check the PAM stacks, sshd, the configuration, the store, bindings, the clock,
-	the daemon, logind, polkit and the relay's socket, and print the fix for each fault. It works
-	while the daemon is down, and checks most as root. A stack is read, not run:
-	a module that it does not know is taken to pass. It does not judge sshd's
-	*AllowUsers* and the like, or sudoers.
+	Check the directory, sshd, the PAM stacks, the configuration, the store,
+	bindings, the clock, the daemon, logind, polkit, the units that revoking
+	needs, and the relay. Print the fix for each fault. It works while the daemon
+	is down. Most checks require root.
 
-	With *--service* it checks that PAM service alone. With *--user* too, it says
-	why the token on standard input would be refused there, and spends nothing.
+	With *--service* it checks that PAM service alone; *ssh* stands for whichever
+	service sshd uses. With *--user* too, it says why a login with the token on
+	standard input would fail there, and spends nothing. It then applies sshd's
+	*AllowUsers* and the like, checks the shell and sudoers, and runs those PAM
+	modules that only judge: pam_access, pam_faillock, pam_listfile, pam_localuser,
+	pam_nologin, pam_securetty, pam_shells, pam_succeed_if and pam_usertype, and
+	the account stage of pam_ldap, pam_sss, pam_time, pam_unix and pam_winbind.
+	These may log a refusal. Any other module is taken to pass.
+
 	*--locker* is for a screen locker that it does not know by name. JSON: an
 	array of _check_, _result_ (*ok*, *skipped*, *warning* or *fault*), _message_
 	and _fix_.
@@ -287,7 +301,7 @@ sudo -A apt upgrade
 [[ *Group*
 :[ *Opens*
 |  ssh
-:  sshd
+:  sshd, whatever its *PAMServiceName*
 |  console
 :  login
 |  desktop
@@ -295,9 +309,9 @@ sudo -A apt upgrade
 |  su
 :  su, su -
 |  sudo
-:  sudo, sudo -i
+:  sudo and sudo-rs, also with -i
 |  polkit
-:  polkit's prompt, as for pkexec
+:  polkit's prompt, as for pkexec and run0
 
 Any other word is the name of one PAM service. *authtokd.conf*(5) can change the
 groups. A token only authenticates: sudoers still decides.

@@ -48,11 +48,40 @@ the cause. Only a damaged store takes a restart.
 	Requests that need one are refused. Open logins stay on record.
 
 *polkit or logind hangs*
-	Tokens are checked, and root can revoke them. Their logins are closed once the
-	service answers.
+	Tokens are checked, root can revoke them, and their logins are closed. Without
+	*pam_loginuid*(8), closing waits until the service answers.
 
 *The bus hangs*
 	Tokens are checked at prompts. *authtok* fails after 5 seconds, revoking included.
+
+# DIRECTORIES
+
+Accounts from LDAP, SSSD and other sources of *nsswitch.conf*(5) take tokens as
+local accounts do. Issue a token under the name that *getent passwd* prints. At
+a prompt it also works under any other name that the directory has for the
+account.
+
+The daemon waits 5 seconds for a directory. Meanwhile it serves local accounts
+and stores revocations. Dropping sudo's tickets, *--terminate-user*, and
+starting the daemon wait for the directory, as sudo and systemd do.
+
+While a directory is down, its accounts' tokens are refused, as
+*directory-unavailable* or *account-missing*, and nothing is spent. They work
+again when it is back. The daemon often cannot tell a directory that is down from
+one that has deleted the account. When you know that an account is gone for good,
+run *authtok user remove*.
+
+The daemon has no network and is not root. That is enough for *nslcd*, *sssd*,
+*winbind* and *nscd*, which it reaches through a local socket. An NSS module that
+connects to its server by itself, such as that of NIS, finds nothing. Then install
+*nscd*, or add this with *systemctl edit authtokd*:
+
+```
+[Service]
+PrivateNetwork=no
+IPAddressDeny=
+RestrictAddressFamilies=AF_INET AF_INET6
+```
 
 # MEMORY
 
@@ -87,7 +116,7 @@ that login), *refund*, *login*, *refresh*, *verify*, *identify*, *logout*,
 *register*, *change-password*, *request-reset*, *request-verification*, *mail*,
 *reset-code*, *reset-password*, *verify-email*, *invite*, *link*, *unlink*, *import*,
 *issue*, *revoke*, *evict*, *close-login*,
-*drop-sudo-tickets*, *terminate-user*, *add-user*, *set-user*, *enable-user*,
+*drop-sudo-tickets*, *drop-polkit*, *terminate-user*, *add-user*, *set-user*, *enable-user*,
 *disable-user*, *unlock-user*, *remove-user*, *rotate-keys*, *explain*, *restore*
 and *flood*. Those that bear on security have a *MESSAGE_ID*, which
 *journalctl -x* explains, and _/usr/lib/systemd/catalog/authtok.catalog_ lists.
@@ -120,6 +149,12 @@ A token's holder learns only whether it has expired. The trail has the reason:
 :  Its user is disabled.
 |  account-changed
 :  The Unix account was deleted, renamed, or given another uid.
+|  account-missing
+:  The directory is down, or no longer lists the account.
+|  directory-unavailable
+:  The directory is down, or did not answer in 5 seconds.
+|  password-aged
+:  The Unix password has aged and cannot be changed, so pam_unix would refuse the login. The token is not spent.
 |  account-expired
 :  The Unix account has expired in shadow.
 |  system-account
@@ -127,7 +162,7 @@ A token's holder learns only whether it has expired. The trail has the reason:
 |  not-bound
 :  Its user has no Unix account.
 |  foreign-uid
-:  A caller that is not root asked about another uid.
+:  A caller that is not root asked about another uid, and *[callers]* does not name it for that service.
 |  unknown-token
 :  It was never issued here, or has been forgotten.
 |  malformed-token, unknown-key, bad-signature, wrong-issuer, wrong-audience, wrong-kind
@@ -155,7 +190,7 @@ A token's holder learns only whether it has expired. The trail has the reason:
 |  fault, abandoned
 :  The daemon failed, and the journal says why; or the caller had left.
 |  not-closed
-:  The first try to close a login, drop sudo's tickets or terminate a user failed. The detail says why.
+:  The first try to close a login, drop what sudo or polkit remembers, or terminate a user failed. The detail says why.
 
 # POLKIT ACTIONS
 
@@ -171,7 +206,9 @@ and *audit --follow* do not ask again.
 is remembered for that connection, for a minute.
 
 The user *authtok* is allowed *org.freedesktop.login1.manage*, to close logins,
-and to restart *authtok-drop-sudo@*_uid_*.service*, which runs *sudo -K*.
+and to restart *authtok-drop-sudo@*_uid_*.service* and
+*authtok-drop-polkit@*_uid_*.service*, which drop that user's sudo tickets and
+polkit authorizations.
 
 # LIMITS
 
@@ -195,14 +232,20 @@ _/var/lib/authtok/replaced-\*/_
 
 _/var/lib/authtok-deleted/_
 	A mark for each deleted Unix account, written by a hook of *userdel*(8). It
-	ends the binding even if a new account gets the same name and uid.
+	ends the binding even if a new account gets the same name and uid. If the
+	hook cannot write a mark, it prints a warning, and *userdel* still succeeds.
+	Run *authtok user remove* before you use that name again.
 
 _/run/authtokd/_
-	A file for each open login and each use of sudo, so that a restart forgets
+	A file for each open login and each use of sudo or polkit, so that a restart forgets
 	none. The folder is the one that systemd names in *RUNTIME_DIRECTORY*.
 
 _/run/authtok/pam.sock_
 	The socket for *pam_authtok*(8).
+
+_/run/authtok/end-login.sock_
+	The socket of *authtok-end-login.socket*, which starts and stops with the
+	daemon. It runs a helper, as root, that ends the processes of one login.
 
 _/run/authtok/relay.sock_
 	The socket of *authtok-relay*(8).

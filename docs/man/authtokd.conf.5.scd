@@ -247,6 +247,20 @@ for a role add to it. A role that is not listed here gives none.
 editor = notes.read notes.write
 ```
 
+# [callers]
+
+Each key is a PAM service that does not run as root. Its value lists the Unix
+accounts that may check anybody's token for that service, and for no other.
+
+```
+nginx = www-data
+postgresql = postgres
+```
+
+The token's scope must still open the service. Such a caller cannot take refresh
+tokens, tokens that are limited with *--from*, or authtok passwords. Unless it can
+read *shadow*(5), it does not notice that a Unix account has expired.
+
 # [scopes]
 
 Each key is a scope group, and its value the PAM services that it opens. The
@@ -256,14 +270,15 @@ change also applies to tokens that were issued before.
 ```
 ssh = sshd
 console = login
-desktop = gdm-password lightdm sddm greetd lxdm xdm
+desktop = gdm-password lightdm sddm plasmalogin greetd lxdm xdm
 su = su su-l
 sudo = sudo sudo-i
 polkit = polkit-1
 ```
 
 *desktop* also opens every PAM caller that is not root, which is how screen
-lockers run.
+lockers run, except those that *[callers]* names. Unless you define *ssh*
+yourself, it opens sshd under any *PAMServiceName*.
 
 # SEE ALSO
 

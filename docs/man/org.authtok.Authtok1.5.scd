@@ -47,7 +47,9 @@ session
 revocation
 	_revoked_: how many live sessions ended. _closed_ and _not_closed_: how many
 	of their logins were closed, and how many are still open. _close_error_: why a
-	login, a sudo ticket or a process is left; the daemon tries again. The reply
+	login, a sudo ticket or a process is left; the daemon tries again.
+	_polkit_keeps_for_: for how many seconds polkit may keep an authorization that
+	it cannot drop. The reply
 	waits up to 2 seconds for these. Methods that return nothing close logins
 	too, and do not wait.
 
@@ -195,7 +197,7 @@ auth ResetPassword ss "$mailed_code" "$third_password"
 
 ## ListProviders(a{sv}) → aa{sv}
 
-Each has _name_, _issuer_ and _code_flow_ (b).
+Each has _name_, _issuer_ and _code_flow_ (b), and _redirect_port_ if that is set.
 
 ```
 auth ListProviders 'a{sv}' 0
@@ -265,7 +267,9 @@ most _limit_ entries, up to 500; a page that is shorter is the last.
 ## Issue(s user, a{sv}) → session
 
 *issue*. Options: _kind_, _scope_, _ttl_, _uses_, _from_, _label_,
-_end_at_expiry_. The result adds _token_, and _services_: the words of the scope that name no group.
+_end_at_expiry_. The result adds _token_; _services_, the words of the scope that
+name no group; and _without_caller_, the PAM services that it opens for which
+*[callers]* names nobody.
 
 ```
 admin Issue 'sa{sv}' bob 2 scope s ssh ttl x 7200
@@ -284,6 +288,7 @@ admin ListSessions 'a{sv}' 1 all_users b true
 
 *inspect*. Says what a prompt would make of the token, and changes nothing.
 Options: _user_ and _service_ (s), which it needs; _address_ (s); _locker_ (b);
+_sshd_ (b), if sshd runs the service; _caller_ (s), the account that runs it;
 _account_expiry_ (the day, as in *shadow*(5)). Returns _accepted_ (b), _reason_,
 _detail_ and _session_id_.
 
@@ -466,7 +471,7 @@ Each starts with *org.authtok.Error.*
 |  RateLimited
 :  See *LIMITS*.
 |  Unavailable
-:  The store or a provider failed, too many requests wait, or the relay or mail is not set up. The message says which.
+:  The store, the directory or a provider failed, too many requests wait, or the relay or mail is not set up. The message says which.
 
 # SEE ALSO
 

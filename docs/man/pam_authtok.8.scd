@@ -17,8 +17,8 @@ there is one prompt. It never leaves the process, except under *password*.
 
 *account* and *session* refuse a login whose session was revoked after its token
 was accepted. They ignore a login that no token opened. *session* also tells the
-daemon of the login, so that revoking can close it; that takes *pam_systemd*(8)
-anywhere in the same stack.
+daemon of the login, so that revoking can close it; that takes *pam_loginuid*(8)
+and *pam_systemd*(8) in the same stack.
 
 A refresh token needs all three lines. *account* hands over its successor,
 through sshd or on the controlling terminal, and the token is spent once that
@@ -28,7 +28,7 @@ else. See _/usr/share/doc/authtok/rotation.md_.
 A login that a token opened has the session's ID in *AUTHTOK_SESSION*.
 
 If the daemon is stopped, tokens are refused at once, and if it is frozen, after
-0.85 seconds. SSH keys never wait for it, nor do passwords, except under
+0.85 seconds. A daemon that is waiting for a directory is given 10 seconds. SSH keys never wait for it, nor do passwords, except under
 *password*.
 
 # OPTIONS
@@ -104,7 +104,9 @@ Where pam_unix is *sufficient*, as on Fedora, write *success=done*.
 
 With *pam_faillock*(8), the jump must also pass its *authfail* line. A good
 token then adds nothing to the count, and a refused one counts as a wrong
-password.
+password. A *preauth* line above the module refuses tokens too while the account
+is locked; put the module above it to let them in. *authtok user unlock* ends
+such a lock.
 
 To take tokens and no passwords for one service, replace its auth lines (in
 _/etc/pam.d/sshd_, *@include common-auth*) with these. SSH keys still work.
@@ -123,6 +125,17 @@ An account with no Unix password, or a locked one, takes a token. An account
 that has expired in *shadow*(5) does not; at a screen locker, which cannot read
 that file, the module asks *unix_chkpwd*(8).
 An account with an empty password gets a prompt too.
+
+pam_unix applies password aging to every login, even to an account that has no
+password. Such an account is then refused, with a token as with an SSH key, and
+the token is not spent. *chage --lastday -1 --maxdays -1* turns aging off for one
+account, and pam_unix's option *no_pass_expiry* for all logins without a password.
+
+A token's use is spent when *auth* accepts it, even if another module then
+refuses the login.
+
+A program that is not root can check only its own user's tokens, unless
+*[callers]* in *authtokd.conf*(5) names it.
 
 # SEE ALSO
 

@@ -1,5 +1,7 @@
 """From the start of "authtok revoke" until what the token opened is gone"""
 
+import os
+import select
 import subprocess
 import time
 
@@ -7,6 +9,8 @@ from drivers import logins
 from drivers.accounts import PASSWORD, Account
 from drivers.cli import authtok, issue
 from drivers.hosts import SUDO
+from drivers.processes import PATIENCE, run, wait_until
+from drivers.ssh_client import plain
 
 import measure
 
@@ -34,6 +38,19 @@ def by_revoking(account):
         return until_dropped(connection, "authtok", "revoke", issued.session_id)
 
 
+def escaped_job(account):
+    """It has left the login's control group, and ignores SIGTERM and SIGHUP."""
+    issued = issue(account, "ssh")
+    plain(account, issued.token, "setsid --fork systemd-run --user --scope sh -c "
+                                 "'trap \"\" HUP TERM; exec sleep 999' </dev/null &>/dev/null")
+    pid = wait_until(lambda: run("pgrep", "--uid", account.uid, "sleep", check=False).stdout, "the job")
+    with open(os.pidfd_open(int(pid))) as job:
+        start = time.perf_counter()
+        with subprocess.Popen(["authtok", "revoke", issued.session_id], stdout=subprocess.DEVNULL):
+            assert select.select([job], [], [], PATIENCE)[0]
+            return time.perf_counter() - start
+
+
 def sudo_ticket(account):
     """With no terminal, a ticket is good for the children of one process: this one."""
     def sudo(*arguments, **options):
@@ -50,10 +67,12 @@ def sudo_ticket(account):
 
 
 def main():
-    accounts = Account(), Account(), SUDO.new_account()
+    accounts = Account(), Account(), SUDO.new_account(), Account()
     samples = measure.interleave({
         BASELINE: lambda: by_loginctl(accounts[0]),
         "authtok revoke: ssh has exited": lambda: by_revoking(accounts[1]),
+        "authtok revoke: a job outside the login that ignores SIGTERM is gone":
+            lambda: escaped_job(accounts[3]),
         "authtok revoke: sudo asks again": lambda: sudo_ticket(accounts[2]),
     }, ROUNDS)
     measure.print_latencies(samples, BASELINE)

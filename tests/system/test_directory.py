@@ -166,6 +166,15 @@ def test_a_local_account_that_was_deleted_is_called_so_even_with_the_server_down
     authtok("user", "remove", account.name)
 
 
+def test_a_local_account_is_remembered_only_until_it_changes(ldap, account):
+    token = issue(account, "alone").token
+    time.sleep(3)  # Nothing is remembered of a file that has only just changed.
+    assert admits(account, token) and admits(account, token)
+    run("usermod", "--uid", account.uid + 5000, account.name)
+    assert not admits(account, token)
+    authtok("user", "remove", account.name)
+
+
 def test_doctor_names_a_frozen_directory_and_does_not_hang(ldap, remote):
     issue(remote, "ssh")
     with ldap.nslcd_frozen():

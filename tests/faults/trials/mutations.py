@@ -39,9 +39,15 @@ MUTATIONS = {
     "scope": flow("authenticate", "TRY(check_scope(flow, attempt, ret));", "", REFUSALS),
     "scope that was taken back": flow(
         "authenticate", "if (credential->session.signed_in &&", "if (false &&", sign_in("escalation")),
-    "scope of a locker": flow("scope", ': streq(word.text, "desktop"))', ": true)", REFUSALS),
-    "whose token": flow("authenticate", "!streq(ret->user.name, attempt->user)", NO, REFUSALS),
-    "a locker's uid": flow("authenticate", "TRY(attempt_check_caller(flow, &ret->user));", "", REFUSALS),
+    "scope of a locker": flow("scope", 'return streq(group->name, "desktop");', "return true;", REFUSALS),
+    "scope of a named caller": flow("scope", " && !caller->runs_service", "", "system/test_callers.py"),
+    "who a named caller is": flow("authenticate", " && account.uid == flow->caller.uid", "",
+                                  "system/test_callers.py"),
+    "sshd's scope": flow("scope", "caller->is_sshd && ", "", REFUSALS),
+    "another name's account": flow("authenticate", " && streq(account.name, user->name)", "", REFUSALS),
+    "whose token": flow("authenticate", "TRY(check_name(flow, attempt, &ret->user));", "", REFUSALS),
+    "a locker's uid": flow("authenticate", "TRY(attempt_check_caller(flow, attempt, &ret->user));", "",
+                           REFUSALS),
     "audience at a prompt": flow("authenticate", "isempty(ret->session.audience)", YES,
                                  sign_in("escalation")),
     "account expiry": flow("authenticate", "attempt->account_expiry_day >= 0", NO, REFUSALS),
@@ -60,7 +66,9 @@ MUTATIONS = {
     # The binding.
     "binding": flow("authenticate", "TRY(binding_check(flow, user));", "", REFUSALS),
     "binding's uid": flow("binding", "user->uid == account->uid", YES, REFUSALS),
-    "deleted account": flow("binding", "streq(user->deletion_mark, account->deletion_mark)", YES, REFUSALS),
+    "deleted account": Mutation("authtokd/accounts.c", "if (fd < 0 && errno == ENOENT)", "if (true)", REFUSALS),
+    "a remembered account": Mutation("authtokd/account-cache.c", "stamps_equal(&cache->stamp, &now)", YES,
+                                     "system/test_directory.py"),
     "binding on the bus": flow("verify", "TRY(credential_check_binding(flow, ret));", "", sign_in("verify")),
     "root": flow("binding", "return config->allow_root;", "return true;", "integration/test_cli_tokens.py"),
     "system accounts": flow("binding", "return config->allow_system ||", "return true ||", REFUSALS),
@@ -133,6 +141,11 @@ MUTATIONS = {
         "id-token", "!is_for(claims, provider_client(provider, device)->id)", NO, relayed("openid")),
     "nonce": flow("id-token", '!streq(json_text(claims, "nonce"), handshake->nonce)', NO, relayed("openid")),
     "state": flow("openid", "!digest_equal(&expected, &given)", NO, relayed("openid")),
+    "userinfo's subject": flow(
+        "id-token", 'streq(json_text(json_object_get(reply, "body"), "sub"), identity->subject)', YES,
+        relayed("other_providers")),
+    "unverified address": flow("id-token", "provider->trust_unverified_email", YES,
+                               relayed("other_providers")),
     "who approved": flow(
         "provider-login", "!streq(grant.user.name, attempt->user)", NO, relayed("provider_login")),
 
@@ -156,7 +169,13 @@ MUTATIONS = {
     "socket peer's identity": door("pam-door", "caller_from_uid(credentials.uid)", "caller_from_uid(0)",
                                    REFUSALS),
     "who is believed": door("pam-call", "!caller.privileged || ", "", REFUSALS),
-    "address under sudo": door("pam-call", "real_uid == caller.uid && ", "", REFUSALS),
+    "address under sudo": door("pam-call", "real_uid != caller.uid", NO, REFUSALS),
+
+    # Ending a login.
+    "whose audit session": Mutation("authtok-end-login/main.c", " || now.uid != sweep->session.uid", "",
+                                    "system/test_descendants.py"),
+    "an inherited audit session": Mutation("authtokd/descendants.c", "parents.id == own.id", NO,
+                                           "system/test_descendants.py"),
 
     # The module.
     "daemon's identity": module("exchange", "found && found->pw_uid == peer.uid", YES),
