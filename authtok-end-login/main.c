@@ -12,9 +12,9 @@
 #include <sys/syscall.h>
 #include <time.h>
 
-#include "common/audit-session.h"
-#include "common/macros.h"
-#include "common/text.h"
+#include "common/host/audit-session.h"
+#include "common/util/macros.h"
+#include "common/util/text.h"
 
 /* For an editor to save its work. */
 #define GRACE_MS 100

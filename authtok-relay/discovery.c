@@ -4,7 +4,7 @@
 #include <time.h>
 
 #include "authtok-relay/http.h"
-#include "common/url.h"
+#include "common/protocol/url.h"
 
 #define WELL_KNOWN "/.well-known/openid-configuration"
 

@@ -5,7 +5,7 @@
 #include <poll.h>
 #include <stdarg.h>
 
-#include "common/text.h"
+#include "common/util/text.h"
 
 bool job_fail(Job *job, Outlook outlook, const char *format, ...) {
         char text[1024], escaped[1024];

@@ -4,8 +4,8 @@
 
 #include <curl/curl.h>
 
-#include "common/relay-config.h"
-#include "common/relay-wire.h"
+#include "common/config/relay-config.h"
+#include "common/protocol/relay-wire.h"
 
 typedef struct Job {
         int fd;

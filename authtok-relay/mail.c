@@ -2,8 +2,8 @@
 
 #include <time.h>
 
-#include "common/secrets.h"
-#include "common/text.h"
+#include "common/token/secrets.h"
+#include "common/util/text.h"
 
 /* libcurl tries only the fanciest that a server offers, and servers offer some that they cannot honour. */
 #define MECHANISMS "AUTH=PLAIN;AUTH=LOGIN"

@@ -2,8 +2,8 @@
 
 #include "authtok-relay/discovery.h"
 #include "authtok-relay/http.h"
-#include "common/text.h"
-#include "common/url.h"
+#include "common/protocol/url.h"
+#include "common/util/text.h"
 
 typedef struct Call {
         const Provider *provider;

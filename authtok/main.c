@@ -2,9 +2,9 @@
 #include <stdio.h>
 #include <sys/prctl.h>
 
-#include "authtok/askpass.h"
-#include "authtok/client.h"
-#include "authtok/commands.h"
+#include "authtok/bus/client.h"
+#include "authtok/commands/askpass.h"
+#include "authtok/commands/commands.h"
 #include "authtok/ssh/helper.h"
 #include "build-config.h"
 

@@ -11,16 +11,16 @@
 #include <systemd/sd-daemon.h>
 #include <systemd/sd-id128.h>
 
-#include "authtokd/closer/closer.h"
-#include "authtokd/doors/bus-door.h"
-#include "authtokd/doors/pam-door.h"
-#include "authtokd/flows/keys.h"
-#include "authtokd/flows/profile.h"
-#include "authtokd/janitor.h"
-#include "authtokd/log.h"
+#include "authtokd/base/log.h"
+#include "authtokd/dispatch/watchdog.h"
+#include "authtokd/doors/bus/door.h"
+#include "authtokd/doors/pam/door.h"
+#include "authtokd/flows/admin/keys.h"
+#include "authtokd/flows/user/profile.h"
+#include "authtokd/jobs/cleanup-job.h"
+#include "authtokd/jobs/closer/closer.h"
+#include "authtokd/jobs/mail-queue.h"
 #include "authtokd/offline/archive.h"
-#include "authtokd/postman.h"
-#include "authtokd/watchdog.h"
 
 typedef struct Daemon {
         const Paths *paths;

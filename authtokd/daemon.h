@@ -1,6 +1,6 @@
 #pragma once
 
-#include "authtokd/config.h"
+#include "authtokd/config/config.h"
 
 typedef struct Paths {
         const char *config, *state, *marks, *socket, *relay_socket;

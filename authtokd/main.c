@@ -6,13 +6,13 @@
 #include <sys/stat.h>
 #include <sysexits.h>
 
+#include "authtokd/base/log.h"
 #include "authtokd/daemon.h"
-#include "authtokd/log.h"
 #include "authtokd/offline/offline.h"
 #include "build-config.h"
-#include "common/json.h"
-#include "common/relay-wire.h"
-#include "common/wire.h"
+#include "common/protocol/relay-wire.h"
+#include "common/protocol/wire.h"
+#include "common/util/json.h"
 
 #define EXIT_USAGE 2
 

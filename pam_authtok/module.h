@@ -6,9 +6,9 @@
 #include <security/pam_modules.h>
 #include <syslog.h>
 
-#include "common/macros.h"
-#include "common/token.h"
-#include "common/wire.h"
+#include "common/protocol/wire.h"
+#include "common/token/token.h"
+#include "common/util/macros.h"
 
 /* options.c. An unknown option is logged and skipped, as pam.conf(5) expects. */
 typedef struct Options {

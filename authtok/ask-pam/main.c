@@ -7,7 +7,7 @@
 #include <pwd.h>
 #include <security/pam_appl.h>
 
-#include "common/macros.h"
+#include "common/util/macros.h"
 
 enum {
         ARG_TYPE = 1,

@@ -1,6 +1,6 @@
-#include "authtok/client.h"
-#include "authtok/commands.h"
-#include "authtok/output.h"
+#include "authtok/bus/client.h"
+#include "authtok/cli/output.h"
+#include "authtok/commands/commands.h"
 
 #define TABLE_LIMIT 50
 #define FOLLOW_LIMIT 10

@@ -7,10 +7,10 @@
 #include <sys/stat.h>
 #include <sysexits.h>
 
-#include "authtok/commands.h"
-#include "authtok/interrupts.h"
-#include "authtok/output.h"
-#include "authtok/subprocess.h"
+#include "authtok/cli/interrupts.h"
+#include "authtok/cli/output.h"
+#include "authtok/cli/subprocess.h"
+#include "authtok/commands/commands.h"
 #include "build-config.h"
 
 #define TRIES_MAX 5

@@ -1,9 +1,9 @@
 #include "authtok/doctor/doctor.h"
-#include "authtok/commands.h"
-#include "authtok/input.h"
-#include "authtok/output.h"
+#include "authtok/cli/input.h"
+#include "authtok/cli/output.h"
+#include "authtok/commands/commands.h"
 #include "authtok/pam/services.h"
-#include "common/words.h"
+#include "common/util/words.h"
 
 /* Later ones use what earlier ones have learnt. The store comes before the daemon, whose start would have
  * systemd put some of its modes right. */

@@ -1,11 +1,11 @@
 #include <strings.h>
 
-#include "authtok/client.h"
-#include "authtok/commands.h"
+#include "authtok/bus/client.h"
+#include "authtok/cli/output.h"
+#include "authtok/commands/commands.h"
 #include "authtok/import/encoding.h"
 #include "authtok/import/rows.h"
-#include "authtok/output.h"
-#include "common/bus-names.h"
+#include "common/protocol/bus-names.h"
 
 /* Above every limit, so that the daemon names the one that is broken. */
 #define CELL_MAX 2048

@@ -2,13 +2,13 @@
 #include <stdio.h>
 #include <time.h>
 
-#include "authtok/client.h"
-#include "authtok/commands.h"
-#include "authtok/output.h"
+#include "authtok/bus/client.h"
+#include "authtok/cli/output.h"
+#include "authtok/commands/commands.h"
 #include "authtok/pam/services.h"
-#include "common/aging.h"
-#include "common/duration.h"
-#include "common/pam-stack.h"
+#include "common/host/aging.h"
+#include "common/host/pam-stack.h"
+#include "common/util/duration.h"
 
 static void warn_of_unknown_services(const json_t *services) {
         for (size_t i = 0; i < json_array_size(services); i++) {

@@ -1,7 +1,7 @@
-#include "authtok/client.h"
-#include "authtok/commands.h"
-#include "authtok/output.h"
-#include "common/bus-names.h"
+#include "authtok/bus/client.h"
+#include "authtok/cli/output.h"
+#include "authtok/commands/commands.h"
+#include "common/protocol/bus-names.h"
 
 static Status call_and_list(Invocation *invocation, const char *method) {
         json_auto_t *keys = NULL;

@@ -4,15 +4,15 @@
 #include <pwd.h>
 #include <stdio.h>
 
-#include "authtok/client.h"
-#include "authtok/commands.h"
-#include "authtok/input.h"
-#include "authtok/output.h"
+#include "authtok/bus/client.h"
+#include "authtok/cli/input.h"
+#include "authtok/cli/output.h"
+#include "authtok/commands/commands.h"
+#include "authtok/credentials/sign-in.h"
 #include "authtok/provider/provider.h"
-#include "authtok/sign-in.h"
-#include "common/bus-names.h"
-#include "common/duration.h"
-#include "common/words.h"
+#include "common/protocol/bus-names.h"
+#include "common/util/duration.h"
+#include "common/util/words.h"
 
 static Status run_register(Invocation *invocation) {
         json_auto_t *flag = json_incref(json_object_get(invocation->options, "email")), *user = NULL;

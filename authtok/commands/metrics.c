@@ -1,10 +1,10 @@
 /* Prometheus's text format. No label holds a caller's text. */
 
-#include "authtok/client.h"
-#include "authtok/commands.h"
-#include "authtok/output.h"
-#include "common/bus-names.h"
-#include "common/duration.h"
+#include "authtok/bus/client.h"
+#include "authtok/cli/output.h"
+#include "authtok/commands/commands.h"
+#include "common/protocol/bus-names.h"
+#include "common/util/duration.h"
 
 static const char *const results[] = { "ok", "refused", "error" };
 

@@ -1,6 +1,6 @@
 #pragma once
 
-#include "authtok/output.h"
+#include "authtok/cli/output.h"
 
 /* How one user is shown. */
 Status print_user(const Invocation *invocation, json_t *user);

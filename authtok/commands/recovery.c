@@ -1,10 +1,10 @@
 /* The commands that ask for a code, or use one. */
 
-#include "authtok/client.h"
-#include "authtok/commands.h"
-#include "authtok/input.h"
-#include "authtok/output.h"
-#include "common/bus-names.h"
+#include "authtok/bus/client.h"
+#include "authtok/cli/input.h"
+#include "authtok/cli/output.h"
+#include "authtok/commands/commands.h"
+#include "common/protocol/bus-names.h"
 
 #define TRIES_MAX 3
 

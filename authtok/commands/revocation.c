@@ -2,8 +2,8 @@
 
 #include <stdio.h>
 
-#include "authtok/output.h"
-#include "common/duration.h"
+#include "authtok/cli/output.h"
+#include "common/util/duration.h"
 
 bool revocation_did_anything(const json_t *revocation) {
         return json_number(revocation, "revoked") > 0 || json_number(revocation, "closed") > 0 ||

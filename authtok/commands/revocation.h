@@ -1,6 +1,6 @@
 #pragma once
 
-#include "authtok/command.h"
+#include "authtok/cli/command.h"
 
 /* Passes on the status of a call that shuts somebody out. If the daemon could not do it, says what else does.
  */

@@ -1,9 +1,9 @@
-#include "authtok/client.h"
-#include "authtok/commands.h"
+#include "authtok/bus/client.h"
+#include "authtok/cli/input.h"
+#include "authtok/commands/commands.h"
 #include "authtok/commands/revocation.h"
-#include "authtok/input.h"
-#include "authtok/sign-in.h"
-#include "common/words.h"
+#include "authtok/credentials/sign-in.h"
+#include "common/util/words.h"
 
 static Status revoke_token(Invocation *invocation, json_t **ret) {
         SECRET(token);

@@ -1,8 +1,8 @@
 #include <stdio.h>
 
-#include "authtok/client.h"
-#include "authtok/commands.h"
-#include "authtok/output.h"
+#include "authtok/bus/client.h"
+#include "authtok/cli/output.h"
+#include "authtok/commands/commands.h"
 
 /* A second table, since a session can have many. */
 static Status print_logins(const Invocation *invocation, const json_t *sessions) {

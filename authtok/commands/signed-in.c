@@ -2,12 +2,12 @@
 
 #include <stdio.h>
 
-#include "authtok/client.h"
-#include "authtok/commands.h"
+#include "authtok/bus/client.h"
+#include "authtok/cli/input.h"
+#include "authtok/commands/commands.h"
 #include "authtok/commands/print-user.h"
-#include "authtok/input.h"
-#include "authtok/sign-in.h"
-#include "common/bus-names.h"
+#include "authtok/credentials/sign-in.h"
+#include "common/protocol/bus-names.h"
 
 static Status report(const Invocation *invocation, const SignIn *sign_in, const char *done) {
         json_auto_t *summary = sign_in_summary(sign_in);

@@ -1,11 +1,11 @@
 #include <stdio.h>
 
-#include "authtok/commands.h"
-#include "authtok/output.h"
+#include "authtok/cli/output.h"
+#include "authtok/commands/commands.h"
 #include "authtok/ssh/launch.h"
 #include "authtok/ssh/saved-token.h"
-#include "common/text.h"
-#include "common/words.h"
+#include "common/util/text.h"
+#include "common/util/words.h"
 
 static Status save(const char *destination) {
         _cleanup_(token_wipe) Token token;

@@ -1,9 +1,9 @@
 /* At its fullest this takes 24 lines. */
 
-#include "authtok/client.h"
-#include "authtok/commands.h"
-#include "authtok/output.h"
-#include "common/bus-names.h"
+#include "authtok/bus/client.h"
+#include "authtok/cli/output.h"
+#include "authtok/commands/commands.h"
+#include "common/protocol/bus-names.h"
 
 #define USERS_SHOWN 5
 #define LINE_WIDTH 80

@@ -1,10 +1,10 @@
 #include <stdio.h>
 
-#include "authtok/client.h"
-#include "authtok/commands.h"
+#include "authtok/bus/client.h"
+#include "authtok/cli/input.h"
+#include "authtok/commands/commands.h"
 #include "authtok/commands/print-user.h"
 #include "authtok/commands/revocation.h"
-#include "authtok/input.h"
 #include "authtok/pam/faillock.h"
 
 static const Field user_fields[] = {

@@ -1,8 +1,8 @@
-#include "authtok/client.h"
-#include "authtok/commands.h"
-#include "authtok/input.h"
-#include "authtok/output.h"
-#include "common/bus-names.h"
+#include "authtok/bus/client.h"
+#include "authtok/cli/input.h"
+#include "authtok/cli/output.h"
+#include "authtok/commands/commands.h"
+#include "common/protocol/bus-names.h"
 
 static Status run(Invocation *invocation) {
         json_auto_t *claims = NULL;

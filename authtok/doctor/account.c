@@ -2,11 +2,11 @@
 
 #include <time.h>
 
+#include "authtok/cli/subprocess.h"
 #include "authtok/doctor/doctor.h"
 #include "authtok/pam/faillock.h"
 #include "authtok/pam/services.h"
-#include "authtok/subprocess.h"
-#include "common/duration.h"
+#include "common/util/duration.h"
 
 #define OWN_MODULE "pam_authtok.so"
 /* These only judge, so the real ones are asked. What other modules would say is not known. */
@@ -59,7 +59,8 @@ static void tell_of_aging(Doctor *doctor) {
 }
 
 static void advise(Doctor *doctor, const StackLine *line, const PamAnswer *answer) {
-        if (!isempty(doctor->caller) && streq(line->module, "pam_unix.so") && !streq(answer->result, "acct_expired"))
+        if (!isempty(doctor->caller) && streq(line->module, "pam_unix.so") &&
+            !streq(answer->result, "acct_expired"))
                 fix(doctor,
                     "%s cannot read shadow. Give /etc/pam.d/%s these lines alone:\n"
                     "auth required " OWN_MODULE "\naccount required " OWN_MODULE,

@@ -3,10 +3,10 @@
 #include <pwd.h>
 #include <time.h>
 
-#include "authtok/client.h"
+#include "authtok/bus/client.h"
 #include "authtok/doctor/doctor.h"
 #include "authtok/pam/services.h"
-#include "common/text.h"
+#include "common/util/text.h"
 
 #define FIRST_UID 1000
 #define TRAIL_SECONDS (24L * 3600)

@@ -7,7 +7,7 @@
 
 #include "authtok/doctor/doctor.h"
 #include "build-config.h"
-#include "common/audit-session.h"
+#include "common/host/audit-session.h"
 
 #define END_LOGIN_UNIT "authtok-end-login.socket"
 

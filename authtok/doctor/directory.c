@@ -8,8 +8,8 @@
 
 #include "authtok/doctor/doctor.h"
 #include "build-config.h"
-#include "common/nsswitch.h"
-#include "common/text.h"
+#include "common/host/nsswitch.h"
+#include "common/util/text.h"
 
 #define DEADLINE_SECONDS 5
 #define GROUPS_MAX 1024

@@ -4,10 +4,10 @@
 
 #include <sys/types.h>
 
-#include "authtok/command.h"
-#include "common/aging.h"
-#include "common/bounds.h"
-#include "common/words.h"
+#include "authtok/cli/command.h"
+#include "common/host/aging.h"
+#include "common/util/bounds.h"
+#include "common/util/words.h"
 
 /* A directory that hangs makes other programs hang. */
 #define PATIENCE .seconds_max = 10

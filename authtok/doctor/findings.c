@@ -1,8 +1,8 @@
 #include <stdarg.h>
 
+#include "authtok/cli/output.h"
 #include "authtok/doctor/doctor.h"
-#include "authtok/output.h"
-#include "common/text.h"
+#include "common/util/text.h"
 
 #define TEXT_MAX 2048
 

@@ -2,8 +2,8 @@
 #include "authtok/pam/ask.h"
 #include "authtok/pam/services.h"
 #include "build-config.h"
-#include "common/pam-stack.h"
-#include "common/words.h"
+#include "common/host/pam-stack.h"
+#include "common/util/words.h"
 
 #define MODULE "pam_authtok.so"
 #define AUTH_LINE "auth [success=N authinfo_unavail=die conv_err=die default=ignore] " MODULE

@@ -1,7 +1,7 @@
 /* The relay, where the configuration asks for what only it can do. No server is contacted. */
 
 #include "authtok/doctor/doctor.h"
-#include "common/relay-wire.h"
+#include "common/protocol/relay-wire.h"
 
 #define UNIT "authtok-relay.service"
 

@@ -6,7 +6,7 @@
 #include <sys/stat.h>
 
 #include "authtok/doctor/doctor.h"
-#include "common/text.h"
+#include "common/util/text.h"
 
 typedef enum Match {
         MATCH_NO,

@@ -1,7 +1,7 @@
+#include "authtok/cli/subprocess.h"
 #include "authtok/doctor/doctor.h"
 #include "authtok/pam/services.h"
-#include "authtok/subprocess.h"
-#include "common/text.h"
+#include "common/util/text.h"
 
 #define SSHD "/usr/sbin/sshd"
 #define USUAL_PORT 22

@@ -2,11 +2,11 @@
 #include <sys/stat.h>
 #include <sys/statvfs.h>
 
+#include "authtok/cli/output.h"
+#include "authtok/cli/subprocess.h"
 #include "authtok/doctor/doctor.h"
-#include "authtok/output.h"
-#include "authtok/subprocess.h"
 #include "build-config.h"
-#include "common/duration.h"
+#include "common/util/duration.h"
 
 #define DAEMON SBIN_DIR "/authtokd"
 #define FREE_BYTES_MIN (4 << 20)

@@ -1,4 +1,4 @@
-#include "authtok/client.h"
+#include "authtok/bus/client.h"
 #include "authtok/doctor/doctor.h"
 
 #define ISSUE_ANOTHER "issue another"

@@ -4,13 +4,13 @@
 #include <sys/stat.h>
 #include <systemd/sd-bus.h>
 
-#include "authtok/client.h"
+#include "authtok/bus/client.h"
+#include "authtok/cli/subprocess.h"
 #include "authtok/doctor/doctor.h"
-#include "authtok/subprocess.h"
-#include "common/bus-names.h"
-#include "common/duration.h"
-#include "common/text.h"
-#include "common/wire.h"
+#include "common/protocol/bus-names.h"
+#include "common/protocol/wire.h"
+#include "common/util/duration.h"
+#include "common/util/text.h"
 
 #define PING_TIMEOUT (3 * SECOND)
 

@@ -1,6 +1,6 @@
 #include "authtok/import/csv.h"
 
-#include "common/macros.h"
+#include "common/util/macros.h"
 
 #define NO_BREAK_SPACE "\u00a0"
 

@@ -4,7 +4,7 @@
 #include <fcntl.h>
 #include <iconv.h>
 
-#include "common/text.h"
+#include "common/util/text.h"
 
 #define FILE_MAX ((size_t) 512 << 20)
 

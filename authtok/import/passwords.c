@@ -4,8 +4,8 @@
 
 #include "authtok/import/csv.h"
 #include "authtok/import/rows.h"
-#include "common/duration.h"
-#include "common/text.h"
+#include "common/util/duration.h"
+#include "common/util/text.h"
 
 #define HTPASSWD_FIELDS_MAX 3
 #define PASSWD_FIELDS 7

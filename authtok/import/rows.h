@@ -2,7 +2,7 @@
 
 /* The users in a CSV, htpasswd or shadow file. Whether they are fit to be users is for the daemon to say. */
 
-#include "authtok/command.h"
+#include "authtok/cli/command.h"
 
 typedef enum Column {
         COLUMN_NAME,

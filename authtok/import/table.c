@@ -4,8 +4,8 @@
 
 #include "authtok/import/csv.h"
 #include "authtok/import/rows.h"
-#include "common/text.h"
-#include "common/words.h"
+#include "common/util/text.h"
+#include "common/util/words.h"
 
 #define DELIMITERS ",;\t|"
 #define HEADER_WITHIN 20 /* Records. */

@@ -2,9 +2,9 @@
 
 #include <errno.h>
 
-#include "authtok/subprocess.h"
+#include "authtok/cli/subprocess.h"
 #include "build-config.h"
-#include "common/text.h"
+#include "common/util/text.h"
 
 PamAnswer pam_ask(const PamQuestion *question, const char *module, const char *arguments) {
         SUBPROCESS(asker, .seconds_max = 5);

@@ -2,7 +2,7 @@
 
 /* Asks a real PAM module what it makes of a login. Only for modules that change nothing by being asked. */
 
-#include "common/pam-stack.h"
+#include "common/host/pam-stack.h"
 
 typedef struct PamQuestion {
         const char *type, *service, *user;

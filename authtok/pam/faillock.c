@@ -1,9 +1,9 @@
 #include "authtok/pam/faillock.h"
 
-#include "authtok/command.h"
+#include "authtok/cli/command.h"
+#include "authtok/cli/subprocess.h"
 #include "authtok/pam/services.h"
-#include "authtok/subprocess.h"
-#include "common/words.h"
+#include "common/util/words.h"
 
 #define MODULE "pam_faillock.so"
 #define SETTINGS "/etc/security/faillock.conf"

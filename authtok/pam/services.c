@@ -2,8 +2,8 @@
 
 #include <pwd.h>
 
-#include "common/macros.h"
-#include "common/words.h"
+#include "common/util/macros.h"
+#include "common/util/words.h"
 
 bool service_is_locker(const char *service) {
         return words_contain(LOCKER_SERVICES, service);

@@ -5,7 +5,7 @@
 #include <poll.h>
 #include <time.h>
 
-#include "common/text.h"
+#include "common/util/text.h"
 
 #define PATH "/callback"
 /* A browser opens connections that it never uses. */

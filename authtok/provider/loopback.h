@@ -2,8 +2,8 @@
 
 /* Where a browser brings a provider's answer back to (RFC 8252, 7.3). */
 
-#include "authtok/command.h"
-#include "common/url.h"
+#include "authtok/cli/command.h"
+#include "common/protocol/url.h"
 
 typedef struct Loopback {
         int fd;

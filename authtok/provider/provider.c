@@ -1,10 +1,10 @@
 #include "authtok/provider/provider.h"
 
-#include "authtok/client.h"
-#include "authtok/input.h"
+#include "authtok/bus/client.h"
+#include "authtok/cli/input.h"
+#include "authtok/cli/subprocess.h"
 #include "authtok/provider/loopback.h"
-#include "authtok/subprocess.h"
-#include "common/bus-names.h"
+#include "common/protocol/bus-names.h"
 
 /* Over ssh, a display is most likely not the one that the person sits at. */
 #define HAS_BROWSER \

@@ -4,8 +4,8 @@
 #include <stdio.h>
 #include <strings.h>
 
-#include "authtok/subprocess.h"
-#include "common/words.h"
+#include "authtok/cli/subprocess.h"
+#include "common/util/words.h"
 
 void destination_clear(Destination *destination) {
         json_decref(destination->settings);

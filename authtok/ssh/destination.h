@@ -2,7 +2,7 @@
 
 /* Where a command line leads, as "ssh -G" reads it together with the user's configuration. */
 
-#include "authtok/command.h"
+#include "authtok/cli/command.h"
 
 typedef struct Destination {
         char *name; /* NULL if the arguments lead nowhere, as with -V or a mistake. */

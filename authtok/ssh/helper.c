@@ -6,8 +6,8 @@
 
 #include "authtok/ssh/relay-prompt.h"
 #include "authtok/ssh/saved-token.h"
-#include "common/process.h"
-#include "common/words.h"
+#include "common/host/process.h"
+#include "common/util/words.h"
 
 /* A JSON object: "ssh", "destination", "user", "batch", "unattended", and what the user had in each of the
  * variables below. */

@@ -4,7 +4,7 @@
 #include <stdio.h>
 
 #include "authtok/ssh/helper.h"
-#include "common/words.h"
+#include "common/util/words.h"
 
 #define PROMPTING METHOD_INTERACTIVE " " METHOD_PASSWORD
 #define METHOD_KEYWORDS \

@@ -3,7 +3,7 @@
 #include <fcntl.h>
 #include <stdio.h>
 
-#include "authtok/input.h"
+#include "authtok/cli/input.h"
 
 static bool variable_is(const char *name, const char *value) {
         return streq(strempty(getenv(name)), value);

@@ -3,11 +3,11 @@
 #include <stdio.h>
 #include <time.h>
 
-#include "authtok/vault.h"
-#include "common/chain.h"
-#include "common/process.h"
-#include "common/secrets.h"
-#include "common/text.h"
+#include "authtok/credentials/cache.h"
+#include "common/host/process.h"
+#include "common/token/rotation-answer.h"
+#include "common/token/secrets.h"
+#include "common/util/text.h"
 
 #define TURN_POLL_USEC 10000
 #define TURN_SECONDS_MAX 20

@@ -4,10 +4,11 @@
  *
  * A successor is on disk before its digest is sent, and the token before it is dropped only once ssh is in.
  * So whenever the line drops, the file holds the token that the server takes to be the current one: see
- * common/chain.h. One ssh at a time has the turn, from its prompt until it is in or has ended. */
+ * common/token/rotation-answer.h. One ssh at a time has the turn, from its prompt until it is in or has
+ * ended. */
 
-#include "authtok/input.h"
-#include "common/token.h"
+#include "authtok/cli/input.h"
+#include "common/token/token.h"
 
 Status saved_token_set(const char *destination, const Token *token);
 Status saved_token_forget(const char *destination);

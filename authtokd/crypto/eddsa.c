@@ -3,7 +3,7 @@
 #include <sodium.h>
 
 #include "authtokd/crypto/key.h"
-#include "common/macros.h"
+#include "common/util/macros.h"
 
 typedef struct Pair {
         uint8_t public_key[crypto_sign_PUBLICKEYBYTES], secret_key[crypto_sign_SECRETKEYBYTES];

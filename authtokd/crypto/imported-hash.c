@@ -3,7 +3,7 @@
 #include <sodium.h>
 
 #include "authtokd/crypto/password-hash.h"
-#include "common/macros.h"
+#include "common/util/macros.h"
 
 #define MEMORY_MAX_KIB (256L * 1024)
 #define ARGON2_WORK_MAX_KIB (1024L * 1024)

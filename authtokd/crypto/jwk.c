@@ -6,7 +6,7 @@
 #include <openssl/param_build.h>
 #include <sodium.h>
 
-#include "common/secrets.h"
+#include "common/token/secrets.h"
 
 #define RSA_BITS_MIN 2048
 #define P256_BYTES 32

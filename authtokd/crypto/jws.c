@@ -2,7 +2,7 @@
 
 #include <errno.h>
 
-#include "common/secrets.h"
+#include "common/token/secrets.h"
 
 #define HEADER_MAX 1024
 

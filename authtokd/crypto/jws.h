@@ -3,8 +3,8 @@
 /* JSON Web Signatures in compact form (RFC 7515), no more than this daemon needs. */
 
 #include "authtokd/crypto/key.h"
-#include "common/json.h"
-#include "common/token.h"
+#include "common/token/token.h"
+#include "common/util/json.h"
 
 typedef struct Jws {
         json_t *header;

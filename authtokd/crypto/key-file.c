@@ -4,11 +4,11 @@
 #include <fcntl.h>
 #include <limits.h>
 
-#include "authtokd/log.h"
-#include "common/files.h"
-#include "common/json.h"
-#include "common/secrets.h"
-#include "common/text.h"
+#include "authtokd/base/log.h"
+#include "common/token/secrets.h"
+#include "common/util/files.h"
+#include "common/util/json.h"
+#include "common/util/text.h"
 
 #define FILE_NAME "keys.json"
 #define FILE_VERSION 1

@@ -1,7 +1,7 @@
 #include "authtokd/crypto/key.h"
 
-#include "common/macros.h"
-#include "common/secrets.h"
+#include "common/token/secrets.h"
+#include "common/util/macros.h"
 
 const Algorithm *algorithm_find(const char *name) {
         static const Algorithm *const algorithms[] = { &algorithm_eddsa, &algorithm_rs256, &algorithm_hs256 };

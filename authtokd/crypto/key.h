@@ -7,7 +7,7 @@
 #include <stddef.h>
 #include <stdint.h>
 
-#include "common/json.h"
+#include "common/util/json.h"
 
 #define KEY_ID_SIZE 9
 #define KEY_SECRET_MAX 2048

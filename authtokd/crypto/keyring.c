@@ -4,9 +4,9 @@
 #include <pthread.h>
 #include <sodium.h>
 
+#include "authtokd/base/log.h"
 #include "authtokd/crypto/key-file.h"
-#include "authtokd/log.h"
-#include "common/secrets.h"
+#include "common/token/secrets.h"
 
 struct Keyring {
         const char *folder;

@@ -4,9 +4,9 @@
  * EdDSA key always signs, for prompts; beside it, one of the configured algorithm. Any thread may call these,
  * but only one at a time keyring_update(). Times are Unix seconds. */
 
+#include "authtokd/base/verdict.h"
 #include "authtokd/crypto/hmac.h"
 #include "authtokd/crypto/jws.h"
-#include "authtokd/verdict.h"
 
 typedef struct Keyring Keyring;
 

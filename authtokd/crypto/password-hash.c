@@ -8,7 +8,7 @@
 #include <sys/resource.h>
 #include <time.h>
 
-#include "authtokd/log.h"
+#include "authtokd/base/log.h"
 
 #define PREFIX "$argon2id$v=19$m="
 

@@ -3,7 +3,7 @@
 /* Argon2id, and what an import brought (see imported-hash.h). Each hash runs at the lowest priority, so that
  * it takes no processor from a token login. */
 
-#include "authtokd/verdict.h"
+#include "authtokd/base/verdict.h"
 
 #include <stdint.h>
 

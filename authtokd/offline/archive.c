@@ -8,8 +8,8 @@
 #include <sys/prctl.h>
 #include <sys/stat.h>
 
-#include "authtokd/log.h"
-#include "common/files.h"
+#include "authtokd/base/log.h"
+#include "common/util/files.h"
 
 #define SCRATCH_NAME ".scratch"
 

@@ -1,11 +1,11 @@
 #include <errno.h>
 #include <fcntl.h>
 
+#include "authtokd/base/log.h"
 #include "authtokd/crypto/key-file.h"
-#include "authtokd/log.h"
 #include "authtokd/offline/archive.h"
 #include "authtokd/offline/offline.h"
-#include "common/files.h"
+#include "common/util/files.h"
 
 static off_t send_file(int folder, const char *name, crypto_hash_sha256_state *hash) {
         _cleanup_(closep) int fd = openat(folder, name, O_RDONLY | O_CLOEXEC);

@@ -1,12 +1,12 @@
 #include <errno.h>
 
 #include "authtokd/crypto/key-file.h"
-#include "authtokd/flows/binding.h"
+#include "authtokd/dispatch/resolver.h"
+#include "authtokd/flows/user/binding.h"
 #include "authtokd/offline/archive.h"
 #include "authtokd/offline/offline.h"
-#include "authtokd/resolver.h"
-#include "common/json.h"
-#include "common/text.h"
+#include "common/util/json.h"
+#include "common/util/text.h"
 
 #define USERS_AT_ONCE 500
 

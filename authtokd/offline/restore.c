@@ -6,8 +6,8 @@
 #include <sysexits.h>
 #include <time.h>
 
+#include "authtokd/base/log.h"
 #include "authtokd/crypto/key-file.h"
-#include "authtokd/log.h"
 #include "authtokd/offline/archive.h"
 #include "authtokd/offline/offline.h"
 #include "build-config.h"

@@ -5,7 +5,7 @@
 #include <stdio.h>
 #include <sys/stat.h>
 
-#include "authtokd/log.h"
+#include "authtokd/base/log.h"
 #include "authtokd/store/reserve.h"
 #include "authtokd/store/schema.h"
 

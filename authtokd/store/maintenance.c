@@ -1,6 +1,6 @@
 /* What is done to the store as a whole. */
 
-#include "authtokd/log.h"
+#include "authtokd/base/log.h"
 #include "authtokd/store/sql.h"
 
 Verdict store_check_integrity(Store *store) {

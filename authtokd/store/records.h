@@ -3,10 +3,10 @@
 /* What the store holds. Times that decide whether something has expired are steady time (see clock.h);
  * the others are wall time, for people to read. Zero means never. */
 
-#include "authtokd/accounts.h"
-#include "authtokd/config.h"
+#include "authtokd/config/config.h"
 #include "authtokd/crypto/password-hash.h"
-#include "common/secrets.h"
+#include "authtokd/host/accounts.h"
+#include "common/token/secrets.h"
 
 #define ROLES_SIZE 512
 #define NETWORKS_SIZE 512

@@ -8,7 +8,7 @@
 #include <fcntl.h>
 #include <sys/stat.h>
 
-#include "authtokd/log.h"
+#include "authtokd/base/log.h"
 
 #define RESERVE ((off_t) 4 << 20)
 #define STEP ((off_t) 1 << 20)

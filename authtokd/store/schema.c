@@ -3,7 +3,7 @@
 #include <inttypes.h>
 #include <stdio.h>
 
-#include "authtokd/log.h"
+#include "authtokd/base/log.h"
 
 #define APPLICATION_ID 0x61746f6b /* "atok" */
 

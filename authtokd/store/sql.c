@@ -1,7 +1,7 @@
 #include "authtokd/store/sql.h"
 
-#include "authtokd/log.h"
-#include "common/text.h"
+#include "authtokd/base/log.h"
+#include "common/util/text.h"
 
 #define COLUMNS_MAX 32
 

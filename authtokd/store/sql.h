@@ -7,7 +7,7 @@
 #include <sys/types.h>
 
 #include "authtokd/store/store.h"
-#include "common/macros.h"
+#include "common/util/macros.h"
 
 #define STATEMENTS_MAX 128
 

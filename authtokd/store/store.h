@@ -3,7 +3,7 @@
 /* All that the flows know of storage. A Store is one connection, for one thread. It logs its own faults,
  * and returns VERDICT_FAULT for them. Whatever changes it needs a transaction. */
 
-#include "authtokd/clock.h"
+#include "authtokd/base/clock.h"
 #include "authtokd/store/records.h"
 
 typedef struct Store Store;

@@ -1,5 +1,5 @@
 #include "authtokd/store/columns.h"
-#include "common/text.h"
+#include "common/util/text.h"
 
 #define BATCH 128
 

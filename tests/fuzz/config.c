@@ -1,10 +1,10 @@
 /* authtokd.conf. Then, after a NUL each: a duration, networks, an address, a scope and a service. */
 
 #include "authtokd/crypto/hmac.h"
-#include "authtokd/flows/networks.h"
-#include "authtokd/flows/scope.h"
-#include "common/text.h"
-#include "common/url.h"
+#include "authtokd/flows/core/networks.h"
+#include "authtokd/flows/user/scope.h"
+#include "common/protocol/url.h"
+#include "common/util/text.h"
 #include "tests/fuzz/fuzz.h"
 
 static Config *defaults;

@@ -6,8 +6,8 @@
 #include <sodium.h>
 #include <sys/mman.h>
 
-#include "common/files.h"
-#include "common/wire.h"
+#include "common/protocol/wire.h"
+#include "common/util/files.h"
 
 static char scratch[PATH_MAX];
 

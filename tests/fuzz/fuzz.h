@@ -2,7 +2,7 @@
 
 /* What the targets share. Each is built twice: with libFuzzer, and with replay.c as a unit test. */
 
-#include "common/macros.h"
+#include "common/util/macros.h"
 
 /* A target defines these two. */
 void fuzz_set_up(void);

@@ -7,7 +7,7 @@
 #include "authtok/import/encoding.h"
 #include "authtok/import/rows.h"
 #include "authtokd/crypto/imported-hash.h"
-#include "common/text.h"
+#include "common/util/text.h"
 #include "tests/fuzz/fuzz.h"
 #include "tests/fuzz/messages.h"
 

@@ -2,9 +2,9 @@
  * Header and claims are signed with our key, and shown as an ID token to a daemon that has those JWKs. */
 
 #include "authtokd/crypto/jwk.h"
-#include "authtokd/flows/id-token.h"
-#include "common/secrets.h"
-#include "common/text.h"
+#include "authtokd/flows/oidc/id-token.h"
+#include "common/token/secrets.h"
+#include "common/util/text.h"
 #include "tests/fuzz/fuzz.h"
 
 #define NOW 1800000000

@@ -14,7 +14,7 @@ fuzz_targets = {
         'pam-request': {'wraps': ['dispatch']},
         'small': {'takes': ['provider/loopback.c'], 'wraps': ['access', 'fopen64']},
         'ssh': {
-                'takes': ['ssh/destination.c', 'ssh/helper.c', 'ssh/launch.c', 'ssh/saved-token.c', 'vault.c'],
+                'takes': ['ssh/destination.c', 'ssh/helper.c', 'ssh/launch.c', 'ssh/saved-token.c', 'credentials/cache.c'],
                 'wraps': ['execvp', 'fsync', 'puts'],
         },
         'token': {},

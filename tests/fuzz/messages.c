@@ -2,7 +2,7 @@
 
 #include <stdarg.h>
 
-#include "authtok/command.h"
+#include "authtok/cli/command.h"
 #include "tests/fuzz/fuzz.h"
 
 size_t n_complaints;

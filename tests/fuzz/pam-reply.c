@@ -10,8 +10,8 @@
 #include <sys/socket.h>
 #include <sys/un.h>
 
-#include "common/token.h"
-#include "common/wire.h"
+#include "common/protocol/wire.h"
+#include "common/token/token.h"
 #include "tests/fuzz/fuzz.h"
 
 #define RANDOM "AAAAAAAAAAAAAAAAAAAAAAAAAAAAAAAAAAAAAAAAAAA"

@@ -3,10 +3,10 @@
 
 #include <sys/socket.h>
 
-#include "authtokd/doors/pam-call.h"
-#include "authtokd/flows/networks.h"
-#include "common/chain.h"
-#include "common/text.h"
+#include "authtokd/doors/pam/call.h"
+#include "authtokd/flows/core/networks.h"
+#include "common/token/rotation-answer.h"
+#include "common/util/text.h"
 #include "tests/fuzz/fuzz.h"
 #include "tests/unit/fixture.h"
 

@@ -5,9 +5,9 @@
 #include <errno.h>
 
 #include "authtok/provider/loopback.h"
-#include "common/pam-stack.h"
-#include "common/relay-wire.h"
-#include "common/text.h"
+#include "common/host/pam-stack.h"
+#include "common/protocol/relay-wire.h"
+#include "common/util/text.h"
 #include "tests/fuzz/fuzz.h"
 
 #define MODULE "pam_authtok.so"

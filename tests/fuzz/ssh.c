@@ -4,15 +4,15 @@
 #include <errno.h>
 #include <limits.h>
 
+#include "authtok/cli/subprocess.h"
 #include "authtok/ssh/helper.h"
 #include "authtok/ssh/launch.h"
 #include "authtok/ssh/relay-prompt.h"
 #include "authtok/ssh/saved-token.h"
-#include "authtok/subprocess.h"
-#include "common/chain.h"
-#include "common/process.h"
-#include "common/secrets.h"
-#include "common/words.h"
+#include "common/host/process.h"
+#include "common/token/rotation-answer.h"
+#include "common/token/secrets.h"
+#include "common/util/words.h"
 #include "tests/fuzz/fuzz.h"
 #include "tests/fuzz/messages.h"
 

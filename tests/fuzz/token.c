@@ -3,8 +3,8 @@
 #include <ctype.h>
 #include <stdio.h>
 
-#include "common/chain.h"
-#include "common/secrets.h"
+#include "common/token/rotation-answer.h"
+#include "common/token/secrets.h"
 #include "tests/fuzz/fuzz.h"
 
 #define SYMBOLS "0123456789ABCDEFGHJKMNPQRSTVWXYZ"

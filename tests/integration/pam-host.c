@@ -11,7 +11,7 @@
 #include <signal.h>
 #include <stdio.h>
 
-#include "common/macros.h"
+#include "common/util/macros.h"
 
 static json_t *answers, *prompts, *log_lines;
 

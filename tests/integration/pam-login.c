@@ -9,7 +9,7 @@
 #include <shadow.h>
 #include <stdio.h>
 
-#include "common/macros.h"
+#include "common/util/macros.h"
 
 /* Takes the place of libpam's, so that nothing reaches the machine's log. */
 void pam_syslog(const pam_handle_t *pamh, int priority, const char *fmt, ...) {

@@ -4,7 +4,7 @@
 #include <security/pam_modules.h>
 #include <syslog.h>
 
-#include "common/macros.h"
+#include "common/util/macros.h"
 
 int pam_sm_authenticate(pam_handle_t *pamh, int flags, int argc, const char **argv) {
         const char *answer = NULL;

@@ -8,7 +8,7 @@
 #include <stdatomic.h>
 #include <sys/mman.h>
 
-#include "common/macros.h"
+#include "common/util/macros.h"
 
 #define NEXT(function) ((__typeof__(&(function))) dlsym(RTLD_NEXT, #function))
 

@@ -6,7 +6,7 @@
 
 #include <stdio.h>
 
-#include "common/text.h"
+#include "common/util/text.h"
 #include "tests/model/scene.h"
 
 static const char *const action_names[N_ACTIONS] = {

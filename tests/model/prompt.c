@@ -1,7 +1,7 @@
 /* Each stage takes a secret, and the circumstances of the login. */
 
-#include "authtokd/flows/rotate.h"
-#include "common/text.h"
+#include "authtokd/flows/pam/rotate.h"
+#include "common/util/text.h"
 #include "tests/model/scene.h"
 
 static Attempt attempt_of(Flow *flow, const json_t *arguments) {

@@ -2,10 +2,10 @@
 
 #include <pwd.h>
 
-#include "authtokd/flows/cleanup.h"
-#include "authtokd/flows/keys.h"
-#include "authtokd/flows/letters.h"
-#include "common/text.h"
+#include "authtokd/flows/admin/cleanup.h"
+#include "authtokd/flows/admin/keys.h"
+#include "authtokd/flows/sign-in/mail.h"
+#include "common/util/text.h"
 
 Fixture *scene;
 

@@ -2,7 +2,7 @@
 
 /* What the driver offers besides the bus's methods, in the same shape. */
 
-#include "authtokd/doors/bus-method.h"
+#include "authtokd/doors/bus/method.h"
 #include "tests/unit/fixture.h"
 
 /* The stages of a login, and the machine around the daemon: clocks, accounts, configuration and mail. */

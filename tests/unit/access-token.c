@@ -5,7 +5,7 @@
 #include <stdio.h>
 
 #include "authtokd/crypto/key-file.h"
-#include "authtokd/flows/access-token.h"
+#include "authtokd/flows/session/access-token.h"
 
 #define EDDSA "\"alg\":\"EdDSA\""
 #define MEMBERS \

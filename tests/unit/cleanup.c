@@ -2,8 +2,8 @@
 
 #include "tests/unit/fixture.h"
 
-#include "authtokd/flows/cleanup.h"
-#include "authtokd/flows/revoke.h"
+#include "authtokd/flows/admin/cleanup.h"
+#include "authtokd/flows/session/revoke.h"
 
 #define BATCH_MAX 128
 #define MANY 300

@@ -5,13 +5,13 @@
 #include <sodium.h>
 #include <stdio.h>
 
-#include "authtokd/flows/edit-user.h"
-#include "authtokd/flows/issue.h"
-#include "authtokd/flows/login.h"
-#include "authtokd/flows/refresh.h"
-#include "authtokd/flows/verify.h"
+#include "authtokd/flows/admin/edit-user.h"
+#include "authtokd/flows/admin/issue.h"
+#include "authtokd/flows/session/refresh.h"
+#include "authtokd/flows/session/verify.h"
+#include "authtokd/flows/sign-in/sign-in.h"
 #include "authtokd/store/sql.h"
-#include "common/text.h"
+#include "common/util/text.h"
 
 #define START (1800000000 * SECOND)
 

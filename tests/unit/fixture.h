@@ -9,8 +9,8 @@
 
 #include <cmocka.h>
 
-#include "authtokd/flows/grant.h"
-#include "authtokd/flows/open-login.h"
+#include "authtokd/flows/pam/open-login.h"
+#include "authtokd/flows/session/grant.h"
 
 /* The one account that every machine has. The fixture's configuration allows it tokens. */
 #define FIXTURE_USER "root"

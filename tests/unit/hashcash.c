@@ -4,8 +4,8 @@
 
 #include <stdio.h>
 
-#include "authtokd/flows/limits.h"
-#include "common/hashcash.h"
+#include "authtokd/flows/core/rate-limit.h"
+#include "common/token/hashcash.h"
 
 #define BITS 8
 

@@ -8,7 +8,7 @@
 #include <stdio.h>
 
 #include "authtokd/crypto/jwk.h"
-#include "common/text.h"
+#include "common/util/text.h"
 
 typedef struct Bytes {
         uint8_t data[KEY_SECRET_MAX];

@@ -3,8 +3,8 @@
 #include "tests/unit/fixture.h"
 
 #include "authtokd/crypto/key-file.h"
-#include "authtokd/flows/keys.h"
-#include "common/text.h"
+#include "authtokd/flows/admin/keys.h"
+#include "common/util/text.h"
 
 #define ACCESS_WITH_SKEW (15 * MINUTE + 5 * SECOND)
 

@@ -2,7 +2,7 @@
 
 #include "tests/unit/fixture.h"
 
-#include "authtokd/flows/revoke.h"
+#include "authtokd/flows/session/revoke.h"
 
 static const Terms for_a_minute = { .ttl_seconds = 60 };
 

@@ -2,7 +2,7 @@
 
 #include "tests/unit/fixture.h"
 
-#include "authtokd/flows/users.h"
+#include "authtokd/flows/admin/users.h"
 
 /* The origin's own limit would refuse first. */
 static int setup(void **state) {

@@ -1,6 +1,6 @@
 #include "tests/unit/fixture.h"
 
-#include "authtokd/flows/networks.h"
+#include "authtokd/flows/core/networks.h"
 
 static void networks_get_their_usual_spelling(void **state) {
         char set[NETWORKS_SIZE];

@@ -2,8 +2,8 @@
 
 #include <stdio.h>
 
-#include "authtokd/flows/rotate.h"
-#include "common/chain.h"
+#include "authtokd/flows/pam/rotate.h"
+#include "common/token/rotation-answer.h"
 #include "tests/unit/fixture.h"
 
 #define PAST_THE_GRACE (11 * SECOND)

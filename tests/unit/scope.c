@@ -1,6 +1,6 @@
 #include "tests/unit/fixture.h"
 
-#include "authtokd/flows/scope.h"
+#include "authtokd/flows/user/scope.h"
 
 static bool opens(const Fixture *fixture, const char *scope, const char *service, bool privileged) {
         return scope_opens(fixture->config, scope, service, &(Caller){ .privileged = privileged });

@@ -2,7 +2,7 @@
 
 #include "tests/unit/fixture.h"
 
-#include "authtokd/flows/bearer.h"
+#include "authtokd/flows/session/bearer.h"
 
 static void assert_verifies_for(Fixture *fixture, const Token *token, usec_t span) {
         fixture_pass_time(fixture, span - 1);

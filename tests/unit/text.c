@@ -1,6 +1,6 @@
 #include "tests/unit/fixture.h"
 
-#include "common/text.h"
+#include "common/util/text.h"
 
 static void printable_text_is_left_alone(void **state) {
         const char *text = "Zo\u00eb \u65e5\u672c \U0001f511 %s";

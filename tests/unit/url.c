@@ -1,6 +1,6 @@
 #include "tests/unit/fixture.h"
 
-#include "common/url.h"
+#include "common/protocol/url.h"
 
 static void plain_http_is_secure_only_on_this_machine(void **state) {
         static const char *const good[] = { "https://a.example/b?c=%20", "http://localhost",

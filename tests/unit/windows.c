@@ -4,7 +4,7 @@
 
 #include <stdio.h>
 
-#include "authtokd/flows/limits.h"
+#include "authtokd/flows/core/rate-limit.h"
 
 /* An unknown user, whom no lockout guards. */
 static Verdict guess(Fixture *fixture) {

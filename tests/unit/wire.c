@@ -1,6 +1,6 @@
 #include "tests/unit/fixture.h"
 
-#include "common/wire.h"
+#include "common/protocol/wire.h"
 
 /* In parentheses a string could not initialize an array. NOLINTNEXTLINE(bugprone-macro-parentheses) */
 #define PACKET(literal) ((WirePacket){ .size = sizeof(literal) - 1, .bytes = literal })

@@ -5,7 +5,7 @@
 #include <sys/syscall.h>
 #include <time.h>
 
-#include "common/macros.h"
+#include "common/util/macros.h"
 
 int clock_gettime(clockid_t clock_id, struct timespec *tp) {
         int r = (int) syscall(SYS_clock_gettime, clock_id, tp);

@@ -1,0 +1,181 @@
+#include "authtok/bus/client.h"
+
+#include <errno.h>
+
+#include "authtok/bus/polkit-agent.h"
+#include "common/protocol/bus-json.h"
+#include "common/protocol/bus-names.h"
+#include "common/token/hashcash.h"
+#include "common/util/duration.h"
+#include "common/util/text.h"
+#include "common/util/words.h"
+
+/* A call can take as long as a person does at polkit's prompt, so a ping finds out first whether the
+ * daemon is there. */
+#define PING_TIMEOUT (5 * SECOND)
+#define CALL_TIMEOUT (6 * MINUTE)
+
+static sd_bus *bus;
+
+static Status report(const sd_bus_error *error, int r) {
+        const char *message = error->message ?: strerror(-r);
+
+        if (!startswith(strempty(error->name), BUS_ERROR("")))
+                return fail(STATUS_UNAVAILABLE,
+                            "authtokd does not answer (%s): see \"systemctl status authtokd\"", message);
+        if (sd_bus_error_has_name(error, BUS_ERROR("RateLimited")))
+                return fail(STATUS_REFUSED, "%.*s", (int) strcspn(message, "[") - 1, message);
+        if (sd_bus_error_has_name(error, BUS_ERROR("Unavailable")))
+                return fail(STATUS_UNAVAILABLE, "%s", message);
+        return fail(sd_bus_error_has_name(error, BUS_ERROR("InvalidArgument")) ? STATUS_USAGE
+                                                                               : STATUS_REFUSED,
+                    "%s", message);
+}
+
+int client_open_bus(sd_bus **ret) {
+        _cleanup_(sd_bus_close_unrefp) sd_bus *opened = NULL;
+        int r = sd_bus_open_system(&opened);
+
+        while (r >= 0 && sd_bus_is_ready(opened) <= 0)
+                if ((r = sd_bus_process(opened, NULL)) == 0 && (r = sd_bus_wait(opened, PING_TIMEOUT)) == 0)
+                        return -ETIMEDOUT;
+        if (r >= 0)
+                *ret = TAKE(opened);
+        return r;
+}
+
+static Status connect_once(void) {
+        _cleanup_(sd_bus_error_free) sd_bus_error error = SD_BUS_ERROR_NULL;
+
+        if (bus)
+                return STATUS_DONE;
+
+        int r = client_open_bus(&bus);
+        if (r < 0)
+                return fail(STATUS_UNAVAILABLE, "cannot reach the system bus: %s", strerror(-r));
+
+        sd_bus_set_allow_interactive_authorization(bus, true);
+        sd_bus_set_method_call_timeout(bus, PING_TIMEOUT);
+        r = sd_bus_call_method(bus, BUS_NAME, BUS_PATH, "org.freedesktop.DBus.Peer", "Ping", &error, NULL,
+                               NULL);
+        return r < 0 ? report(&error, r) : STATUS_DONE;
+}
+
+typedef struct Call {
+        const char *interface, *method, *signature;
+        const json_t *arguments;
+} Call;
+
+static int send_call(const Call *call, sd_bus_error *error, json_t **ret) {
+        _cleanup_(sd_bus_message_unrefp) sd_bus_message *message = NULL, *reply = NULL;
+        json_auto_t *results = NULL;
+        int r;
+
+        if ((r = sd_bus_message_new_method_call(bus, &message, BUS_NAME, BUS_PATH, call->interface,
+                                                call->method)) < 0 ||
+            (r = sd_bus_message_sensitive(message)) < 0 ||
+            (r = bus_json_append(message, call->signature, call->arguments)) < 0 ||
+            (r = sd_bus_call(bus, message, CALL_TIMEOUT, error, &reply)) < 0 ||
+            (r = sd_bus_message_sensitive(reply)) < 0 ||
+            (r = bus_json_read(reply, SIZE_MAX, SIZE_MAX, &results)) < 0)
+                return r;
+
+        if (ret)
+                *ret = json_incref(json_array_get(results, 0));
+        return 0;
+}
+
+/* Solves the challenge at the end of a RateLimited message, and sends the stamp with the call or ahead of it.
+ */
+static bool pay(const Call *call, const char *message) {
+        json_t *last = json_array_get(call->arguments, json_array_size(call->arguments) - 1);
+        const char *bits = strstr(message, " bits="), *start = strstr(message, " challenge=");
+        char challenge[STAMP_SIZE], stamp[STAMP_SIZE];
+
+        if (!bits || !start || !TEXT_COPY(start + strlen(" challenge="), challenge))
+                return false;
+        challenge[strcspn(challenge, " ]")] = 0;
+
+        notice("Too many attempts from here: solving a challenge to try once more.");
+        if (!hashcash_solve(challenge, (unsigned) strtoul(bits + strlen(" bits="), NULL, 10), stamp))
+                return false;
+        if (streq(call->interface, BUS_AUTH) && json_is_object(last))
+                return json_object_set_new(last, "stamp", json_string(stamp)) == 0;
+
+        json_auto_t *arguments = json_pack("[s]", stamp);
+        return send_call(&(Call){ BUS_AUTH, "PayChallenge", "s", arguments }, NULL, NULL) == 0;
+}
+
+static Status call_and_report(const Call *call, const char *expected, Refusal *ret_refusal, json_t **ret) {
+        _cleanup_(sd_bus_error_free) sd_bus_error error = SD_BUS_ERROR_NULL;
+
+        TRY(connect_once());
+        if (streq(call->interface, BUS_ADMIN) || streq(call->method, "Register"))
+                polkit_agent_start();
+
+        int r = send_call(call, &error, ret);
+        if (sd_bus_error_has_name(&error, BUS_ERROR("RateLimited")) && pay(call, strempty(error.message))) {
+                sd_bus_error_free(&error);
+                r = send_call(call, &error, ret);
+        }
+
+        *ret_refusal = (Refusal){};
+        if (startswith(strempty(error.name), BUS_ERROR("")) &&
+            words_contain(expected, error.name + strlen(BUS_ERROR("")))) {
+                TEXT_COPY(error.name + strlen(BUS_ERROR("")), ret_refusal->name);
+                TEXT_COPY(error.message, ret_refusal->message);
+                return STATUS_DONE;
+        }
+        return r < 0 ? report(&error, r) : STATUS_DONE;
+}
+
+Status client_call(const char *interface, const char *method, const char *signature, json_t *arguments,
+                   json_t **ret) {
+        json_auto_t *owned = arguments;
+
+        return call_and_report(&(Call){ interface, method, signature, owned }, "", &(Refusal){}, ret);
+}
+
+Status client_try(const char *method, const char *signature, json_t *arguments, const char *expected,
+                  Refusal *ret_refusal, json_t **ret) {
+        json_auto_t *owned = arguments;
+
+        return call_and_report(&(Call){ BUS_AUTH, method, signature, owned }, expected, ret_refusal, ret);
+}
+
+Status client_try_token(const char *method, const char *signature, json_t *arguments, json_t **ret) {
+        *ret = NULL;
+        return client_try(method, signature, arguments, "TokenExpired InvalidToken", &(Refusal){}, ret);
+}
+
+Status client_admin(const char *method, const char *subject, json_t *options, json_t **ret) {
+        return client_call(BUS_ADMIN, method, "sa{sv}", json_pack("[sO]", subject, options), ret);
+}
+
+Status client_list(const char *method, json_t *options, Paging paging, json_t **ret) {
+        json_auto_t *all = json_array();
+
+        for (;;) {
+                size_t wanted = paging.limit > 0 ? paging.limit - json_array_size(all) : BUS_PAGE_MAX;
+                json_auto_t *page = NULL;
+
+                if (wanted > BUS_PAGE_MAX)
+                        wanted = BUS_PAGE_MAX;
+                json_object_set_new(options, "limit", json_integer((json_int_t) wanted));
+                TRY(client_call(BUS_ADMIN, method, "a{sv}", json_pack("[O]", options), &page));
+                if (json_array_extend(all, page) < 0)
+                        return fail(STATUS_REFUSED, "out of memory");
+                if (json_array_size(page) < wanted || json_array_size(all) == paging.limit)
+                        break;
+                if (json_object_set(options, paging.option,
+                                    json_object_get(json_array_get(page, wanted - 1), paging.member)) < 0)
+                        return fail(STATUS_REFUSED, "out of memory");
+        }
+        *ret = TAKE(all);
+        return STATUS_DONE;
+}
+
+void client_close(void) {
+        polkit_agent_stop();
+        bus = sd_bus_close_unref(bus);
+}

@@ -1,0 +1,87 @@
+#include "authtok/credentials/sign-in.h"
+
+#include <time.h>
+
+#include "authtok/bus/client.h"
+#include "authtok/cli/interrupts.h"
+
+/* A token that is about to expire would do so on its way to whoever asked for it. */
+#define MARGIN_SECONDS 30
+
+#define VAULT_NAME "sign-in"
+
+void sign_in_close(SignIn *sign_in) {
+        json_decref(TAKE(sign_in->grant));
+        vault_close(&sign_in->vault);
+}
+
+Status sign_in_lock(SignIn *sign_in) {
+        return vault_open(VAULT_NAME, &sign_in->vault);
+}
+
+Status sign_in_load(SignIn *sign_in) {
+        /* Not being signed in takes no home folder. */
+        if (!vault_exists(VAULT_NAME))
+                return STATUS_DONE;
+        TRY(sign_in_lock(sign_in));
+        return vault_read(&sign_in->vault, &sign_in->grant);
+}
+
+const char *sign_in_access_token(const SignIn *sign_in) {
+        return json_text(sign_in->grant, "access_token");
+}
+
+json_t *sign_in_summary(const SignIn *sign_in) {
+        json_t *summary = json_copy(sign_in->grant);
+
+        json_object_del(summary, "access_token");
+        json_object_del(summary, "refresh_token");
+        return summary;
+}
+
+Status sign_in_save(SignIn *sign_in, json_t *grant) {
+        json_object_set_new(grant, "expires_at", json_integer(time(NULL) + json_number(grant, "expires_in")));
+        json_object_del(grant, "expires_in");
+        json_object_del(grant, "refresh_expires_in");
+
+        json_decref(sign_in->grant);
+        sign_in->grant = json_incref(grant);
+        return vault_write(&sign_in->vault, grant);
+}
+
+Status sign_in_renew(SignIn *sign_in, const char *method, const char *signature, json_t *arguments) {
+        json_auto_t *owned = arguments, *grant = NULL;
+
+        /* The new grant is all that is left once the call is made. So hold off Ctrl-C until it is saved, and
+         * find out beforehand whether it can be. */
+        HOLD_INTERRUPTS();
+        TRY(vault_write(&sign_in->vault, sign_in->grant));
+
+        TRY(client_try_token(method, signature, TAKE(owned), &grant));
+        if (!grant)
+                return fail(STATUS_REFUSED, "your sign-in has ended: run \"authtok login\"");
+        return sign_in_save(sign_in, grant);
+}
+
+static bool is_about_to_expire(const json_t *claims) {
+        int64_t left = json_number(claims, "exp") - time(NULL);
+
+        return left < MARGIN_SECONDS && 2 * left <= json_number(claims, "exp") - json_number(claims, "iat");
+}
+
+Status sign_in_open(SignIn *sign_in, bool force_refresh) {
+        json_auto_t *claims = NULL;
+
+        TRY(sign_in_load(sign_in));
+        if (!sign_in->grant)
+                return fail(STATUS_REFUSED, "you are not signed in: run \"authtok login\"");
+
+        /* Only the daemon knows whether it was revoked, or its key dropped. */
+        if (!force_refresh && json_number(sign_in->grant, "expires_at") > time(NULL))
+                TRY(client_try_token("Verify", "sa{sv}", json_pack("[s{}]", sign_in_access_token(sign_in)),
+                                     &claims));
+        if (claims && !is_about_to_expire(claims))
+                return STATUS_DONE;
+        return sign_in_renew(sign_in, "Refresh", "sa{sv}",
+                             json_pack("[s{}]", json_text(sign_in->grant, "refresh_token")));
+}

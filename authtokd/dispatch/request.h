@@ -1,0 +1,27 @@
+#pragma once
+
+#include <sys/queue.h>
+
+#include "authtokd/flows/core/flow.h"
+
+/* One flow on its way from a door and back. A door puts this first in a structure of its own. */
+typedef struct Request Request;
+
+struct Request {
+        Flow flow; /* The door sets the caller. */
+
+        /* Runs the flow, perhaps more than once, on any thread. */
+        Verdict (*run)(Request *request);
+
+        /* Is called once, on the event loop, and may free the request or dispatch it again. */
+        void (*finish)(Request *request, Verdict verdict);
+
+        /* Is called on the event loop when a directory is slow to answer. May be NULL. */
+        void (*delayed)(Request *request);
+
+        AccountAnswers accounts;
+        Verdict verdict;
+        usec_t began_at; /* Uptime. */
+        uint64_t turn;   /* Its place in a pool's queue. */
+        TAILQ_ENTRY(Request) link;
+};

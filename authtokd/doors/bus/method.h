@@ -1,0 +1,86 @@
+#pragma once
+
+/* A bus method: its arguments as a JSON array in, a flow, and one JSON value out. */
+
+#include "authtokd/flows/session/grant.h"
+#include "common/util/json.h"
+
+typedef Verdict MethodHandler(Flow *flow, const json_t *arguments, json_t **ret);
+
+typedef struct Method {
+        const char *name;
+        const char *in, *out;  /* Signatures. */
+        const char *arguments; /* Their names, in and then out, each ended by NUL. */
+        MethodHandler *run;
+        bool bulk; /* It takes a page of rows, is called once for each page, and sees to its own limit. */
+} Method;
+
+typedef struct Interface {
+        const char *name;
+        const Method *methods; /* Ends with one that has no name. */
+} Interface;
+
+extern const Interface auth_interface, admin_interface;
+
+static inline const char *argument(const json_t *arguments, size_t index) {
+        return json_string_value(json_array_get(arguments, index));
+}
+
+/* Hands over a result, for which NULL means that memory ran out. */
+static inline Verdict result(json_t *value, json_t **ret) {
+        *ret = value;
+        return value ? VERDICT_OK : VERDICT_FAULT;
+}
+
+/* A set of words, which a caller may give as one string or as an array of them. */
+typedef struct WordsOption {
+        const char *words; /* NULL if it was not given. */
+        char buffer[2048];
+} WordsOption;
+
+/* One of the destinations is set. It stays as it is unless the option is given. */
+typedef struct Option {
+        const char *name;
+        const char **text;
+        bool *flag;
+        WordsOption *words;
+        int64_t *number, min, max;
+} Option;
+
+/* Reads the last argument. An option that is not listed is refused: a misspelt demand must not pass. */
+Verdict options_read(Flow *flow, const json_t *arguments, const Option *options);
+Verdict options_read_object(Flow *flow, const json_t *object, const Option *options);
+#define OPTIONS(...) ((const Option[]){ __VA_ARGS__, {} })
+#define NO_OPTIONS ((const Option[]){ {} })
+
+/* The Auth methods that have options take these two. */
+// clang-format off
+#define ORIGIN_OPTIONS(flow, address) { "address", .text = &(address) }, { "stamp", .text = &(flow)->caller.stamp }
+// clang-format on
+
+static inline Verdict forward(Flow *flow, const char *address) {
+        return address ? flow_forward_address(flow, address) : VERDICT_OK;
+}
+
+/* The options that open a session. Call terms_of() once they are read. */
+typedef struct TermsOptions {
+        Terms terms;
+        WordsOption scope, networks;
+} TermsOptions;
+
+// clang-format off
+#define TERMS_OPTIONS(o) \
+        { "kind", .text = &(o).terms.kind }, \
+        { "scope", .words = &(o).scope }, \
+        { "ttl", .number = &(o).terms.ttl_seconds, 1, DURATION_MAX / SECOND }, \
+        { "uses", .number = &(o).terms.uses, 1, INT32_MAX }, \
+        { "from", .words = &(o).networks }, \
+        { "end_at_expiry", .flag = &(o).terms.end_at_expiry }, \
+        { "label", .text = &(o).terms.label }
+// clang-format on
+
+static inline const Terms *terms_of(TermsOptions *options) {
+        options->terms.scope = options->scope.words;
+        options->terms.networks = options->networks.words;
+        return &options->terms;
+}

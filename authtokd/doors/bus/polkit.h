@@ -1,0 +1,12 @@
+#pragma once
+
+#include <systemd/sd-bus.h>
+
+#include "authtokd/flows/core/flow.h"
+
+/* Asks whether the sender of a call may take an action. It can take as long as a person does to type. */
+int polkit_ask(sd_bus_message *call, Action action, sd_bus_slot **ret_slot,
+               sd_bus_message_handler_t on_answer, void *userdata);
+
+/* Returns NULL for yes, and for anything else a message that says why not. */
+const char *polkit_denial(sd_bus_message *answer);

@@ -1,0 +1,107 @@
+#include "authtokd/doors/bus/relayed.h"
+
+#include "authtokd/doors/bus/views.h"
+#include "authtokd/flows/pam/provider-sign-in.h"
+#include "authtokd/flows/sign-in/mail.h"
+#include "authtokd/flows/sign-in/recovery.h"
+
+static Verdict order_letter(Flow *flow, Purpose purpose, const json_t *arguments) {
+        const char *address = NULL;
+
+        TRY(options_read(flow, arguments, OPTIONS(ORIGIN_OPTIONS(flow, address))));
+        TRY(forward(flow, address));
+        return flow_order_letter(flow, purpose, argument(arguments, 0));
+}
+
+Verdict method_request_reset(Flow *flow, const json_t *arguments, json_t **ret) {
+        return flow_order_letter(flow, PURPOSE_RESET, argument(arguments, 0));
+}
+
+Verdict method_request_reset_with_options(Flow *flow, const json_t *arguments, json_t **ret) {
+        return order_letter(flow, PURPOSE_RESET, arguments);
+}
+
+Verdict method_request_verification(Flow *flow, const json_t *arguments, json_t **ret) {
+        return order_letter(flow, PURPOSE_VERIFY, arguments);
+}
+
+Verdict method_reset_password(Flow *flow, const json_t *arguments, json_t **ret) {
+        return flow_reset_password(flow, argument(arguments, 0), argument(arguments, 1));
+}
+
+Verdict method_make_reset_code(Flow *flow, const json_t *arguments, json_t **ret) {
+        usec_t lifetime = flow->realm->config->code_lifetime;
+        _cleanup_(code_wipe) Code code;
+
+        TRY(options_read(flow, arguments, NO_OPTIONS));
+        TRY(flow_make_reset_code(flow, argument(arguments, 0), &code));
+        return result(json_pack("{ss ss sI}", "code", code.text, "user", argument(arguments, 0), "expires_at",
+                                (json_int_t) ((flow->now.wall + lifetime) / SECOND)),
+                      ret);
+}
+
+Verdict method_verify_email(Flow *flow, const json_t *arguments, json_t **ret) {
+        const char *address = NULL, *password = NULL;
+        UserRecord user;
+
+        TRY(options_read(flow, arguments,
+                         OPTIONS({ "password", .text = &password }, ORIGIN_OPTIONS(flow, address))));
+        TRY(forward(flow, address));
+        TRY(flow_verify_email(flow, argument(arguments, 0), password, &user));
+        return result(json_pack("{ss ss}", "name", user.name, "email", user.email), ret);
+}
+
+static json_t *view_provider(const Provider *provider) {
+        json_t *view = json_pack("{ss ss sb}", "name", provider->name, "issuer", provider->issuer,
+                                 "code_flow", !isempty(provider->client.id));
+
+        return provider->redirect_port
+                       ? view_with(view, "redirect_port", json_integer(provider->redirect_port))
+                       : view;
+}
+
+Verdict method_list_providers(Flow *flow, const json_t *arguments, json_t **ret) {
+        const RelayConfig *config = &flow->realm->config->relay;
+        json_auto_t *views = json_array();
+
+        TRY(options_read(flow, arguments, NO_OPTIONS));
+        for (const Provider *p = config->providers; p < config->providers + config->n_providers; p++)
+                if (json_array_append_new(views, view_provider(p)) < 0)
+                        return VERDICT_FAULT;
+        return result(TAKE(views), ret);
+}
+
+Verdict method_begin_provider_login(Flow *flow, const json_t *arguments, json_t **ret) {
+        const char *address = NULL, *redirect_uri = NULL;
+        Invitation invitation;
+
+        TRY(options_read(flow, arguments,
+                         OPTIONS({ "redirect_uri", .text = &redirect_uri }, ORIGIN_OPTIONS(flow, address))));
+        TRY(forward(flow, address));
+        TRY(flow_begin_provider_login(flow, argument(arguments, 0), redirect_uri, &invitation));
+
+        json_t *view = json_pack("{ss ss sI}", "attempt", invitation.id, "url", invitation.url, "expires_in",
+                                 (json_int_t) (invitation.lifetime / SECOND));
+        if (redirect_uri)
+                return result(view_with_text(view, "state", invitation.state), ret);
+        view = view_with_text(view, "user_code", invitation.user_code);
+        return result(view_with(view, "interval", json_integer(invitation.interval / SECOND)), ret);
+}
+
+Verdict method_finish_provider_login(Flow *flow, const json_t *arguments, json_t **ret) {
+        ProviderAnswer answer = { argument(arguments, 0) };
+        _cleanup_(grant_wipe) Grant grant;
+        const char *address = NULL;
+        TermsOptions asked = {};
+
+        TRY(options_read(flow, arguments,
+                         OPTIONS({ "code", .text = &answer.callback.code },
+                                 { "state", .text = &answer.callback.state },
+                                 { "iss", .text = &answer.callback.issuer }, { "name", .text = &answer.name },
+                                 { "password", .text = &answer.password }, TERMS_OPTIONS(asked),
+                                 { "audience", .text = &asked.terms.audience },
+                                 ORIGIN_OPTIONS(flow, address))));
+        TRY(forward(flow, address));
+        TRY(flow_finish_provider_login(flow, &answer, terms_of(&asked), &grant));
+        return result(view_grant(flow, &grant), ret);
+}

@@ -1,0 +1,186 @@
+#include "authtokd/flows/core/flow.h"
+
+#include <stdarg.h>
+#include <stdio.h>
+
+#include "authtokd/flows/core/networks.h"
+#include "common/util/text.h"
+
+Caller caller_from_uid(uid_t uid) {
+        Caller caller = { .uid = uid, .privileged = uid == 0 || uid == getuid() };
+
+        caller_set_origin_uid(&caller, uid);
+        return caller;
+}
+
+void caller_set_origin_uid(Caller *caller, uid_t uid) {
+        caller->origin_uid = uid;
+        snprintf(caller->origin, sizeof caller->origin, "uid:%u", uid);
+}
+
+_printf_(3, 0) static void format_escaped(char *buffer, size_t size, const char *format, va_list arguments) {
+        char text[1024];
+
+        vsnprintf(text, sizeof text, format, arguments);
+        text_escape(text, buffer, size);
+}
+
+Verdict flow_refuse(Flow *flow, Verdict verdict, const char *format, ...) {
+        va_list arguments;
+
+        va_start(arguments, format);
+        format_escaped(flow->report.message, sizeof flow->report.message, format, arguments);
+        va_end(arguments);
+        return verdict;
+}
+
+Verdict flow_refuse_on_record(Flow *flow, Verdict verdict, const char *format, ...) {
+        va_list arguments;
+
+        va_start(arguments, format);
+        format_escaped(flow->report.message, sizeof flow->report.message, format, arguments);
+        va_end(arguments);
+        TEXT_COPY(flow->report.message, flow->report.audit.detail);
+        return verdict;
+}
+
+Verdict flow_authorize(Flow *flow, Action action) {
+        if (flow->caller.privileged || flow->caller.granted[action])
+                return VERDICT_OK;
+        if (flow->caller.denied[action])
+                return flow_refuse(flow, VERDICT_NOT_AUTHORIZED, "%s", flow->caller.denied[action]);
+
+        flow->report.wanted = action;
+        return VERDICT_NEEDS_AUTHORIZATION;
+}
+
+Verdict flow_forward_address(Flow *flow, const char *address) {
+        char normal[ORIGIN_SIZE];
+
+        if (!address_normalize(address, normal))
+                return flow_refuse(flow, VERDICT_INVALID_ARGUMENT, "\"%.64s\" is not an IP address", address);
+        TRY(flow_authorize(flow, ACTION_FORWARD_ADDRESS));
+
+        TEXT_COPY(normal, flow->caller.address);
+        TEXT_COPY(normal, flow->caller.origin);
+        return VERDICT_OK;
+}
+
+Verdict flow_check_length(Flow *flow, const char *what, const char *text, size_t max) {
+        if (strnlen(strempty(text), max + 1) <= max)
+                return VERDICT_OK;
+        return flow_refuse(flow, VERDICT_INVALID_ARGUMENT, "the %s is longer than %zu bytes", what, max);
+}
+
+void flow_audit(Flow *flow, const char *event, const char *user) {
+        TEXT_COPY(event, flow->report.audit.event);
+        flow_audit_user(flow, user);
+}
+
+void flow_audit_user(Flow *flow, const char *user) {
+        _cleanup_(token_wipe) Token token;
+
+        /* People paste into the wrong prompt. */
+        if (token_parse(strempty(user), &token) != TOKEN_NONE)
+                user = "(a token)";
+        TEXT_ESCAPE(strempty(user), flow->report.audit.user);
+}
+
+void flow_audit_session(Flow *flow, const SessionRecord *session) {
+        TEXT_COPY(session->id, flow->report.audit.session_id);
+}
+
+void flow_audit_detail(Flow *flow, const char *format, ...) {
+        va_list arguments;
+
+        va_start(arguments, format);
+        format_escaped(flow->report.audit.detail, sizeof flow->report.audit.detail, format, arguments);
+        va_end(arguments);
+}
+
+Verdict flow_audit_aside(Flow *flow, const UserRecord *user, AuditRecord *record) {
+        TEXT_COPY(user->name, record->user);
+        audit_complete(record, flow->now.wall, flow->caller.origin, VERDICT_OK);
+        TRY(trail_store(flow->realm->trail, flow->store, record));
+        flow->report.first_aside = flow->report.first_aside ?: record->id;
+        return VERDICT_OK;
+}
+
+Verdict flow_begin(Flow *flow, Transaction *ret) {
+        if (flow->lane == LANE_LOOP)
+                return VERDICT_NEEDS_WRITER;
+        TRY(store_begin(flow->store, ret));
+        /* The lock may have been long in coming. */
+        return flow->caller_has_left && flow->caller_has_left(flow) ? VERDICT_ABANDONED : VERDICT_OK;
+}
+
+/* Nobody else's, or one user could use up the room on a full disk. */
+static bool is_administrators_revocation(const Flow *flow) {
+        const Caller *caller = &flow->caller;
+
+        return !isempty(flow->report.revoked.user_id) &&
+               (caller->privileged || caller->granted[ACTION_MANAGE_SESSIONS] ||
+                caller->granted[ACTION_MANAGE_USERS]);
+}
+
+static Verdict commit(Flow *flow, Transaction *transaction) {
+        transaction->urgent = is_administrators_revocation(flow);
+        TRY(trail_trim(flow->realm->trail, flow->store, flow->realm->config->keep_refusals));
+        TRY(store_save_instant(flow->store, &flow->now));
+        return store_commit(transaction);
+}
+
+static Verdict log_aside(const AuditRecord *record, void *userdata) {
+        audit_log(record, VERDICT_OK);
+        return VERDICT_OK;
+}
+
+/* Only now, since until the commit a refusal could still undo them. Nobody else has written since the first.
+ */
+static Verdict log_asides(Flow *flow) {
+        AuditFilter asides = { .after_id = flow->report.first_aside - 1,
+                               .before_id = INT64_MAX,
+                               .limit = INT64_MAX };
+
+        return flow->report.first_aside > 0 ? store_list_audit(flow->store, &asides, log_aside, NULL)
+                                            : VERDICT_OK;
+}
+
+Verdict flow_commit(Flow *flow, Transaction *transaction, Verdict outcome) {
+        AuditRecord *audit = &flow->report.audit;
+
+        if (flow->dry_run)
+                return outcome;
+        TRY(log_asides(flow));
+        if (!isempty(audit->event)) {
+                audit_complete(audit, flow->now.wall, flow->caller.origin, outcome);
+                TRY(trail_store(flow->realm->trail, flow->store, audit));
+        }
+        TRY(commit(flow, transaction));
+
+        flow->report.audit_stored = true;
+        return outcome;
+}
+
+static Verdict commit_waiting(Flow *flow, Transaction *transaction) {
+        TRY(trail_store_waiting(flow->realm->trail, flow->store));
+        return commit(flow, transaction);
+}
+
+Verdict flow_flush(Flow *flow) {
+        TRANSACTION(transaction);
+
+        TRY(flow_begin(flow, &transaction));
+        return commit_waiting(flow, &transaction);
+}
+
+Verdict flow_catch_up(Flow *flow) {
+        TRANSACTION(transaction);
+
+        if (flow->lane == LANE_LOOP)
+                return VERDICT_NEEDS_READER;
+        /* Even with none waiting: the writer may have taken them, and not yet have committed. */
+        if (flow_begin(flow, &transaction) == VERDICT_OK && !trail_is_empty(flow->realm->trail))
+                (void) commit_waiting(flow, &transaction);
+        return VERDICT_OK;
+}

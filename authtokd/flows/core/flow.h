@@ -1,0 +1,157 @@
+#pragma once
+
+/* A flow is a function that holds one set of rules. It is handed the time, the caller and the store, and
+ * knows no D-Bus, PAM or SQL.
+ *
+ * Every flow starts on the event loop, where it may only read. When it needs more (to write, to hash a
+ * password, a Unix account, the relay, or polkit's word) it returns a VERDICT_NEEDS_ verdict and is run again
+ * from the top. So a flow changes nothing before flow_begin(), and reads again after it whatever it is about
+ * to change. */
+
+#include <sys/types.h>
+
+#include "authtokd/crypto/keyring.h"
+#include "authtokd/host/account-cache.h"
+#include "authtokd/state/audit-queue.h"
+#include "authtokd/state/challenges.h"
+#include "authtokd/state/metrics.h"
+#include "authtokd/state/oidc-authorizations.h"
+#include "authtokd/state/relay.h"
+#include "authtokd/state/resource-table.h"
+#include "authtokd/state/sliding-windows.h"
+#include "authtokd/store/store.h"
+
+/* What polkit can allow a caller. */
+typedef enum Action {
+        ACTION_ISSUE,
+        ACTION_MANAGE_USERS,
+        ACTION_MANAGE_SESSIONS,
+        ACTION_MANAGE_KEYS,
+        ACTION_INSPECT,
+        ACTION_REGISTER_SELF,
+        ACTION_FORWARD_ADDRESS,
+        N_ACTIONS,
+} Action;
+
+typedef struct Caller {
+        uid_t uid;
+        uid_t origin_uid;  /* The same, but under su and sudo the real one. */
+        bool privileged;   /* Root, or the daemon's own user, who could edit the store anyway. */
+        bool is_sshd;      /* Whatever its PAMServiceName. */
+        bool runs_service; /* Not root, but [callers] names it for the PAM service that it asks about. */
+        char address[ORIGIN_SIZE]; /* Empty unless it came from somebody who may vouch for it. */
+        char origin[ORIGIN_SIZE];  /* The address, else "uid:N". */
+        bool granted[N_ACTIONS];
+        const char *denied[N_ACTIONS]; /* Why, once polkit has been asked. */
+        const char *stamp;             /* A solved challenge, or NULL. */
+        bool charged;                  /* The limits have let this request in. */
+} Caller;
+
+/* What all flows share. */
+typedef struct Realm {
+        const Config *_Atomic config; /* A reload replaces it. */
+        Keyring *keyring;
+        Trail *trail;
+        Limiter *limiter;
+        Challenges *challenges;
+        Footholds *footholds;
+        Handshakes *handshakes;
+        Relay *relay;
+        Meter *meter;
+        AccountCache *account_cache;
+        const char *marks_folder;
+        char host_audience[32];
+} Realm;
+
+typedef enum Lane {
+        LANE_LOOP,
+        LANE_WRITER,
+        LANE_HASHER,
+        LANE_READER,
+        LANE_MAILER,
+        LANE_PROVIDER,
+        N_LANES
+} Lane;
+
+/* One session, or if that is empty any of a user's. */
+typedef struct Revoked {
+        char user_id[UUID_SIZE], session_id[UUID_SIZE];
+} Revoked;
+
+/* A code to be mailed, if the address is a user's. */
+typedef struct Order {
+        Purpose purpose;
+        char email[EMAIL_MAX + 1];
+} Order;
+
+/* What a flow leaves besides its verdict. */
+typedef struct Report {
+        char message[512]; /* For the caller. */
+        Action wanted;     /* With VERDICT_NEEDS_AUTHORIZATION. */
+        AuditRecord audit; /* Recorded with the verdict, if it has an event. */
+        bool audit_stored;
+        int64_t first_aside;                 /* The ID of the first record from flow_audit_aside(), or 0. */
+        Operation operation;                 /* What it counts as in the metrics. */
+        bool session_used;                   /* Asks for the session's time of last use to be set. */
+        Revoked revoked;                     /* Whose footholds may have to end now. */
+        char footholds[2][FOOTHOLD_ID_SIZE]; /* Those that are new. */
+        Order order;
+        bool import_cancelled;
+} Report;
+
+typedef struct Flow Flow;
+
+struct Flow {
+        const Realm *realm;
+        Store *store;
+        Lane lane;
+        Instant now;
+        Caller caller;
+        Report report;
+        AccountAnswers *accounts; /* NULL where there is no loop to hold up, and a look-up may wait. */
+        bool dry_run;             /* flow_commit() commits nothing. */
+        bool (*caller_has_left)(const Flow *flow); /* May be NULL. */
+};
+
+Caller caller_from_uid(uid_t uid);
+void caller_set_origin_uid(Caller *caller, uid_t uid);
+
+/* Returns the verdict, with a message for the caller. */
+Verdict flow_refuse(Flow *flow, Verdict verdict, const char *format, ...) _printf_(3, 4);
+
+Verdict flow_authorize(Flow *flow, Action action);
+
+/* Takes a client's address as the origin, from an application that may vouch for it. */
+Verdict flow_forward_address(Flow *flow, const char *address);
+
+/* Refuses, by name, what is longer than max bytes. NULL passes. */
+Verdict flow_check_length(Flow *flow, const char *what, const char *text, size_t max);
+
+/* These fill in the audit record as the flow learns more. */
+void flow_audit(Flow *flow, const char *event, const char *user);
+void flow_audit_user(Flow *flow, const char *user);
+void flow_audit_session(Flow *flow, const SessionRecord *session);
+void flow_audit_detail(Flow *flow, const char *format, ...) _printf_(2, 3);
+
+/* As flow_refuse(), and the message is the audit record's detail too. */
+Verdict flow_refuse_on_record(Flow *flow, Verdict verdict, const char *format, ...) _printf_(3, 4);
+
+/* Records, within the transaction, something else that the flow has done to a user. */
+Verdict flow_audit_aside(Flow *flow, const UserRecord *user, AuditRecord *record);
+
+/* A flow that hashes passwords calls this before flow_begin(). It may then do both. */
+static inline Verdict flow_need_hasher(const Flow *flow) {
+        return flow->lane == LANE_HASHER ? VERDICT_OK : VERDICT_NEEDS_HASHER;
+}
+
+Verdict flow_begin(Flow *flow, Transaction *ret);
+
+/* Commits the changes together with the audit record. Returns the outcome, unless the commit fails. */
+Verdict flow_commit(Flow *flow, Transaction *transaction, Verdict outcome);
+
+/* Stores what is waiting in the trail, and the time. */
+Verdict flow_flush(Flow *flow);
+
+/* For a listing, which may be long, and so has a thread of its own: as flow_flush(), but a store that cannot
+ * be written can still be read. */
+Verdict flow_catch_up(Flow *flow);

@@ -1,6 +1,0 @@
-#pragma once
-
-#include "authtokd/flows/grant.h"
-
-/* Gives an administrator a token for a Unix account, whose user is made on first use. */
-Verdict flow_issue(Flow *flow, const char *name, const Terms *terms, Grant *ret);

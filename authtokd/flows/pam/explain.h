@@ -1,0 +1,20 @@
+#pragma once
+
+#include "authtokd/flows/pam/authenticate.h"
+
+/* A login that an administrator imagines. */
+typedef struct Supposition {
+        Attempt attempt;
+        const char *address; /* May be NULL. */
+        const char *caller;  /* The account that the host runs as. NULL for root. */
+        bool is_sshd;
+        bool locker; /* The host runs as the user. */
+} Supposition;
+
+typedef struct Explanation {
+        Verdict verdict;
+        AuditRecord audit; /* As it would be recorded. */
+} Explanation;
+
+/* Says what a prompt would make of the token. It spends nothing, and revokes nothing for a spent one. */
+Verdict flow_explain(Flow *flow, const Supposition *supposition, const char *secret, Explanation *ret);

@@ -1,6 +1,0 @@
-#pragma once
-
-#include "authtokd/flows/flow.h"
-
-/* Asks libpwquality, under the machine's pwquality.conf(5), and passes its reason on. */
-Verdict password_check_quality(Flow *flow, const char *password, const char *name);

@@ -1,0 +1,95 @@
+#include "authtokd/flows/session/bearer.h"
+
+#include "authtokd/flows/core/rate-limit.h"
+#include "authtokd/flows/session/credential.h"
+#include "authtokd/flows/session/listings.h"
+#include "authtokd/flows/user/binding.h"
+#include "common/util/text.h"
+
+#define OWN_SESSIONS_MAX 10000
+
+static Verdict identify(Flow *flow, const char *event, const char *access_token, Credential *ret) {
+        flow_audit(flow, event, NULL);
+        TRY(limit_charge(flow, LIMIT_CALLS));
+        return credential_of_bearer(flow, access_token, ret);
+}
+
+static Verdict identify_reader(Flow *flow, const char *access_token, Credential *ret) {
+        TRY(identify(flow, "identify", access_token, ret));
+        flow_audit(flow, "", NULL);
+        return VERDICT_OK;
+}
+
+Verdict flow_get_own_user(Flow *flow, const char *access_token, UserRecord *ret) {
+        Credential credential;
+
+        TRY(identify_reader(flow, access_token, &credential));
+        *ret = credential.user;
+        /* The uid of a deleted account may be somebody else's by now. */
+        Verdict binding = binding_check(flow, ret);
+        if (binding != VERDICT_OK)
+                ret->uid = NOT_BOUND;
+        return verdict_is_need(binding) ? binding : VERDICT_OK;
+}
+
+Verdict flow_logout(Flow *flow, const char *secret, Revocation *ret) {
+        TRANSACTION(transaction);
+        Credential credential;
+
+        /* No limit stands between anybody and ending a session that is still open. */
+        Verdict verdict = credential_lookup(flow, secret, &credential);
+        if (verdict == VERDICT_FAULT || verdict == VERDICT_INVALID_ARGUMENT)
+                return verdict;
+        if (verdict != VERDICT_OK || credential.session.revoked_at != 0)
+                return limit_charge(flow, LIMIT_CALLS);
+
+        flow_audit(flow, "logout", credential.user.name);
+        TRY(flow_begin(flow, &transaction));
+        TRY(credential_lookup(flow, secret, &credential));
+        TRY(revoke_session(flow, &credential.session, ret));
+        return flow_commit(flow, &transaction, VERDICT_OK);
+}
+
+Verdict flow_list_own_sessions(Flow *flow, const char *access_token, char ret_current[UUID_SIZE],
+                               SessionVisitor *visit, void *userdata) {
+        Credential credential;
+
+        TRY(identify_reader(flow, access_token, &credential));
+        TRY(flow_catch_up(flow));
+        text_copy(credential.session.id, ret_current, UUID_SIZE);
+        return list_sessions_of(flow, credential.user.id, (Page){ .limit = OWN_SESSIONS_MAX }, visit,
+                                userdata);
+}
+
+static Verdict begin_revoking(Flow *flow, const char *access_token, Transaction *transaction,
+                              Credential *ret) {
+        TRY(identify(flow, "revoke", access_token, ret));
+        TRY(flow_begin(flow, transaction));
+        return credential_of_bearer(flow, access_token, ret);
+}
+
+Verdict flow_revoke_own_session(Flow *flow, const char *access_token, const char *id, Revocation *ret) {
+        TRANSACTION(transaction);
+        Credential credential;
+        SessionRecord session;
+        UserRecord owner;
+
+        TRY(begin_revoking(flow, access_token, &transaction, &credential));
+        TRY(store_find_session(flow->store, id, &session, &owner));
+        if (!streq(owner.id, credential.user.id))
+                return VERDICT_SESSION_NOT_FOUND;
+
+        flow_audit_session(flow, &session);
+        TRY(revoke_session(flow, &session, ret));
+        return flow_commit(flow, &transaction, VERDICT_OK);
+}
+
+Verdict flow_revoke_own_sessions(Flow *flow, const char *access_token, bool keep_current, Revocation *ret) {
+        TRANSACTION(transaction);
+        Credential credential;
+
+        TRY(begin_revoking(flow, access_token, &transaction, &credential));
+        TRY(revoke_sessions_of(flow, &credential.user,
+                               (SessionChoice){ keep_current ? credential.session.id : NULL }, ret));
+        return flow_commit(flow, &transaction, VERDICT_OK);
+}

@@ -1,0 +1,259 @@
+#include "authtokd/flows/session/resources.h"
+
+#include <inttypes.h>
+#include <stdio.h>
+#include <systemd/sd-login.h>
+
+#include "authtokd/flows/pam/elevation.h"
+#include "authtokd/flows/user/account.h"
+#include "authtokd/flows/user/binding.h"
+#include "authtokd/host/descendants.h"
+#include "authtokd/host/terminals.h"
+#include "common/util/text.h"
+
+/* Later on it would end logins that nobody meant. */
+#define TERMINATE_USER_WITHIN MINUTE
+/* How soon the ticket is dropped that a sudo writes after its token has ended. */
+#define PROMPT_POLL (25 * MSEC)
+
+Verdict foothold_add(Flow *flow, Foothold *foothold, const char *session_id, const UserRecord *user) {
+        TEXT_COPY(session_id, foothold->session_id);
+        TEXT_COPY(user->id, foothold->user_id);
+        TEXT_COPY(user->name, foothold->user);
+        foothold->created_at = flow->now.wall;
+
+        TRY(footholds_put(flow->realm->footholds, foothold));
+        TEXT_COPY(foothold->id, flow->report.footholds[!isempty(flow->report.footholds[0])]);
+        return VERDICT_OK;
+}
+
+Verdict foothold_add_processes(Flow *flow, const UserRecord *user) {
+        Foothold processes = { .kind = FOOTHOLD_PROCESSES,
+                               .uid = user->uid,
+                               .expires_at = flow->now.steady + TERMINATE_USER_WITHIN };
+
+        snprintf(processes.id, sizeof processes.id, "user-%" PRIi64, user->uid);
+        return foothold_add(flow, &processes, flow->report.revoked.session_id, user);
+}
+
+static bool logind_knows(const char *session) {
+        return sd_session_get_uid(session, &(uid_t){ 0 }) >= 0;
+}
+
+static bool find_logind_session(Foothold *login) {
+        _cleanup_(freep) char *session = NULL;
+
+        /* systemd moves the host into a session before logind has recorded it, or timed it. */
+        if (login->enclosed || !isempty(login->logind_session) ||
+            !process_may_be_in_session(process_id(login->id)) ||
+            sd_pid_get_session(process_id(login->id), &session) < 0 || !logind_knows(session))
+                return false;
+
+        /* If the process is still ours after that, the session was too. */
+        login->seen_at = clock_awake();
+        return process_is_alive(login->id) && TEXT_COPY(session, login->logind_session);
+}
+
+/* pam_loginuid comes before pam_systemd, so a login that has none by then never gets one. */
+static bool find_audit_session(Foothold *login) {
+        uint32_t id;
+
+        if (login->audit_session != 0)
+                return false;
+        if (host_own_audit_session(process_id(login->id), (uid_t) login->uid, &id) &&
+            process_is_alive(login->id)) {
+                login->audit_session = id;
+                login->seen_at = login->seen_at ?: clock_awake();
+        } else if (!isempty(login->logind_session))
+                login->audit_session = -1;
+        return login->audit_session != 0;
+}
+
+bool login_locate(Foothold *login) {
+        bool news = find_logind_session(login);
+
+        return find_audit_session(login) || news;
+}
+
+static bool login_is_open(const Flow *flow, const Foothold *login) {
+        /* An earlier version may have recorded one. */
+        if (service_elevates(flow, login->service) || !process_is_of_this_boot(login->id))
+                return false;
+        return process_is_alive(login->id) ||
+               (!isempty(login->logind_session) && logind_knows(login->logind_session)) ||
+               (login->audit_session > 0 &&
+                audit_session_is_alive((uint32_t) login->audit_session, login->seen_at));
+}
+
+Verdict foothold_add_login(Flow *flow, Foothold *login, bool made_logind_session, const char *session_id,
+                           const UserRecord *user) {
+        login->uid = user->uid;
+        (void) login_locate(login);
+
+        /* Within somebody's login, logind makes no new session. */
+        if (!isempty(login->logind_session) && !made_logind_session) {
+                login->enclosed = true;
+                login->logind_session[0] = 0;
+        }
+        return foothold_add(flow, login, session_id, user);
+}
+
+Verdict logins_of(const Flow *flow, const char *session_id, Foothold **ret, size_t *ret_count) {
+        size_t count;
+
+        TRY(footholds_list(flow->realm->footholds, session_id, ret, &count));
+        *ret_count = 0;
+        for (Foothold *login = *ret; login < *ret + count; login++) {
+                if (login->kind != FOOTHOLD_LOGIN)
+                        continue;
+                (void) login_locate(login);
+                if (!login_is_open(flow, login))
+                        continue;
+                if (session_id)
+                        terminal_of_login(process_id(login->id), login->logind_session, login->tty,
+                                          sizeof login->tty);
+                (*ret)[(*ret_count)++] = *login;
+        }
+        return VERDICT_OK;
+}
+
+Verdict sessions_with_logins(const Flow *flow, char **ret) {
+        _cleanup_(freep) Foothold *logins = NULL;
+        json_auto_t *ids = json_array();
+        size_t count;
+
+        TRY(logins_of(flow, NULL, &logins, &count));
+        for (size_t i = 0; i < count; i++)
+                if (json_array_append_new(ids, json_string(logins[i].session_id)) < 0)
+                        return VERDICT_FAULT;
+        *ret = json_dumps(ids, JSON_COMPACT);
+        return *ret ? VERDICT_OK : VERDICT_FAULT;
+}
+
+/* An earlier version did not record the uid, which finding the audit session takes. */
+static void update_login(Flow *flow, Foothold *login, const UserRecord *user) {
+        if (login->audit_session == 0 && user)
+                login->uid = user->uid;
+        if (login_locate(login))
+                (void) footholds_put(flow->realm->footholds, login);
+}
+
+/* The steady time from which the foothold must be gone: 0 for at once, INT64_MAX for never. No clean-up takes
+ * a session that has a login, so without one its user was removed. */
+static usec_t end_of(const Foothold *foothold, const SessionRecord *session) {
+        if (!session)
+                return 0;
+        if (foothold->kind != FOOTHOLD_LOGIN)
+                return session->revoked_at != 0 || session->evicted_at != 0 ? 0 : foothold->expires_at ?: session->expires_at;
+        if (session->revoked_at != 0 && !session->keep_running)
+                return 0;
+        return session->end_at_expiry ? session->expires_at : INT64_MAX;
+}
+
+/* Nothing can be run as an account that is gone. One that a directory does not list gets a day to return. */
+static Verdict judge_tickets(Flow *flow, Judgement *judgement) {
+        Verdict verdict = account_by_uid(flow, (uid_t) judgement->foothold.uid, &(Account){});
+
+        if (verdict == VERDICT_USER_NOT_FOUND ||
+            (verdict == VERDICT_ACCOUNT_MISSING && flow->now.wall - judgement->foothold.created_at > DAY))
+                judgement->fate = FATE_GONE;
+        return verdict_is_need(verdict) ? verdict : VERDICT_OK;
+}
+
+/* sudo-rs writes its ticket before the account stage can refuse it. So what a sudo leaves that had taken the
+ * token before it ended is dropped once that sudo has exited. */
+static Verdict judge_prompt(Flow *flow, Judgement *judgement) {
+        if (!process_is_alive(judgement->foothold.id)) {
+                if (judgement->fate == FATE_ENDS)
+                        return judge_tickets(flow, judgement);
+                judgement->fate = FATE_GONE;
+        } else if (judgement->fate == FATE_ENDS) {
+                judgement->fate = FATE_STAYS;
+                judgement->time_left = PROMPT_POLL;
+        }
+        return VERDICT_OK;
+}
+
+static void judge_polkit(Judgement *judgement) {
+        usec_t lapses_in = judgement->foothold.seen_at + POLKIT_KEEPS_FOR - clock_awake();
+
+        if (lapses_in <= 0)
+                judgement->fate = FATE_GONE;
+        else if (judgement->fate == FATE_ENDS)
+                judgement->time_left = lapses_in;
+}
+
+/* The uid of a deleted account may be somebody else's by now. */
+static Verdict judge_processes(Flow *flow, Judgement *ret) {
+        UserRecord user;
+
+        if (ret->foothold.expires_at <= flow->now.steady)
+                return VERDICT_OK;
+
+        Verdict verdict = store_find_user(flow->store, ret->foothold.user, &user);
+        if (verdict == VERDICT_OK && user.uid == ret->foothold.uid) {
+                verdict = binding_check(flow, &user);
+                ret->fate = verdict == VERDICT_OK ? FATE_ENDS : FATE_GONE;
+        }
+        if (verdict == VERDICT_ACCOUNT_MISSING)
+                return VERDICT_DIRECTORY_DOWN;
+        return verdict_is_refusal(verdict) ? VERDICT_OK : verdict;
+}
+
+Verdict flow_judge_foothold(Flow *flow, const char *id, Judgement *ret) {
+        Foothold *foothold = &ret->foothold;
+        SessionRecord session;
+        UserRecord user;
+
+        ret->fate = FATE_GONE;
+        if (!footholds_find(flow->realm->footholds, id, foothold))
+                return VERDICT_OK;
+        if (foothold->kind == FOOTHOLD_PROCESSES)
+                return judge_processes(flow, ret);
+
+        Verdict found = store_find_session(flow->store, foothold->session_id, &session, &user);
+        if (found != VERDICT_SESSION_NOT_FOUND)
+                TRY(found);
+        ret->time_left = end_of(foothold, found == VERDICT_OK ? &session : NULL) - flow->now.steady;
+        ret->fate = ret->time_left > 0 ? FATE_STAYS : FATE_ENDS;
+
+        switch (foothold->kind) {
+        case FOOTHOLD_LOGIN:
+                update_login(flow, foothold, found == VERDICT_OK ? &user : NULL);
+                if (!login_is_open(flow, foothold))
+                        ret->fate = FATE_GONE;
+                return VERDICT_OK;
+        case FOOTHOLD_SUDO_PROMPT:
+                return judge_prompt(flow, ret);
+        case FOOTHOLD_POLKIT:
+                judge_polkit(ret);
+                return VERDICT_OK;
+        default:
+                return ret->fate == FATE_ENDS ? judge_tickets(flow, ret) : VERDICT_OK;
+        }
+}
+
+Verdict flow_record_ending(Flow *flow, const Judgement *judgement, const char *failure) {
+        static const char *const events[] = { [FOOTHOLD_LOGIN] = "close-login",
+                                              [FOOTHOLD_SUDO_TICKETS] = "drop-sudo-tickets",
+                                              [FOOTHOLD_PROCESSES] = "terminate-user",
+                                              [FOOTHOLD_SUDO_PROMPT] = "drop-sudo-tickets",
+                                              [FOOTHOLD_POLKIT] = "drop-polkit" };
+        const Foothold *foothold = &judgement->foothold;
+        const char *place = isempty(foothold->remote_host) ? foothold->tty : foothold->remote_host;
+
+        flow_audit(flow, events[foothold->kind], foothold->user);
+        TEXT_COPY(foothold->session_id, flow->report.audit.session_id);
+        TEXT_COPY(foothold->service, flow->report.audit.service);
+        if (failure)
+                flow_audit_detail(flow, "%s", failure);
+        else if (foothold->kind == FOOTHOLD_POLKIT)
+                flow_audit_detail(
+                        flow, "polkit cannot drop what it keeps for a terminal, for up to %" PRIi64 " s more",
+                        (judgement->time_left + SECOND - 1) / SECOND);
+        else if (foothold->kind == FOOTHOLD_LOGIN && isempty(foothold->logind_session))
+                flow_audit_detail(flow, "audit session %" PRIi64 ", from %s", foothold->audit_session, place);
+        else if (foothold->kind == FOOTHOLD_LOGIN)
+                flow_audit_detail(flow, "logind session %s, from %s", foothold->logind_session, place);
+        return failure ? VERDICT_NOT_CLOSED : VERDICT_OK;
+}

@@ -1,0 +1,104 @@
+#include "authtokd/flows/session/revoke.h"
+
+#include <inttypes.h>
+
+#include "authtokd/flows/session/credential.h"
+#include "authtokd/flows/session/resources.h"
+#include "authtokd/flows/user/lookup.h"
+#include "common/util/text.h"
+
+Verdict revoke_session(Flow *flow, SessionRecord *session, Revocation *revocation) {
+        TEXT_COPY(session->user_id, flow->report.revoked.user_id);
+        TEXT_COPY(session->id, flow->report.revoked.session_id);
+        if (session->revoked_at != 0 && !session->keep_running)
+                return VERDICT_OK;
+
+        revocation->n_sessions += session->revoked_at == 0 && session->evicted_at == 0 &&
+                                  session->uses_left != 0 && session->expires_at > flow->now.steady;
+        session->revoked_at = session->revoked_at ?: flow->now.wall;
+        session->keep_running = revocation->keep_running;
+        return store_update_session(flow->store, session);
+}
+
+Verdict revoke_sessions_of(Flow *flow, const UserRecord *user, SessionChoice choice, Revocation *revocation) {
+        int64_t before, after;
+
+        /* A user who is bound anew changes ID in mid-flow, and the logins are the old one's. */
+        if (isempty(flow->report.revoked.user_id))
+                TEXT_COPY(user->id, flow->report.revoked.user_id);
+
+        TRY(store_count_live_sessions(flow->store, user->id, &flow->now, &before));
+        TRY(store_revoke_sessions(flow->store, user->id, choice, revocation->keep_running, &flow->now));
+        TRY(store_count_live_sessions(flow->store, user->id, &flow->now, &after));
+
+        revocation->n_sessions += before - after;
+        flow_audit_detail(flow, "sessions revoked: %" PRIi64, before - after);
+        return VERDICT_OK;
+}
+
+static Verdict check_asked(Flow *flow, const UserRecord *user, const Revocation *asked) {
+        if (asked->keep_running && asked->terminate_user)
+                return flow_refuse(flow, VERDICT_INVALID_ARGUMENT,
+                                   "either keep the logins running or terminate the user, not both");
+        /* Else whoever has a token could revoke it first, and so keep their shell when reuse is found. */
+        if (asked->keep_running || (asked->terminate_user && user->uid != flow->caller.uid))
+                return flow_authorize(flow, ACTION_MANAGE_SESSIONS);
+        return VERDICT_OK;
+}
+
+static Verdict commit(Flow *flow, Transaction *transaction, const UserRecord *user, const Revocation *asked) {
+        if (asked->keep_running)
+                flow_audit_detail(flow, "sessions revoked: %" PRIi64 "; logins keep running",
+                                  asked->n_sessions);
+        TRY(flow_commit(flow, transaction, VERDICT_OK));
+
+        /* Whether the uid is still the user's is asked later, since a revocation waits for no directory. */
+        if (asked->terminate_user && user->uid != NOT_BOUND)
+                return foothold_add_processes(flow, user);
+        return VERDICT_OK;
+}
+
+Verdict flow_revoke_session(Flow *flow, const char *id, Revocation *ret) {
+        TRANSACTION(transaction);
+        SessionRecord session;
+        UserRecord user;
+
+        flow_audit(flow, "revoke", NULL);
+        TRY(flow_begin(flow, &transaction));
+        TRY(lookup_session(flow, id, &session, &user));
+        flow_audit_user(flow, user.name);
+        flow_audit_session(flow, &session);
+        TRY(check_asked(flow, &user, ret));
+        TRY(revoke_session(flow, &session, ret));
+        return commit(flow, &transaction, &user, ret);
+}
+
+Verdict flow_revoke_user(Flow *flow, const char *name, const char *keep, Revocation *ret) {
+        TRANSACTION(transaction);
+        UserRecord user;
+
+        flow_audit(flow, "revoke", name);
+        TRY(flow_begin(flow, &transaction));
+
+        Verdict verdict = lookup_own_or_authorized(flow, name, ACTION_MANAGE_SESSIONS, &user);
+        if (verdict == VERDICT_USER_NOT_FOUND && isempty(name))
+                return VERDICT_OK;
+        TRY(verdict);
+
+        flow_audit_user(flow, user.name);
+        TRY(check_asked(flow, &user, ret));
+        TRY(revoke_sessions_of(flow, &user, (SessionChoice){ keep }, ret));
+        return commit(flow, &transaction, &user, ret);
+}
+
+Verdict flow_revoke_token(Flow *flow, const char *secret, Revocation *ret) {
+        TRANSACTION(transaction);
+        Credential credential;
+
+        flow_audit(flow, "revoke", NULL);
+        TRY(flow_begin(flow, &transaction));
+        TRY(credential_lookup(flow, secret, &credential));
+        TRY(check_asked(flow, &credential.user, ret));
+        TRY(revoke_session(flow, &credential.session, ret));
+        return commit(flow, &transaction, &credential.user, ret);
+}

@@ -1,0 +1,53 @@
+#include "authtokd/flows/sign-in/change-password.h"
+
+#include "authtokd/flows/core/rate-limit.h"
+#include "authtokd/flows/session/credential.h"
+#include "authtokd/flows/session/revoke.h"
+#include "authtokd/flows/sign-in/sign-in.h"
+#include "authtokd/flows/user/password.h"
+#include "authtokd/flows/user/scope.h"
+
+/* Ends its transaction, so that the hashing that follows holds nobody up. */
+static Verdict prove_current(Flow *flow, const UserRecord *candidate, const char *current, UserRecord *ret) {
+        TRANSACTION(transaction);
+
+        TRY(password_prove(flow, candidate, current, &transaction, ret));
+        return store_commit(&transaction);
+}
+
+/* Audience, addresses, uses and deadline carry over, so the new session is in no way the stronger. */
+static void draft_successor(const Flow *flow, const Credential *old, Grant *ret) {
+        ret->user = old->user;
+        ret->session = old->session;
+        ret->session.kind = TOKEN_REFRESH;
+        ret->session.last_used_at = 0;
+        ret->session.retriable = (Digest){};
+        scope_within_sign_in(flow->realm->config, &old->user, old->session.scope, ret->session.scope);
+}
+
+Verdict flow_change_password(Flow *flow, const char *access_token, const char *current, const char *password,
+                             Grant *ret) {
+        TRANSACTION(transaction);
+        char hash[PASSWORD_HASH_SIZE];
+        Credential credential;
+        UserRecord proven;
+
+        flow_audit(flow, "change-password", NULL);
+        TRY(limit_refusal(flow, LIMIT_CALLS, credential_of_bearer(flow, access_token, &credential)));
+        TRY(flow_check_length(flow, "password", password, PASSWORD_MAX));
+        TRY(password_admit(flow, current));
+        TRY(prove_current(flow, &credential.user, current, &proven));
+        TRY(password_prepare(flow, &proven, password, current, hash));
+
+        TRY(flow_begin(flow, &transaction));
+        TRY(credential_of_bearer(flow, access_token, &credential));
+        if (!streq(credential.user.password_hash, proven.password_hash))
+                return VERDICT_WRONG_PASSWORD;
+
+        draft_successor(flow, &credential, ret);
+        TRY(password_replace(flow, &ret->user, hash));
+        TRY(store_update_user(flow->store, &ret->user));
+        TRY(revoke_sessions_of(flow, &ret->user, (SessionChoice){}, &(Revocation){}));
+        TRY(sign_in_open(flow, ret));
+        return flow_commit(flow, &transaction, VERDICT_OK);
+}

@@ -1,0 +1,11 @@
+#pragma once
+
+#include "authtokd/flows/core/flow.h"
+
+typedef struct Registration {
+        const char *email, *password;
+        const char *name; /* NULL: the email, or for one's own Unix account its name. */
+        bool login;       /* Bind the Unix account of that name. */
+} Registration;
+
+Verdict flow_register(Flow *flow, const Registration *registration, UserRecord *ret);

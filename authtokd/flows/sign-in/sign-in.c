@@ -1,0 +1,84 @@
+#include "authtokd/flows/sign-in/sign-in.h"
+
+#include "authtokd/flows/user/lookup.h"
+#include "authtokd/flows/user/password.h"
+#include "authtokd/flows/user/scope.h"
+#include "common/util/text.h"
+
+static Verdict evict(Flow *flow, SessionRecord *session, const UserRecord *user) {
+        AuditRecord record = { .event = "evict" };
+
+        session->evicted_at = flow->now.wall;
+        TRY(store_update_session(flow->store, session));
+
+        TEXT_COPY(session->id, record.session_id);
+        return flow_audit_aside(flow, user, &record);
+}
+
+static Verdict make_room(Flow *flow, const UserRecord *user) {
+        int64_t n_kept = flow->realm->config->max_sessions - 1;
+        SessionRecord surplus;
+        Verdict verdict;
+
+        while ((verdict = store_find_surplus_sign_in(flow->store, user->id, &flow->now, n_kept, &surplus)) ==
+               VERDICT_OK)
+                TRY(evict(flow, &surplus, user));
+        return verdict == VERDICT_SESSION_NOT_FOUND ? VERDICT_OK : verdict;
+}
+
+Verdict sign_in_check_email(const Flow *flow, const UserRecord *user) {
+        return user->email_verified || !flow->realm->config->require_verified_email
+                       ? VERDICT_OK
+                       : VERDICT_EMAIL_NOT_VERIFIED;
+}
+
+Verdict sign_in_open(Flow *flow, Grant *grant) {
+        const Config *config = flow->realm->config;
+        SessionRecord *session = &grant->session;
+
+        TRY(sign_in_check_email(flow, &grant->user));
+        session->signed_in = true;
+        if (config->sign_in_deadline > 0)
+                session->deadline = grant_expiry(flow, session, config->sign_in_deadline);
+        /* A token that never rotates must not be a way to ask for more time than one that does. */
+        if (session->kind != TOKEN_REFRESH)
+                session->deadline = grant_expiry(flow, session,
+                                                 session->kind == TOKEN_ACCESS ? config->access_lifetime
+                                                                               : config->refresh_lifetime);
+
+        TRY(make_room(flow, &grant->user));
+        TRY(grant_open(flow, grant));
+        return session->kind == TOKEN_REFRESH ? grant_add_access(flow, grant) : VERDICT_OK;
+}
+
+Verdict sign_in_prove(Flow *flow, const char *name_or_email, const char *password, Transaction *transaction,
+                      UserRecord *ret) {
+        UserRecord candidate;
+
+        /* A name that is not found stays out of the trail: it may be a password in the wrong field. */
+        Verdict found = lookup_name_or_email(flow, name_or_email, &candidate);
+        if (found == VERDICT_OK)
+                flow_audit_user(flow, candidate.name);
+        else if (found != VERDICT_USER_NOT_FOUND)
+                return found;
+
+        TRY(password_admit(flow, password));
+        return password_prove(flow, found == VERDICT_OK ? &candidate : NULL, password, transaction, ret);
+}
+
+Verdict flow_login(Flow *flow, const char *name_or_email, const char *password, const Terms *terms,
+                   Grant *ret) {
+        TRANSACTION(transaction);
+
+        flow_audit(flow, "login", NULL);
+        flow->report.operation = OPERATION_PASSWORD_LOGIN;
+        TRY(grant_draft(flow, terms, TOKEN_REFRESH, ret));
+        TRY(sign_in_prove(flow, name_or_email, password, &transaction, &ret->user));
+
+        Verdict allowed = scope_for_sign_in(flow, &ret->user, terms->scope, ret->session.scope);
+        if (allowed == VERDICT_OK)
+                allowed = sign_in_check_email(flow, &ret->user);
+        if (allowed == VERDICT_OK)
+                TRY(sign_in_open(flow, ret));
+        return flow_commit(flow, &transaction, allowed);
+}

@@ -1,0 +1,104 @@
+#include "authtokd/flows/user/lookup.h"
+
+#include <ctype.h>
+
+#include "authtokd/flows/user/binding.h"
+#include "authtokd/flows/user/profile.h"
+
+#define PREFIX_MIN 4
+
+Verdict lookup_user(Flow *flow, const char *name, UserRecord *ret) {
+        TRY(flow_check_length(flow, "name", name, USER_NAME_MAX));
+
+        Verdict verdict = store_find_user(flow->store, name, ret);
+        if (verdict == VERDICT_USER_NOT_FOUND)
+                return flow_refuse(flow, verdict, "no user \"%s\": \"authtok user list\" shows them all",
+                                   name);
+        return verdict;
+}
+
+Verdict lookup_refuse_disabled(Flow *flow, const UserRecord *user) {
+        if (!user->disabled)
+                return VERDICT_OK;
+        return flow_refuse(flow, VERDICT_NOT_AUTHORIZED,
+                           "user \"%s\" is disabled: run \"authtok user enable\" first", user->name);
+}
+
+Verdict lookup_name_or_email(Flow *flow, const char *name_or_email, UserRecord *ret) {
+        UserRecord wanted = {};
+
+        TRY(flow_check_length(flow, "name", name_or_email, USER_NAME_MAX));
+        Verdict verdict = store_find_user(flow->store, name_or_email, ret);
+        if (verdict != VERDICT_USER_NOT_FOUND)
+                return verdict;
+
+        verdict = profile_set_email(flow, &wanted, name_or_email);
+        flow->report.message[0] = 0;
+        if (verdict_is_refusal(verdict))
+                return VERDICT_USER_NOT_FOUND;
+        TRY(verdict);
+        return store_find_user_by_email(flow->store, wanted.email_key, ret);
+}
+
+Verdict lookup_own_or_authorized(Flow *flow, const char *name, Action action, UserRecord *ret) {
+        if (isempty(name) || !flow->caller.privileged) {
+                Verdict own = binding_find_caller(flow, ret);
+
+                if (isempty(name) || verdict_is_need(own) || (own == VERDICT_OK && streq(ret->name, name)))
+                        return own;
+        }
+        TRY(flow_authorize(flow, action));
+        return lookup_user(flow, name, ret);
+}
+
+static Verdict parse_prefix(Flow *flow, const char *id, char ret[UUID_SIZE]) {
+        size_t length = strspn(id, "0123456789abcdefABCDEF-");
+
+        /* It is not echoed: it may be a token. */
+        if (id[length] || length < PREFIX_MIN || length >= UUID_SIZE)
+                return flow_refuse(flow, VERDICT_INVALID_ARGUMENT,
+                                   "that is not a session ID, or its first %d or more characters",
+                                   PREFIX_MIN);
+        for (size_t i = 0; i <= length; i++)
+                ret[i] = (char) tolower((unsigned char) id[i]);
+        return VERDICT_OK;
+}
+
+/* Among one user's sessions, or for NULL among all. */
+static Verdict find_by_prefix(Flow *flow, const char *user_id, const char *prefix, SessionRecord *ret,
+                              UserRecord *ret_user) {
+        char id[UUID_SIZE];
+        int64_t count;
+
+        TRY(store_match_sessions(flow->store, user_id, prefix, &count, id));
+        if (count > 1)
+                return flow_refuse(flow, VERDICT_INVALID_ARGUMENT,
+                                   "more than one session starts with %s: give more of the ID", prefix);
+
+        /* A whole ID also finds a revoked session, so that revoking twice is no error. */
+        TRY(store_find_session(flow->store, count == 1 ? id : prefix, ret, ret_user));
+        return !user_id || streq(user_id, ret->user_id) ? VERDICT_OK : VERDICT_SESSION_NOT_FOUND;
+}
+
+Verdict lookup_session(Flow *flow, const char *id, SessionRecord *ret, UserRecord *ret_user) {
+        char prefix[UUID_SIZE];
+        Verdict verdict;
+        UserRecord own;
+
+        TRY(parse_prefix(flow, id, prefix));
+        verdict = flow->caller.privileged ? VERDICT_USER_NOT_FOUND : binding_find_caller(flow, &own);
+        if (verdict_is_need(verdict))
+                return verdict;
+        if (verdict == VERDICT_OK) {
+                verdict = find_by_prefix(flow, own.id, prefix, ret, ret_user);
+                if (verdict != VERDICT_SESSION_NOT_FOUND)
+                        return verdict;
+        }
+
+        TRY(flow_authorize(flow, ACTION_MANAGE_SESSIONS));
+        verdict = find_by_prefix(flow, NULL, prefix, ret, ret_user);
+        if (verdict == VERDICT_SESSION_NOT_FOUND)
+                return flow_refuse(flow, verdict,
+                                   "no session %s: \"authtok sessions --all-users\" shows them", prefix);
+        return verdict;
+}

@@ -1,0 +1,92 @@
+#include "authtokd/flows/user/profile.h"
+
+#include <errno.h>
+#include <limits.h>
+#include <locale.h>
+#include <pthread.h>
+#include <wchar.h>
+#include <wctype.h>
+
+#include "authtokd/base/log.h"
+#include "common/util/text.h"
+
+#define BLANKS " \t\r\n"
+
+Verdict profile_new(Flow *flow, const char *name, UserRecord *ret) {
+        TRY(flow_check_length(flow, "name", name, USER_NAME_MAX));
+        if (isempty(name) || !text_is_printable(name) || name[0] == ' ' || name[strlen(name) - 1] == ' ')
+                return flow_refuse(
+                        flow, VERDICT_INVALID_ARGUMENT,
+                        "a name cannot be empty, hold control characters, or start or end with a space");
+
+        *ret = (UserRecord){ .uid = NOT_BOUND, .created_at = flow->now.wall };
+        uuid_new(flow->now.wall, ret->id);
+        TEXT_COPY(name, ret->name);
+        return VERDICT_OK;
+}
+
+static locale_t unicode;
+
+static void load_unicode(void) {
+        unicode = newlocale(LC_CTYPE_MASK, "C.UTF-8", (locale_t) 0);
+        if (!unicode)
+                log_errno(errno, "Cannot load the locale C.UTF-8, so no email address is taken: %m");
+}
+
+void profile_load_locale(void) {
+        static pthread_once_t once = PTHREAD_ONCE_INIT;
+
+        pthread_once(&once, load_unicode);
+}
+
+/* Takes valid UTF-8. A character grows by at most half, so twice its size is always enough. */
+static Verdict fold_case(const char *text, char *buffer) {
+        mbstate_t state = {};
+        uint32_t c;
+
+        profile_load_locale();
+        if (!unicode)
+                return VERDICT_FAULT;
+
+        locale_t previous = uselocale(unicode);
+        for (size_t length; (length = text_decode(text, &c)) > 0; text += length)
+                buffer += wcrtomb(buffer, (wchar_t) towlower(c), &state);
+        *buffer = 0;
+        uselocale(previous);
+        return VERDICT_OK;
+}
+
+Verdict profile_set_email(Flow *flow, UserRecord *user, const char *email) {
+        const char *start = email + strspn(email, BLANKS);
+        size_t length = strlen(start);
+        char key[sizeof user->email_key];
+
+        while (length > 0 && strchr(BLANKS, start[length - 1]))
+                length--;
+        if (length > EMAIL_MAX)
+                return flow_check_length(flow, "email", start, EMAIL_MAX);
+
+        *(char *) mempcpy(user->email, start, length) = 0;
+        if (length > 0 && !text_is_address(user->email))
+                return flow_refuse(flow, VERDICT_INVALID_ARGUMENT,
+                                   "\"%s\" is not an email address, such as alice@example.org", user->email);
+        TRY(fold_case(user->email, key));
+
+        if (!streq(key, user->email_key))
+                user->email_verified = user->email_vouched = false;
+        TEXT_COPY(key, user->email_key);
+        return VERDICT_OK;
+}
+
+Verdict profile_require_email(Flow *flow, UserRecord *user, const char *email) {
+        TRY(profile_set_email(flow, user, email));
+        return isempty(user->email) ? flow_refuse(flow, VERDICT_INVALID_ARGUMENT, "the email is empty")
+                                    : VERDICT_OK;
+}
+
+Verdict profile_add_roles(Flow *flow, UserRecord *user, const char *roles) {
+        if (!WORDS_ADD_ALL(user->roles, roles))
+                return flow_refuse(flow, VERDICT_INVALID_ARGUMENT,
+                                   "a role is " WORD_RULE "; all of them, %d bytes", ROLES_SIZE - 1);
+        return VERDICT_OK;
+}

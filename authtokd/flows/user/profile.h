@@ -1,0 +1,18 @@
+#pragma once
+
+/* What a user's name, email and roles may be. Nothing here touches the store. */
+
+#include "authtokd/flows/core/flow.h"
+
+/* For the daemon's start. Otherwise it is loaded at first use, and the C library never tries a second time.
+ */
+void profile_load_locale(void);
+
+/* Starts the record of a user who is bound to nothing. */
+Verdict profile_new(Flow *flow, const char *name, UserRecord *ret);
+
+/* An empty email removes it. One that differs from the old is neither verified nor vouched for. */
+Verdict profile_set_email(Flow *flow, UserRecord *user, const char *email);
+Verdict profile_require_email(Flow *flow, UserRecord *user, const char *email);
+
+Verdict profile_add_roles(Flow *flow, UserRecord *user, const char *roles);

@@ -1,0 +1,186 @@
+#include "authtokd/state/audit-queue.h"
+
+#include <pthread.h>
+#include <stdio.h>
+#include <sys/queue.h>
+
+#include "authtokd/base/log.h"
+#include "authtokd/base/message-ids.h"
+#include "common/util/text.h"
+
+/* Refusals may take only half, so that a flood of them cannot keep a success out. */
+#define WAITING_MAX 4096
+#define TRIM_EVERY 100
+
+typedef struct Entry {
+        TAILQ_ENTRY(Entry) link;
+        AuditRecord record;
+        bool session_used;
+} Entry;
+
+typedef TAILQ_HEAD(Entries, Entry) Entries;
+
+struct Trail {
+        pthread_mutex_t lock;
+        int64_t last_id;
+        Entries waiting;
+        size_t n_waiting, n_dropped;
+        size_t n_untrimmed; /* Refusals. Only the holder of a transaction uses it. */
+};
+
+Trail *trail_new(int64_t last_id) {
+        Trail *trail = malloc(sizeof *trail);
+
+        if (trail) {
+                *trail = (Trail){ .lock = PTHREAD_MUTEX_INITIALIZER,
+                                  .last_id = last_id,
+                                  .n_untrimmed = TRIM_EVERY - 1 };
+                TAILQ_INIT(&trail->waiting);
+        }
+        return trail;
+}
+
+static void entries_free(Entries *entries) {
+        for (Entry *entry = TAILQ_FIRST(entries), *next; entry; entry = next) {
+                next = TAILQ_NEXT(entry, link);
+                free(entry);
+        }
+}
+
+void trail_free(Trail *trail) {
+        if (trail)
+                entries_free(&trail->waiting);
+        free(trail);
+}
+
+void trail_enqueue(Trail *trail, const AuditRecord *record, bool session_used) {
+        pthread_mutex_lock(&trail->lock);
+
+        size_t room = isempty(record->reason) && !isempty(record->event) ? WAITING_MAX : WAITING_MAX / 2;
+        Entry *entry = trail->n_waiting < room ? malloc(sizeof *entry) : NULL;
+        if (entry) {
+                *entry = (Entry){ .record = *record, .session_used = session_used };
+                entry->record.id = isempty(record->event) ? 0 : ++trail->last_id;
+                TAILQ_INSERT_TAIL(&trail->waiting, entry, link);
+                trail->n_waiting++;
+        } else if (!isempty(record->event))
+                trail->n_dropped++;
+
+        pthread_mutex_unlock(&trail->lock);
+}
+
+bool trail_is_empty(Trail *trail) {
+        pthread_mutex_lock(&trail->lock);
+        bool empty = trail->n_waiting == 0;
+        pthread_mutex_unlock(&trail->lock);
+        return empty;
+}
+
+int64_t trail_last_id(Trail *trail) {
+        pthread_mutex_lock(&trail->lock);
+        int64_t id = trail->last_id;
+        pthread_mutex_unlock(&trail->lock);
+        return id;
+}
+
+static Verdict add(Trail *trail, Store *store, const AuditRecord *record) {
+        trail->n_untrimmed += !isempty(record->reason);
+        return store_add_audit(store, record);
+}
+
+Verdict trail_trim(Trail *trail, Store *store, int64_t n_kept) {
+        if (trail->n_untrimmed < TRIM_EVERY)
+                return VERDICT_OK;
+        trail->n_untrimmed = 0;
+        /* More than can have come since, and few enough not to hold the store up after the limit was lowered.
+         */
+        return store_trim_refusals(store, n_kept, WAITING_MAX);
+}
+
+Verdict trail_store(Trail *trail, Store *store, AuditRecord *record) {
+        pthread_mutex_lock(&trail->lock);
+        record->id = ++trail->last_id;
+        pthread_mutex_unlock(&trail->lock);
+        return add(trail, store, record);
+}
+
+Verdict trail_store_waiting(Trail *trail, Store *store) {
+        _cleanup_(entries_free) Entries taken = TAILQ_HEAD_INITIALIZER(taken);
+        Entry *entry;
+
+        pthread_mutex_lock(&trail->lock);
+        size_t n_dropped = trail->n_dropped;
+        TAILQ_CONCAT(&taken, &trail->waiting, link);
+        trail->n_waiting = trail->n_dropped = 0;
+        pthread_mutex_unlock(&trail->lock);
+
+        if (n_dropped > 0)
+                log_warning("%zu decisions came too fast for the audit trail, and are only in this log",
+                            n_dropped);
+
+        TAILQ_FOREACH(entry, &taken, link) {
+                if (!isempty(entry->record.event))
+                        TRY(add(trail, store, &entry->record));
+                if (entry->session_used)
+                        TRY(store_touch_session(store, entry->record.session_id, entry->record.time));
+        }
+        return VERDICT_OK;
+}
+
+void audit_complete(AuditRecord *record, usec_t wall, const char *origin, Verdict verdict) {
+        record->time = wall;
+        TEXT_COPY(origin, record->origin);
+        TEXT_COPY(verdict_info(verdict)->reason, record->reason);
+}
+
+static const char *message_id(const AuditRecord *record, Verdict verdict) {
+        static const struct {
+                const char *events, *id;
+        } successes[] = {
+                { "authenticate login issue refresh rotate", MESSAGE_GRANTED },
+                { "revoke logout evict disable-user remove-user change-password reset-password",
+                  MESSAGE_REVOKED },
+                { "register add-user set-user enable-user unlock-user rotate-keys reset-code link unlink import",
+                  MESSAGE_ADMINISTERED },
+        };
+
+        if (verdict == VERDICT_TOKEN_REUSED)
+                return MESSAGE_REUSE;
+        if (verdict == VERDICT_NOT_CLOSED)
+                return MESSAGE_NOT_CLOSED;
+        if (verdict != VERDICT_OK)
+                return record->locks_out               ? MESSAGE_LOCKOUT
+                       : streq(record->event, "flood") ? MESSAGE_FLOOD
+                                                       : MESSAGE_REFUSED;
+
+        FOREACH_ELEMENT(kind, successes)
+                if (words_contain(kind->events, record->event))
+                        return kind->id;
+        return NULL;
+}
+
+void audit_log(const AuditRecord *record, Verdict verdict) {
+        const LogField fields[] = {
+                { "MESSAGE_ID", message_id(record, verdict) }, { "AUTHTOK_EVENT", record->event },
+                { "AUTHTOK_REASON", record->reason },          { "AUTHTOK_USER", record->user },
+                { "AUTHTOK_SESSION", record->session_id },     { "AUTHTOK_SERVICE", record->service },
+                { "AUTHTOK_ORIGIN", record->origin },          { "AUTHTOK_DETAIL", record->detail },
+        };
+        char message[1024];
+
+        /* What the caller chose comes last, where it cannot pass for another part of the line. */
+        snprintf(message, sizeof message, "%s %s%s origin=%s%s%s%s%s%s%s", record->event,
+                 verdict == VERDICT_OK ? "ok" : "refused reason=", record->reason, record->origin,
+                 isempty(record->session_id) ? "" : " session=", record->session_id,
+                 isempty(record->service) ? "" : " service=", record->service,
+                 isempty(record->user) ? "" : " user=", record->user);
+        if (verdict == VERDICT_TOKEN_REUSED)
+                snprintf(message + strlen(message), sizeof message - strlen(message), " (%s)",
+                         record->detail);
+
+        int priority = verdict == VERDICT_TOKEN_REUSED                      ? LOG_ERR
+                       : verdict == VERDICT_NOT_CLOSED || record->locks_out ? LOG_WARNING
+                       : verdict == VERDICT_OK                              ? LOG_INFO
+                                                                            : LOG_NOTICE;
+        log_fields(priority, message, fields, ELEMENTSOF(fields));
+}

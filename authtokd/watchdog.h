@@ -1,7 +1,0 @@
-#pragma once
-
-#include "authtokd/dispatcher.h"
-
-/* Tells systemd's watchdog, if there is one, that all is well, for as long as both the loop and the writer
- * move. The event loop owns what this makes. Returns 0 or -errno. */
-int watchdog_start(sd_event *event, Dispatcher *dispatcher);

@@ -1,0 +1,157 @@
+/* When what a token has gained must end, and what is kept until then. */
+
+#include <stdio.h>
+#include <sys/stat.h>
+
+#include "authtokd/flows/admin/cleanup.h"
+#include "authtokd/flows/admin/users.h"
+#include "authtokd/flows/session/resources.h"
+#include "common/util/text.h"
+#include "tests/unit/fixture.h"
+
+/* This process stands in for the host. */
+static Foothold open_login(Fixture *fixture, const Grant *grant) {
+        Foothold login = { .kind = FOOTHOLD_LOGIN, .service = "sshd" };
+
+        assert_true(process_name(getpid(), login.id));
+        assert_int_equal(foothold_add(fixture_flow(fixture), &login, grant->session.id, &grant->user),
+                         VERDICT_OK);
+        return login;
+}
+
+static Foothold use_sudo(Fixture *fixture, const Grant *grant) {
+        Attempt attempt = { "sudo", FIXTURE_USER, .account_expiry_day = -1 };
+        Foothold tickets;
+
+        assert_int_equal(
+                flow_authenticate(fixture_flow(fixture), &attempt, grant->token.text, &(Admission){}),
+                VERDICT_OK);
+        assert_true(footholds_find(fixture->realm.footholds, fixture->flow.report.footholds[0], &tickets));
+        return tickets;
+}
+
+static Fate fate_of(Fixture *fixture, const Foothold *foothold) {
+        Judgement judgement;
+
+        assert_int_equal(flow_judge_foothold(fixture_flow(fixture), foothold->id, &judgement), VERDICT_OK);
+        return judgement.fate;
+}
+
+static void revoke_as(Fixture *fixture, const Grant *grant, Revocation asked) {
+        assert_int_equal(flow_revoke_session(fixture_flow(fixture), grant->session.id, &asked), VERDICT_OK);
+}
+
+static void expiry_ends_a_login_only_if_that_was_asked_for(void **state) {
+        for (int asked = 0; asked < 2; asked++) {
+                Grant grant = fixture_issue(*state, (Terms){ .ttl_seconds = 60, .end_at_expiry = asked });
+                Foothold login = open_login(*state, &grant);
+                Attempt attempt = { "sshd", FIXTURE_USER };
+
+                fixture_pass_time(*state, MINUTE - 1);
+                assert_int_equal(fate_of(*state, &login), FATE_STAYS);
+                fixture_pass_time(*state, 1);
+                assert_int_equal(fate_of(*state, &login), asked ? FATE_ENDS : FATE_STAYS);
+                assert_int_equal(flow_confirm(fixture_flow(*state), &attempt, grant.session.id),
+                                 asked ? VERDICT_TOKEN_EXPIRED : VERDICT_OK);
+        }
+}
+
+static void keep_running_spares_a_login_but_no_sudo_ticket(void **state) {
+        Grant grant = fixture_issue(*state, (Terms){ .scope = "ssh sudo" });
+        Foothold login = open_login(*state, &grant), tickets = use_sudo(*state, &grant);
+
+        assert_int_equal(fate_of(*state, &tickets), FATE_STAYS);
+        revoke_as(*state, &grant, (Revocation){ .keep_running = true });
+        assert_int_equal(fate_of(*state, &login), FATE_STAYS);
+        assert_int_equal(fate_of(*state, &tickets), FATE_ENDS);
+
+        assert_int_equal(flow_disable_user(fixture_flow(*state), FIXTURE_USER, &(Revocation){}), VERDICT_OK);
+        assert_int_equal(fate_of(*state, &login), FATE_ENDS);
+}
+
+static void keep_running_comes_too_late_after_a_plain_revocation(void **state) {
+        Grant grant = fixture_issue(*state, (Terms){});
+        Foothold login = open_login(*state, &grant);
+
+        revoke_as(*state, &grant, (Revocation){});
+        revoke_as(*state, &grant, (Revocation){ .keep_running = true });
+        assert_int_equal(fate_of(*state, &login), FATE_ENDS);
+}
+
+static void sweep_sessions(Fixture *fixture) {
+        Sweep sweep = {};
+
+        do
+                assert_int_equal(flow_sweep_sessions(fixture_flow(fixture), &sweep), VERDICT_OK);
+        while (sweep.more);
+}
+
+static void a_dead_session_is_kept_for_as_long_as_it_has_a_login(void **state) {
+        Fixture *fixture = *state;
+        Grant grant = fixture_issue(fixture, (Terms){});
+        Foothold login = open_login(fixture, &grant);
+
+        fixture_issue(fixture, (Terms){});
+        fixture_pass_time(fixture, YEAR);
+        sweep_sessions(fixture);
+        assert_int_equal(fixture_query(fixture, "SELECT count(*) FROM sessions"), 1);
+        assert_int_equal(fate_of(fixture, &login), FATE_STAYS);
+
+        footholds_remove(fixture->realm.footholds, login.id);
+        sweep_sessions(fixture);
+        assert_int_equal(fixture_query(fixture, "SELECT count(*) FROM sessions"), 0);
+}
+
+static void a_process_of_the_same_id_is_another_if_its_start_or_boot_differs(void **state) {
+        Fixture *fixture = *state;
+        Grant grant = fixture_issue(fixture, (Terms){});
+        const Foothold login = open_login(fixture, &grant);
+        size_t digits[] = { strcspn(login.id, "-") + 1, strlen(login.id) - 1 };
+
+        revoke_as(fixture, &grant, (Revocation){});
+        assert_int_equal(fate_of(fixture, &login), FATE_ENDS);
+        FOREACH_ELEMENT(digit, digits) {
+                Foothold earlier = login;
+
+                earlier.id[*digit] = earlier.id[*digit] == '1' ? '2' : '1';
+                assert_int_equal(footholds_put(fixture->realm.footholds, &earlier), VERDICT_OK);
+                assert_int_equal(fate_of(fixture, &earlier), FATE_GONE);
+        }
+}
+
+static void footholds_are_read_back_whole_and_a_damaged_file_costs_no_other(void **state) {
+        Fixture *fixture = *state;
+        Foothold kept = { "kept", FOOTHOLD_LOGIN, "session", "user", "älice", 1000, 1,
+                          2,      "sshd",         "ssh",     "::1",  1,       "c7", 3 };
+        Foothold removed = { "removed", FOOTHOLD_SUDO_TICKETS }, found;
+        char folder[FIXTURE_PATH_SIZE], path[FIXTURE_PATH_SIZE];
+
+        snprintf(folder, sizeof folder, "%s/run", fixture->folder);
+        assert_int_equal(mkdir(folder, 0700), 0);
+        Footholds *footholds = footholds_open(folder);
+        assert_int_equal(footholds_put(footholds, &removed), VERDICT_OK);
+        assert_int_equal(footholds_put(footholds, &kept), VERDICT_OK);
+        footholds_remove(footholds, removed.id);
+        footholds_free(footholds);
+        fixture_write_file(fixture, "run/damaged", "{\"kind", 6, path);
+
+        footholds = footholds_open(folder);
+        assert_false(footholds_find(footholds, "removed", &found));
+        assert_false(footholds_find(footholds, "damaged", &found));
+        assert_true(footholds_find(footholds, "kept", &found));
+        assert_memory_equal(&found, &kept, sizeof kept);
+        footholds_free(footholds);
+}
+
+int main(void) {
+        const struct CMUnitTest tests[] = {
+                FIXTURE_TEST(expiry_ends_a_login_only_if_that_was_asked_for),
+                FIXTURE_TEST(keep_running_spares_a_login_but_no_sudo_ticket),
+                FIXTURE_TEST(keep_running_comes_too_late_after_a_plain_revocation),
+                FIXTURE_TEST(a_dead_session_is_kept_for_as_long_as_it_has_a_login),
+                FIXTURE_TEST(a_process_of_the_same_id_is_another_if_its_start_or_boot_differs),
+                FIXTURE_TEST(footholds_are_read_back_whole_and_a_damaged_file_costs_no_other),
+        };
+
+        return cmocka_run_group_tests(tests, NULL, NULL);
+}
