@@ -31,8 +31,8 @@ static bool run(Job *job) {
         if (!relay_config_load(config_path, &job->config, &error))
                 return job_fail(job, TEMPORARY, "authtok-relay: %s", error.text);
 
-        const char *errand = json_text(job->request, "do");
-        return streq(errand, "mail") ? mail_send(job) : provider_ask(job, errand);
+        const char *operation = json_text(job->request, "do");
+        return streq(operation, "mail") ? mail_send(job) : provider_ask(job, operation);
 }
 
 static void *serve(void *userdata) {

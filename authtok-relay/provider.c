@@ -91,16 +91,16 @@ static bool get_userinfo(Job *job, Call *call) {
         return fetch(job, call);
 }
 
-static const struct Errand {
+static const struct Operation {
         const char *name, *endpoint;
         bool (*run)(Job *job, Call *call);
-} errands[] = {
+} operations[] = {
         { "locate", "authorization_endpoint", locate },    { "keys", "jwks_uri", fetch },
         { "device", DEVICE_ENDPOINT, start_device },       { "token", "token_endpoint", get_token },
         { "userinfo", "userinfo_endpoint", get_userinfo },
 };
 
-static bool run(Job *job, const struct Errand *errand) {
+static bool run(Job *job, const struct Operation *operation) {
         const char *name = json_text(job->request, "provider");
         const Provider *provider = provider_find(&job->config, name);
 
@@ -108,14 +108,15 @@ static bool run(Job *job, const struct Errand *errand) {
                 return job_fail(job, PERMANENT, "authtokd.conf has no [provider %s]", name);
 
         json_auto_t *discovery = discovery_get(job, provider);
-        const char *url = discovery ? discovery_endpoint(job, provider, discovery, errand->endpoint) : NULL;
+        const char *url =
+                discovery ? discovery_endpoint(job, provider, discovery, operation->endpoint) : NULL;
         _cleanup_(call_wipe) Call call = { provider, discovery, { url, provider->ca_file } };
-        return url && errand->run(job, &call);
+        return url && operation->run(job, &call);
 }
 
-bool provider_ask(Job *job, const char *errand) {
-        FOREACH_ELEMENT(known, errands)
-                if (streq(known->name, errand))
+bool provider_ask(Job *job, const char *operation) {
+        FOREACH_ELEMENT(known, operations)
+                if (streq(known->name, operation))
                         return run(job, known);
         return job_fail(job, PERMANENT,
                         "authtok-relay does not know this request: is it older than authtokd?");

@@ -4,4 +4,4 @@
 
 #include "authtok-relay/job.h"
 
-bool provider_ask(Job *job, const char *errand);
+bool provider_ask(Job *job, const char *operation);

@@ -25,43 +25,43 @@
 typedef struct Daemon {
         const Paths *paths;
         Config *config;
-        Meter meter;
+        Metrics metrics;
         int state_lock;
         Store *store;
-        Realm realm;
+        Context context;
         sd_event *event;
         Dispatcher *dispatcher;
         PamDoor *pam_door;
         BusDoor *bus_door;
-        Janitor *janitor;
+        CleanupJob *cleanup_job;
         Closer *closer;
-        Postman *postman;
+        MailQueue *mail_queue;
 } Daemon;
 
 static void daemon_clear(Daemon *daemon) {
-        relay_stop(daemon->realm.relay);
+        relay_stop(daemon->context.relay);
         dispatcher_free(daemon->dispatcher);
-        postman_free(daemon->postman);
-        janitor_free(daemon->janitor);
+        mail_queue_free(daemon->mail_queue);
+        cleanup_job_free(daemon->cleanup_job);
         closer_free(daemon->closer);
         bus_door_free(daemon->bus_door);
         pam_door_free(daemon->pam_door);
         sd_event_unref(daemon->event);
-        account_cache_free(daemon->realm.account_cache);
-        relay_free(daemon->realm.relay);
-        handshakes_free(daemon->realm.handshakes);
-        footholds_free(daemon->realm.footholds);
-        challenges_free(daemon->realm.challenges);
-        limiter_free(daemon->realm.limiter);
-        trail_free(daemon->realm.trail);
-        keyring_free(daemon->realm.keyring);
+        account_cache_free(daemon->context.account_cache);
+        relay_free(daemon->context.relay);
+        oidc_authorizations_free(daemon->context.oidc_authorizations);
+        resource_table_free(daemon->context.resources);
+        challenges_free(daemon->context.challenges);
+        windows_free(daemon->context.windows);
+        audit_queue_free(daemon->context.audit_queue);
+        keyring_free(daemon->context.keyring);
         store_close(daemon->store);
         closep(&daemon->state_lock);
         config_free(daemon->config);
 }
 
 /* Derived from the machine ID, which is not meant to be shown. A host name can change, and can be long. */
-static void name_host(Realm *realm) {
+static void name_host(Context *context) {
         const sd_id128_t application =
                 SD_ID128_MAKE(5d, 0b, 6e, 41, c2, 7a, 4f, 93, b8, 16, e9, 3c, a4, 70, d5, 2f);
         char text[SD_ID128_STRING_MAX];
@@ -70,7 +70,7 @@ static void name_host(Realm *realm) {
         if (sd_id128_get_machine_app_specific(application, &id) < 0)
                 log_warning(
                         "This machine has no ID, so only the signing key tells its tokens from another's.");
-        snprintf(realm->host_audience, sizeof realm->host_audience, "host:%.16s",
+        snprintf(context->host_audience, sizeof context->host_audience, "host:%.16s",
                  sd_id128_to_string(id, text));
 }
 
@@ -97,17 +97,17 @@ static bool open_state(Daemon *daemon, const char *folder) {
         if (!daemon->store || store_last_audit_id(daemon->store, &last_audit_id) != VERDICT_OK)
                 return false;
 
-        daemon->realm.trail = trail_new(last_audit_id);
-        daemon->realm.keyring = keyring_open(folder, clock_now(&(Instant){}).wall / SECOND);
-        daemon->realm.limiter = limiter_new();
-        daemon->realm.challenges = challenges_new();
-        daemon->realm.footholds = footholds_open(getenv("RUNTIME_DIRECTORY"));
-        daemon->realm.handshakes = handshakes_new();
-        daemon->realm.relay = relay_new(daemon->paths->relay_socket);
-        daemon->realm.account_cache = account_cache_new();
-        return daemon->realm.account_cache && daemon->realm.handshakes && daemon->realm.relay &&
-               daemon->realm.footholds && daemon->realm.trail && daemon->realm.keyring &&
-               daemon->realm.limiter && daemon->realm.challenges;
+        daemon->context.audit_queue = audit_queue_new(last_audit_id);
+        daemon->context.keyring = keyring_open(folder, clock_now(&(Instant){}).wall / SECOND);
+        daemon->context.windows = windows_new();
+        daemon->context.challenges = challenges_new();
+        daemon->context.resources = resource_table_open(getenv("RUNTIME_DIRECTORY"));
+        daemon->context.oidc_authorizations = oidc_authorizations_new();
+        daemon->context.relay = relay_new(daemon->paths->relay_socket);
+        daemon->context.account_cache = account_cache_new();
+        return daemon->context.account_cache && daemon->context.oidc_authorizations &&
+               daemon->context.relay && daemon->context.resources && daemon->context.audit_queue &&
+               daemon->context.keyring && daemon->context.windows && daemon->context.challenges;
 }
 
 static Verdict update_keys(Request *request) {
@@ -120,10 +120,10 @@ static void on_request_ended(const Report *report, const Caller *caller, Verdict
         closer_notice(daemon->closer, report);
         if (verdict == VERDICT_TOKEN_REUSED)
                 bus_door_signal_reuse(daemon->bus_door, report->audit.session_id);
-        if (report->order.purpose != PURPOSE_NONE)
-                postman_take(daemon->postman, &report->order, caller);
+        if (report->mail_request.purpose != PURPOSE_NONE)
+                mail_queue_add(daemon->mail_queue, &report->mail_request, caller);
         if (report->import_cancelled)
-                janitor_clear_imports(daemon->janitor);
+                cleanup_job_clear_imports(daemon->cleanup_job);
 }
 
 static int on_reload(sd_event_source *source, const struct signalfd_siginfo *signal, void *userdata) {
@@ -136,17 +136,17 @@ static int on_reload(sd_event_source *source, const struct signalfd_siginfo *sig
                 return 0;
         }
 
-        const Config *old = daemon->realm.config;
+        const Config *old = daemon->context.config;
         config->replaced = daemon->config;
-        daemon->realm.config = daemon->config = config;
+        daemon->context.config = daemon->config = config;
         if (dispatch_and_wait(daemon->dispatcher, &(Request){ .run = update_keys }) != VERDICT_OK) {
                 log_error("Cannot make the keys that it asks for. Going on with the old configuration.");
-                daemon->realm.config = old;
+                daemon->context.config = old;
                 return 0;
         }
 
         dispatcher_reconfigure(daemon->dispatcher);
-        janitor_reconfigure(daemon->janitor);
+        cleanup_job_reconfigure(daemon->cleanup_job);
         log_info("The configuration is reloaded.");
         return 0;
 }
@@ -174,21 +174,21 @@ static bool start_serving(Daemon *daemon, const Paths *paths) {
         if (sd_event_new(&daemon->event) < 0 || !watch_signals(daemon))
                 return false;
 
-        daemon->dispatcher = dispatcher_new(daemon->event, &daemon->realm, daemon->store, paths->state);
+        daemon->dispatcher = dispatcher_new(daemon->event, &daemon->context, daemon->store, paths->state);
         if (!daemon->dispatcher)
                 return false;
-        /* On a full disk, say. Login tokens need no key, and the janitor tries again. */
+        /* On a full disk, say. Login tokens need no key, and the clean-up job tries again. */
         if (dispatch_and_wait(daemon->dispatcher, &(Request){ .run = update_keys }) != VERDICT_OK)
                 log_error("Cannot update the signing keys. Going on with those that there are.");
-        daemon->closer = closer_new(daemon->event, daemon->dispatcher, daemon->realm.footholds);
+        daemon->closer = closer_new(daemon->event, daemon->dispatcher, daemon->context.resources);
         if (!daemon->closer)
                 return false;
         daemon->pam_door = pam_door_new(daemon->event, daemon->dispatcher, paths->socket);
         daemon->bus_door = bus_door_new(daemon->event, daemon->dispatcher, daemon->closer);
-        daemon->janitor = janitor_new(daemon->event, daemon->dispatcher, &daemon->realm);
-        daemon->postman = postman_new(daemon->event, daemon->dispatcher);
+        daemon->cleanup_job = cleanup_job_new(daemon->event, daemon->dispatcher, &daemon->context);
+        daemon->mail_queue = mail_queue_new(daemon->event, daemon->dispatcher);
         dispatcher_set_observer(daemon->dispatcher, on_request_ended, daemon);
-        return daemon->pam_door && daemon->bus_door && daemon->janitor && daemon->postman &&
+        return daemon->pam_door && daemon->bus_door && daemon->cleanup_job && daemon->mail_queue &&
                watchdog_start(daemon->event, daemon->dispatcher) >= 0;
 }
 
@@ -197,10 +197,10 @@ int daemon_run(const Paths *paths, Config *config) {
                 .paths = paths,
                 .config = config,
                 .state_lock = -1,
-                .realm = { .config = config, .meter = &daemon.meter, .marks_folder = paths->marks },
+                .context = { .config = config, .metrics = &daemon.metrics, .marks_folder = paths->marks },
         };
 
-        name_host(&daemon.realm);
+        name_host(&daemon.context);
         profile_load_locale();
         if (!open_state(&daemon, paths->state))
                 return EX_DATAERR;

@@ -85,7 +85,7 @@ static int authenticate(pam_handle_t *pamh, const Options *options) {
 
         if (token_parse(strempty(answer), &token) != TOKEN_NONE)
                 return try_token(pamh, options, token.text, token.kind == TOKEN_REFRESH);
-        if (is_chain(strempty(answer)))
+        if (is_rotation_answer(strempty(answer)))
                 return try_token(pamh, options, answer, true);
         if (options->provider && isempty(answer))
                 return try_provider(pamh, options);

@@ -53,7 +53,7 @@ int rotation_begin(pam_handle_t *pamh, const Options *options, const char *answe
                 return set_state(pamh, NULL, false);
         /* A client that made the successor relies on it once it is in, whichever stages ran, and may be back
          * with it before this login has gone any further. */
-        if (offer_now || is_chain(answer))
+        if (offer_now || is_rotation_answer(answer))
                 return offer(pamh, options, answer);
 
         _cleanup_(wipe_and_freep) char *copy = strdup(answer);

@@ -8,7 +8,7 @@
 Status askpass_run(void) {
         SIGN_IN(sign_in);
 
-        TRY(sign_in_open(&sign_in, false));
+        TRY(sign_in_load_fresh(&sign_in, false));
 
         /* An answer that is sure to be refused would count against the user, three times. */
         const char *scope = json_text(sign_in.grant, "scope");

@@ -52,7 +52,7 @@ static void warn_of_saved_privilege(const SignIn *sign_in) {
                 if (words_contain(json_text(sign_in->grant, "scope"), word.text))
                         notice("Warning: this sign-in opens %s, and any login as your uid can read it in %s. "
                                "\"authtok logout\" ends it.",
-                               word.text, sign_in->vault.path);
+                               word.text, sign_in->cache.path);
 }
 
 /* Or "authtok logout" would leave it open, with whatever scope it has. */
@@ -63,7 +63,7 @@ static void end_replaced(const json_t *grant) {
 }
 
 static Status save(const Invocation *invocation, SignIn *sign_in, json_t *grant) {
-        _cleanup_(closep) int fd = openat(sign_in->vault.folder, sign_in->vault.name, O_RDONLY | O_CLOEXEC);
+        _cleanup_(closep) int fd = openat(sign_in->cache.folder, sign_in->cache.name, O_RDONLY | O_CLOEXEC);
         json_auto_t *replaced = fd < 0 ? NULL : json_load_whole(fd);
 
         TRY(sign_in_save(sign_in, grant));

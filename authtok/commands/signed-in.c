@@ -21,7 +21,7 @@ static Status report(const Invocation *invocation, const SignIn *sign_in, const 
 static Status run_token(Invocation *invocation) {
         SIGN_IN(sign_in);
 
-        TRY(sign_in_open(&sign_in, false));
+        TRY(sign_in_load_fresh(&sign_in, false));
         json_object_del(sign_in.grant, "refresh_token");
         if (invocation->json)
                 return output_json(sign_in.grant);
@@ -32,7 +32,7 @@ static Status run_token(Invocation *invocation) {
 static Status run_refresh(Invocation *invocation) {
         SIGN_IN(sign_in);
 
-        TRY(sign_in_open(&sign_in, true));
+        TRY(sign_in_load_fresh(&sign_in, true));
         return report(invocation, &sign_in, "Refreshed.");
 }
 
@@ -40,7 +40,7 @@ static Status run_whoami(Invocation *invocation) {
         json_auto_t *user = NULL;
         SIGN_IN(sign_in);
 
-        TRY(sign_in_open(&sign_in, false));
+        TRY(sign_in_load_fresh(&sign_in, false));
         TRY(client_call(BUS_AUTH, "Me", "s", json_pack("[s]", sign_in_access_token(&sign_in)), &user));
         return print_user(invocation, user);
 }
@@ -51,12 +51,12 @@ static Status run_passwd(Invocation *invocation) {
         SECRET(password);
 
         /* Find out before the prompts, and hold no lock during them. */
-        TRY(sign_in_open(&sign_in, false));
+        TRY(sign_in_load_fresh(&sign_in, false));
         sign_in_close(&sign_in);
         TRY(input_password("Current authtok password: ", &current));
         TRY(input_new_password(&password));
 
-        TRY(sign_in_open(&sign_in, false));
+        TRY(sign_in_load_fresh(&sign_in, false));
         TRY(sign_in_renew(&sign_in, "ChangePassword", "sss",
                           json_pack("[sss]", sign_in_access_token(&sign_in), current.text, password.text)));
         return report(invocation, &sign_in,
@@ -71,7 +71,7 @@ static Status run_logout(Invocation *invocation) {
         if (sign_in.grant) {
                 TRY(client_call(BUS_AUTH, "Logout", "s",
                                 json_pack("[s]", json_text(sign_in.grant, "refresh_token")), NULL));
-                TRY(vault_delete(&sign_in.vault));
+                TRY(credential_cache_delete(&sign_in.cache));
         }
 
         json_auto_t *result = json_pack("{sb}", "was_signed_in", sign_in.grant != NULL);

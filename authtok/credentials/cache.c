@@ -42,64 +42,64 @@ static Status open_folder(char *path, int *ret) {
         return STATUS_DONE;
 }
 
-bool vault_exists(const char *name) {
+bool credential_cache_exists(const char *name) {
         char folder[PATH_MAX], path[PATH_MAX];
 
         return find_folder(folder) && snprintf(path, sizeof path, "%s/%s.json", folder, name) < PATH_MAX &&
                access(path, F_OK) == 0;
 }
 
-Status vault_open(const char *name, Vault *vault) {
+Status credential_cache_open(const char *name, CredentialCache *cache) {
         char folder[PATH_MAX], lock_name[NAME_MAX + 1];
 
         if (!find_folder(folder))
                 return fail(STATUS_REFUSED,
                             "there is no home folder to keep credentials in: set XDG_STATE_HOME");
-        TRY(open_folder(folder, &vault->folder));
+        TRY(open_folder(folder, &cache->folder));
 
-        snprintf(vault->name, sizeof vault->name, "%s.json", name);
-        snprintf(vault->path, sizeof vault->path, "%s/%s", folder, vault->name);
+        snprintf(cache->name, sizeof cache->name, "%s.json", name);
+        snprintf(cache->path, sizeof cache->path, "%s/%s", folder, cache->name);
         snprintf(lock_name, sizeof lock_name, "%s.lock", name);
 
         /* Not on the file itself, which is replaced. */
-        vault->lock = openat(vault->folder, lock_name, O_RDWR | O_CREAT | O_CLOEXEC | O_NOFOLLOW, 0600);
-        if (vault->lock < 0 || flock(vault->lock, LOCK_EX) < 0)
-                return fail(STATUS_REFUSED, "cannot lock %s: %s", vault->path, strerror(errno));
+        cache->lock = openat(cache->folder, lock_name, O_RDWR | O_CREAT | O_CLOEXEC | O_NOFOLLOW, 0600);
+        if (cache->lock < 0 || flock(cache->lock, LOCK_EX) < 0)
+                return fail(STATUS_REFUSED, "cannot lock %s: %s", cache->path, strerror(errno));
         return STATUS_DONE;
 }
 
-void vault_close(Vault *vault) {
-        closep(&vault->lock);
-        closep(&vault->folder);
-        vault->lock = vault->folder = -1;
+void credential_cache_close(CredentialCache *cache) {
+        closep(&cache->lock);
+        closep(&cache->folder);
+        cache->lock = cache->folder = -1;
 }
 
-Status vault_read(const Vault *vault, json_t **ret) {
-        _cleanup_(closep) int fd = openat(vault->folder, vault->name, O_RDONLY | O_CLOEXEC);
+Status credential_cache_read(const CredentialCache *cache, json_t **ret) {
+        _cleanup_(closep) int fd = openat(cache->folder, cache->name, O_RDONLY | O_CLOEXEC);
 
         *ret = NULL;
         if (fd < 0)
                 return errno == ENOENT
                                ? STATUS_DONE
-                               : fail(STATUS_REFUSED, "cannot read %s: %s", vault->path, strerror(errno));
+                               : fail(STATUS_REFUSED, "cannot read %s: %s", cache->path, strerror(errno));
 
         json_auto_t *content = json_load_whole(fd);
         if (!json_is_object(content))
                 return fail(STATUS_REFUSED, "%s is damaged: delete it, and sign in or save the token again",
-                            vault->path);
+                            cache->path);
         *ret = TAKE(content);
         return STATUS_DONE;
 }
 
-Status vault_write(const Vault *vault, const json_t *content) {
+Status credential_cache_write(const CredentialCache *cache, const json_t *content) {
         _cleanup_(json_text_freep) char *text = content ? json_dumps(content, JSON_INDENT(2)) : NULL;
-        int r = text ? file_replace(vault->folder, vault->name, text, strlen(text)) : -ENOMEM;
+        int r = text ? file_replace(cache->folder, cache->name, text, strlen(text)) : -ENOMEM;
 
-        return r < 0 ? fail(STATUS_REFUSED, "cannot write %s: %s", vault->path, strerror(-r)) : STATUS_DONE;
+        return r < 0 ? fail(STATUS_REFUSED, "cannot write %s: %s", cache->path, strerror(-r)) : STATUS_DONE;
 }
 
-Status vault_delete(const Vault *vault) {
-        if (unlinkat(vault->folder, vault->name, 0) < 0 && errno != ENOENT)
-                return fail(STATUS_REFUSED, "cannot delete %s: %s", vault->path, strerror(errno));
+Status credential_cache_delete(const CredentialCache *cache) {
+        if (unlinkat(cache->folder, cache->name, 0) < 0 && errno != ENOENT)
+                return fail(STATUS_REFUSED, "cannot delete %s: %s", cache->path, strerror(errno));
         return STATUS_DONE;
 }

@@ -7,20 +7,20 @@
 
 #include "authtok/cli/command.h"
 
-typedef struct Vault {
+typedef struct CredentialCache {
         int folder, lock;
         char name[NAME_MAX + 1];
         char path[PATH_MAX]; /* For messages. */
-} Vault;
+} CredentialCache;
 
 /* Makes no folder and no lock. */
-bool vault_exists(const char *name);
+bool credential_cache_exists(const char *name);
 
-/* Waits for the lock, and holds it until vault_close(). */
-Status vault_open(const char *name, Vault *vault);
-void vault_close(Vault *vault);
+/* Waits for the lock, and holds it until credential_cache_close(). */
+Status credential_cache_open(const char *name, CredentialCache *cache);
+void credential_cache_close(CredentialCache *cache);
 
 /* Gives NULL if nothing is saved. */
-Status vault_read(const Vault *vault, json_t **ret);
-Status vault_write(const Vault *vault, const json_t *content);
-Status vault_delete(const Vault *vault);
+Status credential_cache_read(const CredentialCache *cache, json_t **ret);
+Status credential_cache_write(const CredentialCache *cache, const json_t *content);
+Status credential_cache_delete(const CredentialCache *cache);

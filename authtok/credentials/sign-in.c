@@ -8,23 +8,23 @@
 /* A token that is about to expire would do so on its way to whoever asked for it. */
 #define MARGIN_SECONDS 30
 
-#define VAULT_NAME "sign-in"
+#define CACHE_NAME "sign-in"
 
 void sign_in_close(SignIn *sign_in) {
         json_decref(TAKE(sign_in->grant));
-        vault_close(&sign_in->vault);
+        credential_cache_close(&sign_in->cache);
 }
 
 Status sign_in_lock(SignIn *sign_in) {
-        return vault_open(VAULT_NAME, &sign_in->vault);
+        return credential_cache_open(CACHE_NAME, &sign_in->cache);
 }
 
 Status sign_in_load(SignIn *sign_in) {
         /* Not being signed in takes no home folder. */
-        if (!vault_exists(VAULT_NAME))
+        if (!credential_cache_exists(CACHE_NAME))
                 return STATUS_DONE;
         TRY(sign_in_lock(sign_in));
-        return vault_read(&sign_in->vault, &sign_in->grant);
+        return credential_cache_read(&sign_in->cache, &sign_in->grant);
 }
 
 const char *sign_in_access_token(const SignIn *sign_in) {
@@ -46,7 +46,7 @@ Status sign_in_save(SignIn *sign_in, json_t *grant) {
 
         json_decref(sign_in->grant);
         sign_in->grant = json_incref(grant);
-        return vault_write(&sign_in->vault, grant);
+        return credential_cache_write(&sign_in->cache, grant);
 }
 
 Status sign_in_renew(SignIn *sign_in, const char *method, const char *signature, json_t *arguments) {
@@ -55,7 +55,7 @@ Status sign_in_renew(SignIn *sign_in, const char *method, const char *signature,
         /* The new grant is all that is left once the call is made. So hold off Ctrl-C until it is saved, and
          * find out beforehand whether it can be. */
         HOLD_INTERRUPTS();
-        TRY(vault_write(&sign_in->vault, sign_in->grant));
+        TRY(credential_cache_write(&sign_in->cache, sign_in->grant));
 
         TRY(client_try_token(method, signature, TAKE(owned), &grant));
         if (!grant)
@@ -69,7 +69,7 @@ static bool is_about_to_expire(const json_t *claims) {
         return left < MARGIN_SECONDS && 2 * left <= json_number(claims, "exp") - json_number(claims, "iat");
 }
 
-Status sign_in_open(SignIn *sign_in, bool force_refresh) {
+Status sign_in_load_fresh(SignIn *sign_in, bool force_refresh) {
         json_auto_t *claims = NULL;
 
         TRY(sign_in_load(sign_in));

@@ -6,12 +6,12 @@
 #include "authtok/credentials/cache.h"
 
 typedef struct SignIn {
-        Vault vault;
+        CredentialCache cache;
         json_t *grant;
 } SignIn;
 
 void sign_in_close(SignIn *sign_in);
-#define SIGN_IN(name) _cleanup_(sign_in_close) SignIn name = { .vault = { .folder = -1, .lock = -1 } }
+#define SIGN_IN(name) _cleanup_(sign_in_close) SignIn name = { .cache = { .folder = -1, .lock = -1 } }
 
 /* Takes the lock, and reads nothing. */
 Status sign_in_lock(SignIn *sign_in);
@@ -20,7 +20,7 @@ Status sign_in_lock(SignIn *sign_in);
 Status sign_in_load(SignIn *sign_in);
 
 /* As sign_in_load(), but fails if there is none, and makes sure that the access token is good. */
-Status sign_in_open(SignIn *sign_in, bool force_refresh);
+Status sign_in_load_fresh(SignIn *sign_in, bool force_refresh);
 
 /* Makes a call that returns a grant, and saves that. Takes the arguments. */
 Status sign_in_renew(SignIn *sign_in, const char *method, const char *signature, json_t *arguments);

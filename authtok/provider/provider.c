@@ -43,18 +43,18 @@ static Status begin(const char *provider, const char *redirect_uri, json_t **ret
                            json_pack("[s{ss*}]", provider, "redirect_uri", redirect_uri), ret);
 }
 
-static Status go_by_browser(const char *provider, uint16_t port, json_t *options, json_t **ret_invitation) {
+static Status go_by_browser(const char *provider, uint16_t port, json_t *options, json_t **ret_prompt) {
         _cleanup_(loopback_close) Loopback loopback = { .fd = -1, .port = port };
         _cleanup_(query_wipe) Query query, value;
 
         TRY(loopback_open(&loopback));
-        TRY(begin(provider, loopback.uri, ret_invitation));
+        TRY(begin(provider, loopback.uri, ret_prompt));
 
-        const json_t *invitation = *ret_invitation;
+        const json_t *oidc_prompt = *ret_prompt;
         notice("Sign in in your browser. If it does not open, use --device, or go to");
-        notice("%s", json_text(invitation, "url"));
-        (void) shell(OPEN_URL, json_text(invitation, "url"));
-        TRY(loopback_await(&loopback, json_text(invitation, "state"), json_number(invitation, "expires_in"),
+        notice("%s", json_text(oidc_prompt, "url"));
+        (void) shell(OPEN_URL, json_text(oidc_prompt, "url"));
+        TRY(loopback_await(&loopback, json_text(oidc_prompt, "state"), json_number(oidc_prompt, "expires_in"),
                            &query));
 
         if (url_get_parameter(query.text, "iss", value.text, sizeof value.text))
@@ -65,13 +65,13 @@ static Status go_by_browser(const char *provider, uint16_t port, json_t *options
                                     ? value.text
                                     : "nothing");
         TRY(set_text(options, "code", value.text));
-        return set_text(options, "state", json_text(invitation, "state"));
+        return set_text(options, "state", json_text(oidc_prompt, "state"));
 }
 
-static Status go_by_code(const char *provider, json_t **ret_invitation) {
-        TRY(begin(provider, NULL, ret_invitation));
-        notice("Open %s and enter the code %s", json_text(*ret_invitation, "url"),
-               json_text(*ret_invitation, "user_code"));
+static Status go_by_code(const char *provider, json_t **ret_prompt) {
+        TRY(begin(provider, NULL, ret_prompt));
+        notice("Open %s and enter the code %s", json_text(*ret_prompt, "url"),
+               json_text(*ret_prompt, "user_code"));
         return STATUS_DONE;
 }
 
@@ -108,7 +108,7 @@ static Status finish(const char *attempt, json_t *options, json_t **ret_grant) {
 
 Status provider_sign_in(const char *provider, const char *name, bool device, json_t *options,
                         json_t **ret_grant) {
-        json_auto_t *invitation = NULL;
+        json_auto_t *oidc_prompt = NULL;
         bool by_browser = false;
         uint16_t port = 0;
 
@@ -116,7 +116,7 @@ Status provider_sign_in(const char *provider, const char *name, bool device, jso
                 TRY(ask_to_link(name, options));
         if (!device && shell(HAS_BROWSER, ""))
                 TRY(offers_code_flow(provider, &by_browser, &port));
-        TRY(by_browser ? go_by_browser(provider, port, options, &invitation)
-                       : go_by_code(provider, &invitation));
-        return finish(json_text(invitation, "attempt"), options, ret_grant);
+        TRY(by_browser ? go_by_browser(provider, port, options, &oidc_prompt)
+                       : go_by_code(provider, &oidc_prompt));
+        return finish(json_text(oidc_prompt, "attempt"), options, ret_grant);
 }

@@ -16,16 +16,16 @@
 /* The file has "destination", "tokens" (oldest first), and during a turn "turn": { "ssh", "since", "doubted",
  * and a member for each method that was answered }. */
 typedef struct Saved {
-        Vault vault;
+        CredentialCache cache;
         json_t *content;
 } Saved;
 
 static void saved_close(Saved *saved) {
         json_decref(TAKE(saved->content));
-        vault_close(&saved->vault);
+        credential_cache_close(&saved->cache);
 }
 
-#define SAVED(name) _cleanup_(saved_close) Saved name = { .vault = { .folder = -1, .lock = -1 } }
+#define SAVED(name) _cleanup_(saved_close) Saved name = { .cache = { .folder = -1, .lock = -1 } }
 
 /* A destination can hold any character, and be longer than a file's name. */
 static void name_file(const char *destination, char ret[NAME_MAX]) {
@@ -38,12 +38,12 @@ static Status lock(const char *destination, Saved *saved) {
         char name[NAME_MAX];
 
         name_file(destination, name);
-        return vault_open(name, &saved->vault);
+        return credential_cache_open(name, &saved->cache);
 }
 
 static Status load(const char *destination, Saved *saved) {
         TRY(lock(destination, saved));
-        return vault_read(&saved->vault, &saved->content);
+        return credential_cache_read(&saved->cache, &saved->content);
 }
 
 Status saved_token_set(const char *destination, const Token *token) {
@@ -53,21 +53,21 @@ Status saved_token_set(const char *destination, const Token *token) {
         TRY(lock(destination, &saved));
         saved.content =
                 json_pack("{ss s[s]}", "destination", TEXT_ESCAPE(destination, shown), "tokens", token->text);
-        return vault_write(&saved.vault, saved.content);
+        return credential_cache_write(&saved.cache, saved.content);
 }
 
 bool saved_token_exists(const char *destination) {
         char name[NAME_MAX];
 
         name_file(destination, name);
-        return vault_exists(name);
+        return credential_cache_exists(name);
 }
 
 Status saved_token_forget(const char *destination) {
         SAVED(saved);
 
         TRY(lock(destination, &saved));
-        return vault_delete(&saved.vault);
+        return credential_cache_delete(&saved.cache);
 }
 
 static json_t *turn_of(const Saved *saved, const char *ssh) {
@@ -107,8 +107,8 @@ static bool begin_turn(json_t *content, json_t *tokens, const char *ssh) {
         _cleanup_(token_wipe) Token successor;
 
         /* After so many failures in a row, the current one is most likely among the first or the latest. */
-        while (json_array_size(tokens) > CHAIN_MAX)
-                json_array_remove(tokens, CHAIN_MAX / 2);
+        while (json_array_size(tokens) > ROTATION_ANSWER_TOKENS_MAX)
+                json_array_remove(tokens, ROTATION_ANSWER_TOKENS_MAX / 2);
 
         secret_new_refresh_token(&successor);
         return (!rotates(tokens) || json_array_append_new(tokens, json_string(successor.text)) == 0) &&
@@ -116,12 +116,12 @@ static bool begin_turn(json_t *content, json_t *tokens, const char *ssh) {
                                    json_pack("{ss sI}", "ssh", ssh, "since", (json_int_t) time(NULL))) == 0;
 }
 
-static void format_chain(const json_t *tokens, Secret *ret) {
+static void format_answer(const json_t *tokens, Secret *ret) {
         size_t last = json_array_size(tokens) - 1;
         Digest digest = digest_of(token_at(tokens, last));
         char *end = ret->text;
 
-        for (size_t i = 0; i < last && i < CHAIN_MAX; i++)
+        for (size_t i = 0; i < last && i < ROTATION_ANSWER_TOKENS_MAX; i++)
                 end += snprintf(end, REFRESH_TOKEN_LENGTH + 2, "%.*s.", REFRESH_TOKEN_LENGTH,
                                 token_at(tokens, i));
         digest_format(&digest, end);
@@ -140,9 +140,9 @@ Status saved_token_answer(const char *destination, const char *ssh, const char *
         if ((!turn_of(&saved, ssh) && !begin_turn(saved.content, tokens, ssh)) ||
             json_object_set_new(turn_of(&saved, ssh), method, json_true()) < 0)
                 return fail(STATUS_REFUSED, "out of memory");
-        TRY(vault_write(&saved.vault, saved.content));
+        TRY(credential_cache_write(&saved.cache, saved.content));
         if (rotates(tokens))
-                format_chain(tokens, ret);
+                format_answer(tokens, ret);
         else
                 TEXT_COPY(token_at(tokens, 0), ret->text);
         return STATUS_DONE;
@@ -156,7 +156,7 @@ Status saved_token_doubt(const char *destination, const char *ssh) {
                 return STATUS_DONE;
         if (json_object_set_new(turn_of(&saved, ssh), "doubted", json_true()) < 0)
                 return fail(STATUS_REFUSED, "out of memory");
-        return vault_write(&saved.vault, saved.content);
+        return credential_cache_write(&saved.cache, saved.content);
 }
 
 Status saved_token_confirm(const char *destination, const char *ssh) {
@@ -173,5 +173,5 @@ Status saved_token_confirm(const char *destination, const char *ssh) {
         while (json_array_size(tokens) > (doubted ? KEPT_IN_DOUBT : 1))
                 json_array_remove(tokens, doubted ? 1 : 0);
         json_object_del(saved.content, "turn");
-        return vault_write(&saved.vault, saved.content);
+        return credential_cache_write(&saved.cache, saved.content);
 }

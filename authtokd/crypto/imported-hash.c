@@ -56,13 +56,13 @@ static bool base64(const char **rest, size_t min_bytes) {
 }
 
 static Finding check_argon2id(const char *rest) {
-        int64_t memory, passes, lanes;
+        int64_t memory, passes, workers;
 
         if (!plain_number(&rest, "v=19$m=", &memory) || !plain_number(&rest, ",t=", &passes) ||
-            !plain_number(&rest, ",p=", &lanes) || passes < 1 || lanes < 1 || memory < 8 * lanes ||
+            !plain_number(&rest, ",p=", &workers) || passes < 1 || workers < 1 || memory < 8 * workers ||
             !base64(&rest, 8) || !base64(&rest, 16) || *rest)
                 return DAMAGED;
-        return memory > MEMORY_MAX_KIB || memory * passes > ARGON2_WORK_MAX_KIB || lanes > ARGON2_LANES_MAX
+        return memory > MEMORY_MAX_KIB || memory * passes > ARGON2_WORK_MAX_KIB || workers > ARGON2_LANES_MAX
                        ? TOO_COSTLY
                        : GOOD;
 }

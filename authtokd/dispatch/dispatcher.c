@@ -14,12 +14,12 @@ static const struct {
         const char *name;
         Verdict need;
         size_t n_threads, queue_max;
-} lanes[N_LANES] = {
-        [LANE_WRITER] = { "writer", VERDICT_NEEDS_WRITER, 1, 8192 },
-        [LANE_HASHER] = { "hasher", VERDICT_NEEDS_HASHER, 1, 2 },
-        [LANE_READER] = { "reader", VERDICT_NEEDS_READER, 1, 1024 },
-        [LANE_MAILER] = { "mailer", VERDICT_NEEDS_MAILER, 4, 2048 },
-        [LANE_PROVIDER] = { "provider", VERDICT_NEEDS_PROVIDER, 8, 128 },
+} workers[N_WORKERS] = {
+        [WORKER_WRITER] = { "writer", VERDICT_NEEDS_WRITER, 1, 8192 },
+        [WORKER_HASHER] = { "hasher", VERDICT_NEEDS_HASHER, 1, 2 },
+        [WORKER_READER] = { "reader", VERDICT_NEEDS_READER, 1, 1024 },
+        [WORKER_MAILER] = { "mailer", VERDICT_NEEDS_MAILER, 4, 2048 },
+        [WORKER_PROVIDER] = { "provider", VERDICT_NEEDS_PROVIDER, 8, 128 },
 };
 
 typedef struct Flush {
@@ -30,9 +30,9 @@ typedef struct Flush {
 } Flush;
 
 struct Dispatcher {
-        const Realm *realm;
+        const Context *context;
         Store *store;
-        Pool *pools[N_LANES];
+        Pool *pools[N_WORKERS];
         Resolver *resolver;
         Observer *observer;
         void *observer_data;
@@ -49,34 +49,34 @@ static Instant tick(Dispatcher *dispatcher) {
         return now;
 }
 
-static void execute(Dispatcher *dispatcher, Request *request, Store *store, Lane lane) {
+static void execute(Dispatcher *dispatcher, Request *request, Store *store, Worker worker) {
         Flow *flow = &request->flow;
 
-        flow->realm = dispatcher->realm;
+        flow->context = dispatcher->context;
         flow->store = store;
-        flow->lane = lane;
+        flow->worker = worker;
         flow->accounts = &request->accounts;
         flow->now = tick(dispatcher);
         flow->report = (Report){};
         request->verdict = store && store_check(store) == VERDICT_OK ? request->run(request) : VERDICT_FAULT;
 }
 
-/* LANE_LOOP, unless the verdict asks for another. */
-static Lane lane_for(Verdict verdict) {
-        for (Lane lane = LANE_WRITER; lane < N_LANES; lane++)
-                if (lanes[lane].need == verdict)
-                        return lane;
-        return LANE_LOOP;
+/* WORKER_LOOP, unless the verdict asks for another. */
+static Worker worker_for(Verdict verdict) {
+        for (Worker worker = WORKER_WRITER; worker < N_WORKERS; worker++)
+                if (workers[worker].need == verdict)
+                        return worker;
+        return WORKER_LOOP;
 }
 
 static void execute_in_pool(Request *request, Store *store, void *dispatcher) {
-        execute(dispatcher, request, store, lane_for(request->verdict));
+        execute(dispatcher, request, store, worker_for(request->verdict));
 }
 
 static void schedule_flush(Dispatcher *dispatcher) {
         Flush *flush = &dispatcher->flush;
 
-        if (!flush->due && !trail_is_empty(dispatcher->realm->trail))
+        if (!flush->due && !audit_queue_is_empty(dispatcher->context->audit_queue))
                 flush->due = sd_event_source_set_time_relative(flush->timer, FLUSH_DELAY) >= 0 &&
                              sd_event_source_set_enabled(flush->timer, SD_EVENT_ONESHOT) >= 0;
 }
@@ -90,12 +90,12 @@ static void conclude(Dispatcher *dispatcher, Request *request) {
         audit_complete(&report.audit, request->flow.now.wall, request->flow.caller.origin, verdict);
         if (!isempty(report.audit.event) && !report.audit_stored && verdict != VERDICT_OK &&
             verdict != VERDICT_NEEDS_AUTHORIZATION)
-                limit_record(&request->flow, &report.audit);
+                rate_limit_record(&request->flow, &report.audit);
         bool audited = !isempty(report.audit.event);
 
         if (verdict != VERDICT_NEEDS_AUTHORIZATION)
-                meter_count(dispatcher->realm->meter, report.operation, verdict, report.audit.locks_out,
-                            clock_uptime() - request->began_at);
+                metrics_count(dispatcher->context->metrics, report.metric, verdict, report.audit.locks_out,
+                              clock_uptime() - request->began_at);
 
         /* The reply comes first: the caller need not wait for the journal. */
         request->finish(request, verdict);
@@ -107,21 +107,21 @@ static void conclude(Dispatcher *dispatcher, Request *request) {
         if (dispatcher->observer)
                 dispatcher->observer(&report, &caller, verdict, dispatcher->observer_data);
         if ((audited && !report.audit_stored) || report.session_used) {
-                trail_enqueue(dispatcher->realm->trail, &report.audit, report.session_used);
+                audit_queue_add(dispatcher->context->audit_queue, &report.audit, report.session_used);
                 schedule_flush(dispatcher);
         }
 }
 
 static void route(Request *request, void *userdata) {
         Dispatcher *dispatcher = userdata;
-        Lane lane = lane_for(request->verdict);
+        Worker worker = worker_for(request->verdict);
 
         if (request->verdict == VERDICT_NEEDS_ACCOUNT && dispatcher->resolver) {
                 resolver_submit(dispatcher->resolver, request);
                 return;
         }
-        if (lane != LANE_LOOP || request->verdict == VERDICT_NEEDS_ACCOUNT) {
-                if (dispatcher->pools[lane] && pool_submit(dispatcher->pools[lane], request))
+        if (worker != WORKER_LOOP || request->verdict == VERDICT_NEEDS_ACCOUNT) {
+                if (dispatcher->pools[worker] && pool_submit(dispatcher->pools[worker], request))
                         return;
                 request->verdict = VERDICT_BUSY;
         }
@@ -131,7 +131,7 @@ static void route(Request *request, void *userdata) {
 static void run_on_loop(Request *request, void *userdata) {
         Dispatcher *dispatcher = userdata;
 
-        execute(dispatcher, request, dispatcher->store, LANE_LOOP);
+        execute(dispatcher, request, dispatcher->store, WORKER_LOOP);
         route(request, dispatcher);
 }
 
@@ -141,7 +141,7 @@ void dispatch(Dispatcher *dispatcher, Request *request) {
 }
 
 Verdict dispatch_and_wait(Dispatcher *dispatcher, Request *request) {
-        execute(dispatcher, request, dispatcher->store, LANE_WRITER);
+        execute(dispatcher, request, dispatcher->store, WORKER_WRITER);
         return request->verdict;
 }
 
@@ -151,14 +151,14 @@ void dispatcher_set_observer(Dispatcher *dispatcher, Observer *observer, void *u
 }
 
 void dispatcher_reconfigure(Dispatcher *dispatcher) {
-        const Config *config = dispatcher->realm->config;
+        const Config *config = dispatcher->context->config;
 
-        pool_resize(dispatcher->pools[LANE_HASHER], (size_t) config->hash_threads,
+        pool_resize(dispatcher->pools[WORKER_HASHER], (size_t) config->hash_threads,
                     (size_t) config->hash_queue);
 }
 
 usec_t dispatcher_stuck_for(Dispatcher *dispatcher) {
-        return pool_stuck_for(dispatcher->pools[LANE_WRITER]);
+        return pool_stuck_for(dispatcher->pools[WORKER_WRITER]);
 }
 
 static Verdict run_flush(Request *request) {
@@ -182,25 +182,25 @@ static int on_flush_timer(sd_event_source *source, uint64_t time, void *userdata
 }
 
 static bool start_pools(Dispatcher *dispatcher, sd_event *event, const char *store_folder) {
-        for (Lane lane = LANE_WRITER; lane < N_LANES; lane++) {
-                dispatcher->pools[lane] = pool_new(
-                        event, &(PoolSetup){ lanes[lane].name, store_folder, lanes[lane].n_threads,
-                                             lanes[lane].queue_max, execute_in_pool, route, dispatcher });
-                if (!dispatcher->pools[lane])
+        for (Worker worker = WORKER_WRITER; worker < N_WORKERS; worker++) {
+                dispatcher->pools[worker] = pool_new(
+                        event, &(PoolSetup){ workers[worker].name, store_folder, workers[worker].n_threads,
+                                             workers[worker].queue_max, execute_in_pool, route, dispatcher });
+                if (!dispatcher->pools[worker])
                         return false;
         }
         dispatcher_reconfigure(dispatcher);
-        dispatcher->resolver = resolver_new(event, dispatcher->realm, run_on_loop, dispatcher);
+        dispatcher->resolver = resolver_new(event, dispatcher->context, run_on_loop, dispatcher);
         return dispatcher->resolver;
 }
 
-Dispatcher *dispatcher_new(sd_event *event, const Realm *realm, Store *store, const char *store_folder) {
+Dispatcher *dispatcher_new(sd_event *event, const Context *context, Store *store, const char *store_folder) {
         Dispatcher *dispatcher = malloc(sizeof *dispatcher);
 
         if (!dispatcher)
                 return NULL;
         *dispatcher = (Dispatcher){
-                .realm = realm,
+                .context = context,
                 .store = store,
                 .flush = { .request = { .run = run_flush, .finish = finish_flush },
                            .dispatcher = dispatcher },
@@ -222,8 +222,8 @@ void dispatcher_free(Dispatcher *dispatcher) {
                 return;
 
         resolver_free(TAKE(dispatcher->resolver));
-        for (Lane lane = N_LANES - 1; lane > LANE_LOOP; lane--)
-                pool_free(TAKE(dispatcher->pools[lane]));
+        for (Worker worker = N_WORKERS - 1; worker > WORKER_LOOP; worker--)
+                pool_free(TAKE(dispatcher->pools[worker]));
         (void) dispatch_and_wait(dispatcher, &dispatcher->flush.request);
         sd_event_source_disable_unref(dispatcher->flush.timer);
         free(dispatcher);

@@ -8,8 +8,8 @@
 
 typedef struct Dispatcher Dispatcher;
 
-/* The store is the event loop's connection. Both it and the realm must outlive the dispatcher. */
-Dispatcher *dispatcher_new(sd_event *event, const Realm *realm, Store *store, const char *store_folder);
+/* The store is the event loop's connection. Both it and the context must outlive the dispatcher. */
+Dispatcher *dispatcher_new(sd_event *event, const Context *context, Store *store, const char *store_folder);
 
 /* May call finish() before it returns. */
 void dispatch(Dispatcher *dispatcher, Request *request);
@@ -21,7 +21,7 @@ Verdict dispatch_and_wait(Dispatcher *dispatcher, Request *request);
 typedef void Observer(const Report *report, const Caller *caller, Verdict verdict, void *userdata);
 void dispatcher_set_observer(Dispatcher *dispatcher, Observer *observer, void *userdata);
 
-/* Follows a change of the realm's configuration. */
+/* Follows a change of the context's configuration. */
 void dispatcher_reconfigure(Dispatcher *dispatcher);
 
 /* For how long the writer has been at one request. */

@@ -188,12 +188,12 @@ void resolver_submit(Resolver *resolver, Request *request) {
         resolver->done(request, resolver->userdata);
 }
 
-Resolver *resolver_new(sd_event *event, const Realm *realm, ResolverDone *done, void *userdata) {
+Resolver *resolver_new(sd_event *event, const Context *context, ResolverDone *done, void *userdata) {
         Resolver *resolver = malloc(sizeof *resolver);
 
         if (!resolver)
                 return NULL;
-        *resolver = (Resolver){ event, realm->marks_folder, realm->account_cache, done, userdata };
+        *resolver = (Resolver){ event, context->marks_folder, context->account_cache, done, userdata };
         TAILQ_INIT(&resolver->lookups);
         TAILQ_INIT(&resolver->waiters);
 

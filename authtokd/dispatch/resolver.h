@@ -15,7 +15,7 @@ typedef struct Resolver Resolver;
 
 typedef void ResolverDone(Request *request, void *userdata);
 
-Resolver *resolver_new(sd_event *event, const Realm *realm, ResolverDone *done, void *userdata);
+Resolver *resolver_new(sd_event *event, const Context *context, ResolverDone *done, void *userdata);
 
 /* Answers all that is unasked in the request, and then calls done(), perhaps before it returns. */
 void resolver_submit(Resolver *resolver, Request *request);

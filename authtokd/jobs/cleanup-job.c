@@ -11,90 +11,90 @@ static Verdict sweep_keys(Flow *flow, Sweep *sweep) {
         return flow_update_keys(flow);
 }
 
-static const struct Duty {
+static const struct TaskKind {
         Verdict (*flow)(Flow *flow, Sweep *sweep);
         bool frequent;
-} duties[] = {
+} kinds[] = {
         { flow_sweep_blacklist, true }, { sweep_keys, true },           { flow_sweep_imports, true },
         { flow_sweep_codes, false },    { flow_sweep_sessions, false }, { flow_sweep_audit, false },
 };
 
-typedef struct Chore {
+typedef struct Task {
         Request request;
-        const struct Duty *duty;
-        Janitor *janitor;
+        const struct TaskKind *kind;
+        CleanupJob *cleanup_job;
         sd_event_source *timer;
         Sweep sweep;
-} Chore;
+} Task;
 
-struct Janitor {
+struct CleanupJob {
         Dispatcher *dispatcher;
-        const Realm *realm;
-        Chore chores[ELEMENTSOF(duties)];
+        const Context *context;
+        Task tasks[ELEMENTSOF(kinds)];
 };
 
 static Verdict run(Request *request) {
-        Chore *chore = (Chore *) request;
+        Task *task = (Task *) request;
 
-        return chore->duty->flow(&request->flow, &chore->sweep);
+        return task->kind->flow(&request->flow, &task->sweep);
 }
 
 static void finish(Request *request, Verdict verdict) {
-        Chore *chore = (Chore *) request;
-        const Config *config = chore->janitor->realm->config;
+        Task *task = (Task *) request;
+        const Config *config = task->cleanup_job->context->config;
         usec_t delay = BATCH_DELAY;
 
-        if (verdict != VERDICT_OK || !chore->sweep.more) {
-                chore->sweep = (Sweep){};
-                delay = chore->duty->frequent ? config->blacklist_interval : config->cleanup_interval;
+        if (verdict != VERDICT_OK || !task->sweep.more) {
+                task->sweep = (Sweep){};
+                delay = task->kind->frequent ? config->blacklist_interval : config->cleanup_interval;
         }
-        sd_event_source_set_time_relative(chore->timer, (uint64_t) delay);
-        sd_event_source_set_enabled(chore->timer, SD_EVENT_ONESHOT);
+        sd_event_source_set_time_relative(task->timer, (uint64_t) delay);
+        sd_event_source_set_enabled(task->timer, SD_EVENT_ONESHOT);
 }
 
 static int on_timer(sd_event_source *source, uint64_t time, void *userdata) {
-        Chore *chore = userdata;
+        Task *task = userdata;
 
-        dispatch(chore->janitor->dispatcher, &chore->request);
+        dispatch(task->cleanup_job->dispatcher, &task->request);
         return 0;
 }
 
-Janitor *janitor_new(sd_event *event, Dispatcher *dispatcher, const Realm *realm) {
-        Janitor *janitor = calloc(1, sizeof *janitor);
+CleanupJob *cleanup_job_new(sd_event *event, Dispatcher *dispatcher, const Context *context) {
+        CleanupJob *cleanup_job = calloc(1, sizeof *cleanup_job);
 
-        if (!janitor)
+        if (!cleanup_job)
                 return NULL;
-        janitor->dispatcher = dispatcher;
-        janitor->realm = realm;
+        cleanup_job->dispatcher = dispatcher;
+        cleanup_job->context = context;
 
-        for (size_t i = 0; i < ELEMENTSOF(duties); i++) {
-                Chore *chore = &janitor->chores[i];
+        for (size_t i = 0; i < ELEMENTSOF(kinds); i++) {
+                Task *task = &cleanup_job->tasks[i];
 
-                *chore = (Chore){ { .run = run, .finish = finish }, &duties[i], janitor };
+                *task = (Task){ { .run = run, .finish = finish }, &kinds[i], cleanup_job };
                 /* A clock that counts suspend, or a laptop would take a week over its day. */
-                if (sd_event_add_time_relative(event, &chore->timer, CLOCK_BOOTTIME, FIRST_DELAY, MSEC,
-                                               on_timer, chore) < 0) {
-                        janitor_free(janitor);
+                if (sd_event_add_time_relative(event, &task->timer, CLOCK_BOOTTIME, FIRST_DELAY, MSEC,
+                                               on_timer, task) < 0) {
+                        cleanup_job_free(cleanup_job);
                         return NULL;
                 }
         }
-        return janitor;
+        return cleanup_job;
 }
 
-void janitor_reconfigure(Janitor *janitor) {
-        FOREACH_ELEMENT(chore, janitor->chores)
-                sd_event_source_set_time_relative(chore->timer, FIRST_DELAY);
+void cleanup_job_reconfigure(CleanupJob *cleanup_job) {
+        FOREACH_ELEMENT(task, cleanup_job->tasks)
+                sd_event_source_set_time_relative(task->timer, FIRST_DELAY);
 }
 
-void janitor_clear_imports(Janitor *janitor) {
-        FOREACH_ELEMENT(chore, janitor->chores)
-                if (chore->duty->flow == flow_sweep_imports)
-                        sd_event_source_set_time_relative(chore->timer, BATCH_DELAY);
+void cleanup_job_clear_imports(CleanupJob *cleanup_job) {
+        FOREACH_ELEMENT(task, cleanup_job->tasks)
+                if (task->kind->flow == flow_sweep_imports)
+                        sd_event_source_set_time_relative(task->timer, BATCH_DELAY);
 }
 
-void janitor_free(Janitor *janitor) {
-        if (janitor)
-                FOREACH_ELEMENT(chore, janitor->chores)
-                        sd_event_source_disable_unref(chore->timer);
-        free(janitor);
+void cleanup_job_free(CleanupJob *cleanup_job) {
+        if (cleanup_job)
+                FOREACH_ELEMENT(task, cleanup_job->tasks)
+                        sd_event_source_disable_unref(task->timer);
+        free(cleanup_job);
 }

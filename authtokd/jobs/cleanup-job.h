@@ -5,15 +5,15 @@
 
 #include "authtokd/dispatch/dispatcher.h"
 
-typedef struct Janitor Janitor;
+typedef struct CleanupJob CleanupJob;
 
-Janitor *janitor_new(sd_event *event, Dispatcher *dispatcher, const Realm *realm);
+CleanupJob *cleanup_job_new(sd_event *event, Dispatcher *dispatcher, const Context *context);
 
 /* Call it after the dispatcher has finished its requests. */
-void janitor_free(Janitor *janitor);
+void cleanup_job_free(CleanupJob *cleanup_job);
 
 /* Has each chore done soon, and from then on at the intervals that are configured now. */
-void janitor_reconfigure(Janitor *janitor);
+void cleanup_job_reconfigure(CleanupJob *cleanup_job);
 
 /* Does not wait for the next round. */
-void janitor_clear_imports(Janitor *janitor);
+void cleanup_job_clear_imports(CleanupJob *cleanup_job);

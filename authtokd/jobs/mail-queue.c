@@ -3,121 +3,121 @@
 #include "authtokd/base/log.h"
 #include "authtokd/flows/sign-in/mail.h"
 
-#define PARCELS_MAX 1024
+#define QUEUED_MAX 1024
 /* Only a known address makes work. That must not compete with the reply for a processor. */
 #define FIRST_DELAY (50 * MSEC)
 #define RETRY_FIRST SECOND
 #define RETRY_MAX MINUTE
 
-typedef struct Parcel {
+typedef struct QueuedMail {
         Request request;
-        Postman *postman;
-        TAILQ_ENTRY(Parcel) link;
+        MailQueue *mail_queue;
+        TAILQ_ENTRY(QueuedMail) link;
         sd_event_source *timer;
         usec_t retry_delay; /* Zero until it has failed. */
-        Letter letter;
-} Parcel;
+        Mail mail;
+} QueuedMail;
 
-struct Postman {
+struct MailQueue {
         sd_event *event;
         Dispatcher *dispatcher;
-        TAILQ_HEAD(, Parcel) parcels;
+        TAILQ_HEAD(, QueuedMail) entries;
         size_t count;
 };
 
-static void parcel_free(Parcel *parcel) {
-        TAILQ_REMOVE(&parcel->postman->parcels, parcel, link);
-        parcel->postman->count--;
-        sd_event_source_disable_unref(parcel->timer);
-        explicit_bzero(parcel, sizeof *parcel);
-        free(parcel);
+static void queued_free(QueuedMail *queued) {
+        TAILQ_REMOVE(&queued->mail_queue->entries, queued, link);
+        queued->mail_queue->count--;
+        sd_event_source_disable_unref(queued->timer);
+        explicit_bzero(queued, sizeof *queued);
+        free(queued);
 }
 
-static void wake_after(Parcel *parcel, usec_t delay) {
-        if (sd_event_source_set_time_relative(parcel->timer, (uint64_t) delay) < 0 ||
-            sd_event_source_set_enabled(parcel->timer, SD_EVENT_ONESHOT) < 0)
-                parcel_free(parcel);
+static void wake_after(QueuedMail *queued, usec_t delay) {
+        if (sd_event_source_set_time_relative(queued->timer, (uint64_t) delay) < 0 ||
+            sd_event_source_set_enabled(queued->timer, SD_EVENT_ONESHOT) < 0)
+                queued_free(queued);
 }
 
-static Verdict run_post(Request *request) {
-        return flow_post_letter(&request->flow, &((Parcel *) request)->letter);
+static Verdict run_send(Request *request) {
+        return flow_send_mail(&request->flow, &((QueuedMail *) request)->mail);
 }
 
-static void finish_post(Request *request, Verdict verdict) {
-        Parcel *parcel = (Parcel *) request;
+static void finish_send(Request *request, Verdict verdict) {
+        QueuedMail *queued = (QueuedMail *) request;
 
         if (verdict != VERDICT_RELAY_DELAYED && verdict != VERDICT_BUSY) {
-                parcel_free(parcel);
+                queued_free(queued);
                 return;
         }
-        if (parcel->retry_delay == 0)
+        if (queued->retry_delay == 0)
                 log_warning("Cannot send a mail yet (%s). Trying until its code expires.",
-                            parcel->letter.failure);
+                            queued->mail.failure);
 
-        parcel->retry_delay = parcel->retry_delay == 0 ? RETRY_FIRST : 2 * parcel->retry_delay;
-        if (parcel->retry_delay > RETRY_MAX)
-                parcel->retry_delay = RETRY_MAX;
-        wake_after(parcel, parcel->retry_delay);
+        queued->retry_delay = queued->retry_delay == 0 ? RETRY_FIRST : 2 * queued->retry_delay;
+        if (queued->retry_delay > RETRY_MAX)
+                queued->retry_delay = RETRY_MAX;
+        wake_after(queued, queued->retry_delay);
 }
 
 static Verdict run_write(Request *request) {
-        return flow_write_letter(&request->flow, &((Parcel *) request)->letter);
+        return flow_prepare_mail(&request->flow, &((QueuedMail *) request)->mail);
 }
 
 static void finish_write(Request *request, Verdict verdict) {
-        request->run = run_post;
-        request->finish = finish_post;
+        request->run = run_send;
+        request->finish = finish_send;
         if (verdict == VERDICT_OK)
-                wake_after((Parcel *) request, 0);
+                wake_after((QueuedMail *) request, 0);
         else
-                parcel_free((Parcel *) request);
+                queued_free((QueuedMail *) request);
 }
 
 static int on_timer(sd_event_source *source, uint64_t time, void *userdata) {
-        Parcel *parcel = userdata;
+        QueuedMail *queued = userdata;
 
-        dispatch(parcel->postman->dispatcher, &parcel->request);
+        dispatch(queued->mail_queue->dispatcher, &queued->request);
         return 0;
 }
 
-void postman_take(Postman *postman, const Order *order, const Caller *caller) {
-        Parcel *parcel = postman->count < PARCELS_MAX ? malloc(sizeof *parcel) : NULL;
+void mail_queue_add(MailQueue *mail_queue, const MailRequest *mail_request, const Caller *caller) {
+        QueuedMail *queued = mail_queue->count < QUEUED_MAX ? malloc(sizeof *queued) : NULL;
 
-        if (!parcel) {
+        if (!queued) {
                 log_warning("Too much mail is waiting: dropped a request from %s.", caller->origin);
                 return;
         }
-        *parcel = (Parcel){ { .flow.caller = *caller, .run = run_write, .finish = finish_write },
-                            postman,
-                            .letter.order = *order };
+        *queued = (QueuedMail){ { .flow.caller = *caller, .run = run_write, .finish = finish_write },
+                                mail_queue,
+                                .mail.mail_request = *mail_request };
         /* It pointed into the call. */
-        parcel->request.flow.caller.stamp = NULL;
-        TAILQ_INSERT_TAIL(&postman->parcels, parcel, link);
-        postman->count++;
+        queued->request.flow.caller.stamp = NULL;
+        TAILQ_INSERT_TAIL(&mail_queue->entries, queued, link);
+        mail_queue->count++;
 
-        if (sd_event_add_time_relative(postman->event, &parcel->timer, CLOCK_MONOTONIC, FIRST_DELAY, MSEC,
-                                       on_timer, parcel) < 0)
-                parcel_free(parcel);
+        if (sd_event_add_time_relative(mail_queue->event, &queued->timer, CLOCK_MONOTONIC, FIRST_DELAY, MSEC,
+                                       on_timer, queued) < 0)
+                queued_free(queued);
 }
 
-Postman *postman_new(sd_event *event, Dispatcher *dispatcher) {
-        Postman *postman = malloc(sizeof *postman);
+MailQueue *mail_queue_new(sd_event *event, Dispatcher *dispatcher) {
+        MailQueue *mail_queue = malloc(sizeof *mail_queue);
 
-        if (postman) {
-                *postman = (Postman){ event, dispatcher };
-                TAILQ_INIT(&postman->parcels);
+        if (mail_queue) {
+                *mail_queue = (MailQueue){ event, dispatcher };
+                TAILQ_INIT(&mail_queue->entries);
         }
-        return postman;
+        return mail_queue;
 }
 
-void postman_free(Postman *postman) {
-        if (!postman)
+void mail_queue_free(MailQueue *mail_queue) {
+        if (!mail_queue)
                 return;
-        if (postman->count > 0)
-                log_warning("Stopping with mail unsent: %zu.", postman->count);
-        for (Parcel *parcel = TAILQ_FIRST(&postman->parcels), *next; parcel; parcel = next) {
-                next = TAILQ_NEXT(parcel, link);
-                parcel_free(parcel);
+        if (mail_queue->count > 0)
+                log_warning("Stopping with mail unsent: %zu.", mail_queue->count);
+        for (QueuedMail *queued = TAILQ_FIRST(&mail_queue->entries), *next; queued; queued = next) {
+                next = TAILQ_NEXT(queued, link);
+                queued_free(queued);
         }
-        free(postman);
+        free(mail_queue);
 }

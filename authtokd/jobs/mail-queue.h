@@ -1,15 +1,15 @@
 #pragma once
 
 /* Sees each code that was asked for into the mail, after the caller has had its reply, and tries again while
- * the server cannot take it. A letter holds its code, so it waits in memory only, and a restart loses it. */
+ * the server cannot take it. A mail holds its code, so it waits in memory only, and a restart loses it. */
 
 #include "authtokd/dispatch/dispatcher.h"
 
-typedef struct Postman Postman;
+typedef struct MailQueue MailQueue;
 
-Postman *postman_new(sd_event *event, Dispatcher *dispatcher);
+MailQueue *mail_queue_new(sd_event *event, Dispatcher *dispatcher);
 
 /* Call it after the dispatcher has finished its requests. */
-void postman_free(Postman *postman);
+void mail_queue_free(MailQueue *mail_queue);
 
-void postman_take(Postman *postman, const Order *order, const Caller *caller);
+void mail_queue_add(MailQueue *mail_queue, const MailRequest *mail_request, const Caller *caller);

@@ -85,24 +85,24 @@ static bool check_pages(Check *check, Store *store) {
 }
 
 static bool check_bindings(const Paths *paths, Store *store, json_t *stale, json_t *missing) {
-        const Realm realm = { .config = &(Config){},
-                              .account_cache = account_cache_new(),
-                              .marks_folder = paths->marks };
+        const Context context = { .config = &(Config){},
+                                  .account_cache = account_cache_new(),
+                                  .marks_folder = paths->marks };
         _cleanup_(freep) Check *check = calloc(1, sizeof *check);
         _cleanup_(sd_event_unrefp) sd_event *event = NULL;
         bool done = false;
 
-        if (check && realm.account_cache && sd_event_new(&event) >= 0) {
-                check->request.flow = (Flow){ &realm, .accounts = &check->request.accounts };
+        if (check && context.account_cache && sd_event_new(&event) >= 0) {
+                check->request.flow = (Flow){ &context, .accounts = &check->request.accounts };
                 check->event = event;
-                check->resolver = resolver_new(event, &realm, on_answered, check);
+                check->resolver = resolver_new(event, &context, on_answered, check);
                 check->stale = stale;
                 check->missing = missing;
                 done = check->resolver && check_pages(check, store);
                 resolver_free(check->resolver);
                 account_answers_clear(&check->request.accounts);
         }
-        account_cache_free(realm.account_cache);
+        account_cache_free(context.account_cache);
         return done;
 }
 

@@ -20,7 +20,7 @@ typedef struct Entry {
 
 typedef TAILQ_HEAD(Entries, Entry) Entries;
 
-struct Trail {
+struct AuditQueue {
         pthread_mutex_t lock;
         int64_t last_id;
         Entries waiting;
@@ -28,16 +28,16 @@ struct Trail {
         size_t n_untrimmed; /* Refusals. Only the holder of a transaction uses it. */
 };
 
-Trail *trail_new(int64_t last_id) {
-        Trail *trail = malloc(sizeof *trail);
+AuditQueue *audit_queue_new(int64_t last_id) {
+        AuditQueue *audit_queue = malloc(sizeof *audit_queue);
 
-        if (trail) {
-                *trail = (Trail){ .lock = PTHREAD_MUTEX_INITIALIZER,
-                                  .last_id = last_id,
-                                  .n_untrimmed = TRIM_EVERY - 1 };
-                TAILQ_INIT(&trail->waiting);
+        if (audit_queue) {
+                *audit_queue = (AuditQueue){ .lock = PTHREAD_MUTEX_INITIALIZER,
+                                             .last_id = last_id,
+                                             .n_untrimmed = TRIM_EVERY - 1 };
+                TAILQ_INIT(&audit_queue->waiting);
         }
-        return trail;
+        return audit_queue;
 }
 
 static void entries_free(Entries *entries) {
@@ -47,72 +47,72 @@ static void entries_free(Entries *entries) {
         }
 }
 
-void trail_free(Trail *trail) {
-        if (trail)
-                entries_free(&trail->waiting);
-        free(trail);
+void audit_queue_free(AuditQueue *audit_queue) {
+        if (audit_queue)
+                entries_free(&audit_queue->waiting);
+        free(audit_queue);
 }
 
-void trail_enqueue(Trail *trail, const AuditRecord *record, bool session_used) {
-        pthread_mutex_lock(&trail->lock);
+void audit_queue_add(AuditQueue *audit_queue, const AuditRecord *record, bool session_used) {
+        pthread_mutex_lock(&audit_queue->lock);
 
         size_t room = isempty(record->reason) && !isempty(record->event) ? WAITING_MAX : WAITING_MAX / 2;
-        Entry *entry = trail->n_waiting < room ? malloc(sizeof *entry) : NULL;
+        Entry *entry = audit_queue->n_waiting < room ? malloc(sizeof *entry) : NULL;
         if (entry) {
                 *entry = (Entry){ .record = *record, .session_used = session_used };
-                entry->record.id = isempty(record->event) ? 0 : ++trail->last_id;
-                TAILQ_INSERT_TAIL(&trail->waiting, entry, link);
-                trail->n_waiting++;
+                entry->record.id = isempty(record->event) ? 0 : ++audit_queue->last_id;
+                TAILQ_INSERT_TAIL(&audit_queue->waiting, entry, link);
+                audit_queue->n_waiting++;
         } else if (!isempty(record->event))
-                trail->n_dropped++;
+                audit_queue->n_dropped++;
 
-        pthread_mutex_unlock(&trail->lock);
+        pthread_mutex_unlock(&audit_queue->lock);
 }
 
-bool trail_is_empty(Trail *trail) {
-        pthread_mutex_lock(&trail->lock);
-        bool empty = trail->n_waiting == 0;
-        pthread_mutex_unlock(&trail->lock);
+bool audit_queue_is_empty(AuditQueue *audit_queue) {
+        pthread_mutex_lock(&audit_queue->lock);
+        bool empty = audit_queue->n_waiting == 0;
+        pthread_mutex_unlock(&audit_queue->lock);
         return empty;
 }
 
-int64_t trail_last_id(Trail *trail) {
-        pthread_mutex_lock(&trail->lock);
-        int64_t id = trail->last_id;
-        pthread_mutex_unlock(&trail->lock);
+int64_t audit_queue_last_id(AuditQueue *audit_queue) {
+        pthread_mutex_lock(&audit_queue->lock);
+        int64_t id = audit_queue->last_id;
+        pthread_mutex_unlock(&audit_queue->lock);
         return id;
 }
 
-static Verdict add(Trail *trail, Store *store, const AuditRecord *record) {
-        trail->n_untrimmed += !isempty(record->reason);
+static Verdict add(AuditQueue *audit_queue, Store *store, const AuditRecord *record) {
+        audit_queue->n_untrimmed += !isempty(record->reason);
         return store_add_audit(store, record);
 }
 
-Verdict trail_trim(Trail *trail, Store *store, int64_t n_kept) {
-        if (trail->n_untrimmed < TRIM_EVERY)
+Verdict audit_queue_trim(AuditQueue *audit_queue, Store *store, int64_t n_kept) {
+        if (audit_queue->n_untrimmed < TRIM_EVERY)
                 return VERDICT_OK;
-        trail->n_untrimmed = 0;
+        audit_queue->n_untrimmed = 0;
         /* More than can have come since, and few enough not to hold the store up after the limit was lowered.
          */
         return store_trim_refusals(store, n_kept, WAITING_MAX);
 }
 
-Verdict trail_store(Trail *trail, Store *store, AuditRecord *record) {
-        pthread_mutex_lock(&trail->lock);
-        record->id = ++trail->last_id;
-        pthread_mutex_unlock(&trail->lock);
-        return add(trail, store, record);
+Verdict audit_queue_store(AuditQueue *audit_queue, Store *store, AuditRecord *record) {
+        pthread_mutex_lock(&audit_queue->lock);
+        record->id = ++audit_queue->last_id;
+        pthread_mutex_unlock(&audit_queue->lock);
+        return add(audit_queue, store, record);
 }
 
-Verdict trail_store_waiting(Trail *trail, Store *store) {
+Verdict audit_queue_store_waiting(AuditQueue *audit_queue, Store *store) {
         _cleanup_(entries_free) Entries taken = TAILQ_HEAD_INITIALIZER(taken);
         Entry *entry;
 
-        pthread_mutex_lock(&trail->lock);
-        size_t n_dropped = trail->n_dropped;
-        TAILQ_CONCAT(&taken, &trail->waiting, link);
-        trail->n_waiting = trail->n_dropped = 0;
-        pthread_mutex_unlock(&trail->lock);
+        pthread_mutex_lock(&audit_queue->lock);
+        size_t n_dropped = audit_queue->n_dropped;
+        TAILQ_CONCAT(&taken, &audit_queue->waiting, link);
+        audit_queue->n_waiting = audit_queue->n_dropped = 0;
+        pthread_mutex_unlock(&audit_queue->lock);
 
         if (n_dropped > 0)
                 log_warning("%zu decisions came too fast for the audit trail, and are only in this log",
@@ -120,7 +120,7 @@ Verdict trail_store_waiting(Trail *trail, Store *store) {
 
         TAILQ_FOREACH(entry, &taken, link) {
                 if (!isempty(entry->record.event))
-                        TRY(add(trail, store, &entry->record));
+                        TRY(add(audit_queue, store, &entry->record));
                 if (entry->session_used)
                         TRY(store_touch_session(store, entry->record.session_id, entry->record.time));
         }

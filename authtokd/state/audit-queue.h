@@ -6,23 +6,23 @@
 
 #include "authtokd/store/store.h"
 
-typedef struct Trail Trail;
+typedef struct AuditQueue AuditQueue;
 
-Trail *trail_new(int64_t last_id);
-void trail_free(Trail *trail);
+AuditQueue *audit_queue_new(int64_t last_id);
+void audit_queue_free(AuditQueue *audit_queue);
 
 /* A record without an event only sets its session's time of last use. */
-void trail_enqueue(Trail *trail, const AuditRecord *record, bool session_used);
-bool trail_is_empty(Trail *trail);
+void audit_queue_add(AuditQueue *audit_queue, const AuditRecord *record, bool session_used);
+bool audit_queue_is_empty(AuditQueue *audit_queue);
 
 /* Both need a transaction. Waiting records are given up even if that fails: the journal has them. */
-Verdict trail_store(Trail *trail, Store *store, AuditRecord *record);
-Verdict trail_store_waiting(Trail *trail, Store *store);
+Verdict audit_queue_store(AuditQueue *audit_queue, Store *store, AuditRecord *record);
+Verdict audit_queue_store_waiting(AuditQueue *audit_queue, Store *store);
 
 /* Now and then drops the oldest refusals beyond so many, but never an alarm. Needs a transaction. */
-Verdict trail_trim(Trail *trail, Store *store, int64_t n_kept);
+Verdict audit_queue_trim(AuditQueue *audit_queue, Store *store, int64_t n_kept);
 
-int64_t trail_last_id(Trail *trail);
+int64_t audit_queue_last_id(AuditQueue *audit_queue);
 
 void audit_complete(AuditRecord *record, usec_t wall, const char *origin, Verdict verdict);
 void audit_log(const AuditRecord *record, Verdict verdict);

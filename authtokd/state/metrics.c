@@ -1,14 +1,14 @@
 #include "authtokd/state/metrics.h"
 
-const usec_t meter_bounds[N_BUCKETS] = { 100,        250,        MSEC,   5 * MSEC,  25 * MSEC,
-                                         100 * MSEC, 250 * MSEC, SECOND, 5 * SECOND };
+const usec_t metrics_bounds[N_BUCKETS] = { 100,        250,        MSEC,   5 * MSEC,  25 * MSEC,
+                                           100 * MSEC, 250 * MSEC, SECOND, 5 * SECOND };
 
-void meter_count(Meter *meter, Operation operation, Verdict verdict, bool locks_out, usec_t time) {
-        Counts *counts = &meter->operations[operation];
+void metrics_count(Metrics *metrics, MetricKind metric, Verdict verdict, bool locks_out, usec_t time) {
+        Counts *counts = &metrics->kinds[metric];
 
-        meter->reuses += verdict == VERDICT_TOKEN_REUSED;
-        meter->lockouts += locks_out;
-        if (operation == OPERATION_OTHER)
+        metrics->reuses += verdict == VERDICT_TOKEN_REUSED;
+        metrics->lockouts += locks_out;
+        if (metric == METRIC_NONE)
                 return;
 
         /* From the widest down, so that a reader who goes up never finds a bucket smaller than the one
@@ -16,7 +16,7 @@ void meter_count(Meter *meter, Operation operation, Verdict verdict, bool locks_
         ++*(verdict == VERDICT_OK         ? &counts->ok
             : verdict_is_refusal(verdict) ? &counts->refused
                                           : &counts->failed);
-        for (int i = N_BUCKETS - 1; i >= 0 && time <= meter_bounds[i]; i--)
+        for (int i = N_BUCKETS - 1; i >= 0 && time <= metrics_bounds[i]; i--)
                 counts->within[i]++;
         counts->total_time += time;
 }

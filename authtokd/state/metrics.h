@@ -7,26 +7,26 @@
 #include "authtokd/base/verdict.h"
 #include "common/util/duration.h"
 
-typedef enum Operation {
-        OPERATION_OTHER,
-        OPERATION_TOKEN_LOGIN,
-        OPERATION_PASSWORD_LOGIN,
-        OPERATION_VERIFY,
-        OPERATION_REFRESH,
-        N_OPERATIONS,
-} Operation;
+typedef enum MetricKind {
+        METRIC_NONE,
+        METRIC_TOKEN_AT_PROMPT,
+        METRIC_PASSWORD,
+        METRIC_VERIFY,
+        METRIC_REFRESH,
+        N_METRIC_KINDS,
+} MetricKind;
 
 #define N_BUCKETS 9
-extern const usec_t meter_bounds[N_BUCKETS];
+extern const usec_t metrics_bounds[N_BUCKETS];
 
 typedef struct Counts {
         _Atomic int64_t ok, refused, failed, total_time;
         _Atomic int64_t within[N_BUCKETS]; /* How many took no longer than each bound. */
 } Counts;
 
-typedef struct Meter {
-        Counts operations[N_OPERATIONS];
+typedef struct Metrics {
+        Counts kinds[N_METRIC_KINDS];
         _Atomic int64_t reuses, lockouts;
-} Meter;
+} Metrics;
 
-void meter_count(Meter *meter, Operation operation, Verdict verdict, bool locks_out, usec_t time);
+void metrics_count(Metrics *metrics, MetricKind metric, Verdict verdict, bool locks_out, usec_t time);

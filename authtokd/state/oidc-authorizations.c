@@ -10,75 +10,76 @@
 typedef struct Entry {
         TAILQ_ENTRY(Entry) link;
         Digest key; /* So that the time a search takes says nothing of an ID. */
-        Handshake handshake;
+        OidcAuthorization authorization;
 } Entry;
 
-struct Handshakes {
+struct OidcAuthorizations {
         pthread_mutex_t lock;
         TAILQ_HEAD(, Entry) entries; /* Oldest first. */
 };
 
-void handshake_wipe(Handshake *handshake) {
-        explicit_bzero(handshake, sizeof *handshake);
+void oidc_authorization_wipe(OidcAuthorization *authorization) {
+        explicit_bzero(authorization, sizeof *authorization);
 }
 
-Handshakes *handshakes_new(void) {
-        Handshakes *handshakes = malloc(sizeof *handshakes);
+OidcAuthorizations *oidc_authorizations_new(void) {
+        OidcAuthorizations *oidc_authorizations = malloc(sizeof *oidc_authorizations);
 
-        if (handshakes) {
-                pthread_mutex_init(&handshakes->lock, NULL);
-                TAILQ_INIT(&handshakes->entries);
+        if (oidc_authorizations) {
+                pthread_mutex_init(&oidc_authorizations->lock, NULL);
+                TAILQ_INIT(&oidc_authorizations->entries);
         }
-        return handshakes;
+        return oidc_authorizations;
 }
 
-static void drop(Handshakes *handshakes, Entry *entry) {
-        TAILQ_REMOVE(&handshakes->entries, entry, link);
-        handshake_wipe(&entry->handshake);
+static void drop(OidcAuthorizations *oidc_authorizations, Entry *entry) {
+        TAILQ_REMOVE(&oidc_authorizations->entries, entry, link);
+        oidc_authorization_wipe(&entry->authorization);
         free(entry);
 }
 
-static void drop_expired(Handshakes *handshakes, usec_t now) {
-        for (Entry *entry = TAILQ_FIRST(&handshakes->entries), *next; entry; entry = next) {
+static void drop_expired(OidcAuthorizations *oidc_authorizations, usec_t now) {
+        for (Entry *entry = TAILQ_FIRST(&oidc_authorizations->entries), *next; entry; entry = next) {
                 next = TAILQ_NEXT(entry, link);
-                if (entry->handshake.expires_at <= now)
-                        drop(handshakes, entry);
+                if (entry->authorization.expires_at <= now)
+                        drop(oidc_authorizations, entry);
         }
 }
 
-void handshakes_free(Handshakes *handshakes) {
-        if (handshakes)
-                drop_expired(handshakes, INT64_MAX);
-        free(handshakes);
+void oidc_authorizations_free(OidcAuthorizations *oidc_authorizations) {
+        if (oidc_authorizations)
+                drop_expired(oidc_authorizations, INT64_MAX);
+        free(oidc_authorizations);
 }
 
-static size_t count_from(Handshakes *handshakes, const Handshake *like, Entry **ret_oldest) {
+static size_t count_from(OidcAuthorizations *oidc_authorizations, const OidcAuthorization *like,
+                         Entry **ret_oldest) {
         size_t count = 0;
         Entry *entry;
 
-        TAILQ_FOREACH(entry, &handshakes->entries, link)
-                if (entry->handshake.uid == like->uid && streq(entry->handshake.network, like->network) &&
-                    count++ == 0)
+        TAILQ_FOREACH(entry, &oidc_authorizations->entries, link)
+                if (entry->authorization.uid == like->uid &&
+                    streq(entry->authorization.network, like->network) && count++ == 0)
                         *ret_oldest = entry;
         return count;
 }
 
-static bool make_room(Handshakes *handshakes, const Handshake *new) {
+static bool make_room(OidcAuthorizations *oidc_authorizations, const OidcAuthorization *new) {
         size_t n_all = 0, n_uid = 0;
         Entry *entry, *victim = NULL, *oldest = NULL;
 
-        TAILQ_FOREACH(entry, &handshakes->entries, link) {
+        TAILQ_FOREACH(entry, &oidc_authorizations->entries, link) {
                 n_all++;
-                n_uid += entry->handshake.uid == new->uid;
+                n_uid += entry->authorization.uid == new->uid;
         }
 
-        size_t most = count_from(handshakes, new, &victim);
+        size_t most = count_from(oidc_authorizations, new, &victim);
         if (most < PER_ORIGIN && n_uid < PER_UID && (new->uid == 0 || n_all < UNPRIVILEGED))
                 return true;
 
-        TAILQ_FOREACH(entry, &handshakes->entries, link) {
-                size_t count = entry->handshake.uid == new->uid
-                                       ? count_from(handshakes, &entry->handshake, &oldest)
+        TAILQ_FOREACH(entry, &oidc_authorizations->entries, link) {
+                size_t count = entry->authorization.uid == new->uid
+                                       ? count_from(oidc_authorizations, &entry->authorization, &oldest)
                                        : 0;
 
                 if (count > most) {
@@ -87,72 +88,76 @@ static bool make_room(Handshakes *handshakes, const Handshake *new) {
                 }
         }
         if (victim)
-                drop(handshakes, victim);
+                drop(oidc_authorizations, victim);
         return most > 0;
 }
 
-Verdict handshakes_add(Handshakes *handshakes, const Handshake *handshake, usec_t now) {
-        pthread_mutex_lock(&handshakes->lock);
-        drop_expired(handshakes, now);
+Verdict oidc_authorizations_add(OidcAuthorizations *oidc_authorizations,
+                                const OidcAuthorization *authorization, usec_t now) {
+        pthread_mutex_lock(&oidc_authorizations->lock);
+        drop_expired(oidc_authorizations, now);
 
-        Entry *entry = make_room(handshakes, handshake) ? malloc(sizeof *entry) : NULL;
+        Entry *entry = make_room(oidc_authorizations, authorization) ? malloc(sizeof *entry) : NULL;
         if (entry) {
-                entry->key = digest_of(handshake->id);
-                entry->handshake = *handshake;
-                TAILQ_INSERT_TAIL(&handshakes->entries, entry, link);
+                entry->key = digest_of(authorization->id);
+                entry->authorization = *authorization;
+                TAILQ_INSERT_TAIL(&oidc_authorizations->entries, entry, link);
         }
-        pthread_mutex_unlock(&handshakes->lock);
+        pthread_mutex_unlock(&oidc_authorizations->lock);
         return entry ? VERDICT_OK : VERDICT_BUSY;
 }
 
 /* Takes the lock, whatever it finds. */
-static Entry *lock_and_find(Handshakes *handshakes, const char *id, usec_t now) {
+static Entry *lock_and_find(OidcAuthorizations *oidc_authorizations, const char *id, usec_t now) {
         Digest key = digest_of(id);
         Entry *entry;
 
-        pthread_mutex_lock(&handshakes->lock);
-        drop_expired(handshakes, now);
-        TAILQ_FOREACH(entry, &handshakes->entries, link)
+        pthread_mutex_lock(&oidc_authorizations->lock);
+        drop_expired(oidc_authorizations, now);
+        TAILQ_FOREACH(entry, &oidc_authorizations->entries, link)
                 if (digest_equal(&entry->key, &key))
                         break;
         return entry;
 }
 
-bool handshakes_find(Handshakes *handshakes, const char *id, usec_t now, Handshake *ret) {
-        const Entry *entry = lock_and_find(handshakes, id, now);
+bool oidc_authorizations_find(OidcAuthorizations *oidc_authorizations, const char *id, usec_t now,
+                              OidcAuthorization *ret) {
+        const Entry *entry = lock_and_find(oidc_authorizations, id, now);
 
         if (entry)
-                *ret = entry->handshake;
-        pthread_mutex_unlock(&handshakes->lock);
+                *ret = entry->authorization;
+        pthread_mutex_unlock(&oidc_authorizations->lock);
         return entry;
 }
 
-bool handshakes_claim(Handshakes *handshakes, const char *id, usec_t now, Handshake *ret) {
-        Entry *entry = lock_and_find(handshakes, id, now);
-        bool due = entry && entry->handshake.next_try_at <= now;
+bool oidc_authorizations_claim(OidcAuthorizations *oidc_authorizations, const char *id, usec_t now,
+                               OidcAuthorization *ret) {
+        Entry *entry = lock_and_find(oidc_authorizations, id, now);
+        bool due = entry && entry->authorization.next_try_at <= now;
 
         if (due) {
-                entry->handshake.next_try_at = INT64_MAX;
-                *ret = entry->handshake;
+                entry->authorization.next_try_at = INT64_MAX;
+                *ret = entry->authorization;
         }
-        pthread_mutex_unlock(&handshakes->lock);
+        pthread_mutex_unlock(&oidc_authorizations->lock);
         return due;
 }
 
-void handshakes_update(Handshakes *handshakes, const Handshake *handshake) {
-        Entry *entry = lock_and_find(handshakes, handshake->id, 0);
+void oidc_authorizations_update(OidcAuthorizations *oidc_authorizations,
+                                const OidcAuthorization *authorization) {
+        Entry *entry = lock_and_find(oidc_authorizations, authorization->id, 0);
 
         if (entry)
-                entry->handshake = *handshake;
-        pthread_mutex_unlock(&handshakes->lock);
+                entry->authorization = *authorization;
+        pthread_mutex_unlock(&oidc_authorizations->lock);
 }
 
-bool handshakes_remove(Handshakes *handshakes, const char *id) {
-        Entry *entry = lock_and_find(handshakes, id, 0);
+bool oidc_authorizations_remove(OidcAuthorizations *oidc_authorizations, const char *id) {
+        Entry *entry = lock_and_find(oidc_authorizations, id, 0);
         bool found = entry;
 
         if (found)
-                drop(handshakes, entry);
-        pthread_mutex_unlock(&handshakes->lock);
+                drop(oidc_authorizations, entry);
+        pthread_mutex_unlock(&oidc_authorizations->lock);
         return found;
 }

@@ -11,17 +11,17 @@
 #include "common/util/json.h"
 #include "common/util/text.h"
 
-struct Footholds {
+struct ResourceTable {
         pthread_mutex_t lock;
         DIR *folder;
-        Foothold *entries;
+        Resource *entries;
         size_t count;
 };
 
 #define TEXT_MEMBER(name) \
-        { #name, offsetof(Foothold, name), sizeof(((Foothold *) NULL)->name) }
+        { #name, offsetof(Resource, name), sizeof(((Resource *) NULL)->name) }
 #define NUMBER_MEMBER(name) \
-        { #name, offsetof(Foothold, name) }
+        { #name, offsetof(Resource, name) }
 
 /* A file is read by the next version after an upgrade, so members may be added but never changed. */
 static const struct Member {
@@ -35,11 +35,11 @@ static const struct Member {
         NUMBER_MEMBER(enclosed),   NUMBER_MEMBER(audit_session),
 };
 
-static int write_file(int folder, const Foothold *foothold) {
+static int write_file(int folder, const Resource *resource) {
         json_auto_t *object = json_object();
 
         FOREACH_ELEMENT(member, members) {
-                const void *field = (const char *) foothold + member->offset;
+                const void *field = (const char *) resource + member->offset;
 
                 if (json_object_set_new(object, member->name,
                                         member->text_size ? json_string(field)
@@ -48,14 +48,14 @@ static int write_file(int folder, const Foothold *foothold) {
         }
 
         _cleanup_(json_text_freep) char *text = json_dumps(object, JSON_COMPACT);
-        return text ? file_replace(folder, foothold->id, text, strlen(text)) : -ENOMEM;
+        return text ? file_replace(folder, resource->id, text, strlen(text)) : -ENOMEM;
 }
 
-static bool read_file(int folder, const char *name, Foothold *ret) {
+static bool read_file(int folder, const char *name, Resource *ret) {
         _cleanup_(closep) int fd = openat(folder, name, O_RDONLY | O_CLOEXEC | O_NOFOLLOW);
         json_auto_t *object = fd < 0 ? NULL : json_load_whole(fd);
 
-        *ret = (Foothold){};
+        *ret = (Resource){};
         FOREACH_ELEMENT(member, members) {
                 void *field = (char *) ret + member->offset;
 
@@ -64,108 +64,109 @@ static bool read_file(int folder, const char *name, Foothold *ret) {
                 else
                         *(int64_t *) field = json_number(object, member->name);
         }
-        return TEXT_COPY(name, ret->id) && ret->kind >= FOOTHOLD_LOGIN && ret->kind <= FOOTHOLD_POLKIT;
+        return TEXT_COPY(name, ret->id) && ret->kind >= RESOURCE_LOGIN && ret->kind <= RESOURCE_POLKIT;
 }
 
-static Foothold *find(const Footholds *footholds, const char *id) {
-        for (size_t i = footholds->count; i-- > 0;)
-                if (streq(footholds->entries[i].id, id))
-                        return &footholds->entries[i];
+static Resource *find(const ResourceTable *resources, const char *id) {
+        for (size_t i = resources->count; i-- > 0;)
+                if (streq(resources->entries[i].id, id))
+                        return &resources->entries[i];
         return NULL;
 }
 
-static int remember(Footholds *footholds, const Foothold *foothold) {
-        Foothold *entry = find(footholds, foothold->id);
+static int remember(ResourceTable *resources, const Resource *resource) {
+        Resource *entry = find(resources, resource->id);
 
         if (!entry) {
-                Foothold *entries = reallocarray(footholds->entries, footholds->count + 1, sizeof *entries);
+                Resource *entries = reallocarray(resources->entries, resources->count + 1, sizeof *entries);
 
                 if (!entries)
                         return -ENOMEM;
-                footholds->entries = entries;
-                entry = &entries[footholds->count++];
+                resources->entries = entries;
+                entry = &entries[resources->count++];
         }
-        *entry = *foothold;
+        *entry = *resource;
         return 0;
 }
 
-Footholds *footholds_open(const char *folder) {
-        Footholds *footholds = malloc(sizeof *footholds);
-        Foothold foothold;
+ResourceTable *resource_table_open(const char *folder) {
+        ResourceTable *resources = malloc(sizeof *resources);
+        Resource resource;
 
-        if (!footholds)
+        if (!resources)
                 return NULL;
-        *footholds = (Footholds){ PTHREAD_MUTEX_INITIALIZER, folder ? opendir(folder) : NULL };
-        if (folder && !footholds->folder)
+        *resources = (ResourceTable){ PTHREAD_MUTEX_INITIALIZER, folder ? opendir(folder) : NULL };
+        if (folder && !resources->folder)
                 log_errno(errno, "Cannot open %s, so a restart will forget which logins are open: %m",
                           folder);
 
-        for (const struct dirent *file; footholds->folder && (file = readdir(footholds->folder));)
+        for (const struct dirent *file; resources->folder && (file = readdir(resources->folder));)
                 if (file->d_name[0] != '.' &&
-                    (!read_file(dirfd(footholds->folder), file->d_name, &foothold) ||
-                     remember(footholds, &foothold) < 0))
+                    (!read_file(dirfd(resources->folder), file->d_name, &resource) ||
+                     remember(resources, &resource) < 0))
                         log_warning("Cannot read %s/%s. Revoking will not end what it names.", folder,
                                     file->d_name);
-        return footholds;
+        return resources;
 }
 
-void footholds_free(Footholds *footholds) {
-        if (!footholds)
+void resource_table_free(ResourceTable *resources) {
+        if (!resources)
                 return;
-        if (footholds->folder)
-                closedir(footholds->folder);
-        free(footholds->entries);
-        free(footholds);
+        if (resources->folder)
+                closedir(resources->folder);
+        free(resources->entries);
+        free(resources);
 }
 
-Verdict footholds_put(Footholds *footholds, const Foothold *foothold) {
-        pthread_mutex_lock(&footholds->lock);
-        int r = footholds->folder ? write_file(dirfd(footholds->folder), foothold) : 0;
+Verdict resource_table_put(ResourceTable *resources, const Resource *resource) {
+        pthread_mutex_lock(&resources->lock);
+        int r = resources->folder ? write_file(dirfd(resources->folder), resource) : 0;
         if (r == 0)
-                r = remember(footholds, foothold);
-        pthread_mutex_unlock(&footholds->lock);
+                r = remember(resources, resource);
+        pthread_mutex_unlock(&resources->lock);
 
         if (r < 0)
                 log_errno(r, "Cannot record what a token has opened: %m");
         return r < 0 ? VERDICT_FAULT : VERDICT_OK;
 }
 
-void footholds_remove(Footholds *footholds, const char *id) {
-        pthread_mutex_lock(&footholds->lock);
-        Foothold *entry = find(footholds, id);
+void resource_table_remove(ResourceTable *resources, const char *id) {
+        pthread_mutex_lock(&resources->lock);
+        Resource *entry = find(resources, id);
 
-        if (entry && footholds->folder)
-                (void) unlinkat(dirfd(footholds->folder), id, 0);
+        if (entry && resources->folder)
+                (void) unlinkat(dirfd(resources->folder), id, 0);
         if (entry)
-                *entry = footholds->entries[--footholds->count];
-        pthread_mutex_unlock(&footholds->lock);
+                *entry = resources->entries[--resources->count];
+        pthread_mutex_unlock(&resources->lock);
 }
 
-bool footholds_find(Footholds *footholds, const char *id, Foothold *ret) {
-        pthread_mutex_lock(&footholds->lock);
-        const Foothold *entry = find(footholds, id);
+bool resource_table_find(ResourceTable *resources, const char *id, Resource *ret) {
+        pthread_mutex_lock(&resources->lock);
+        const Resource *entry = find(resources, id);
 
         if (entry)
                 *ret = *entry;
-        pthread_mutex_unlock(&footholds->lock);
+        pthread_mutex_unlock(&resources->lock);
         return entry;
 }
 
 static int compare_age(const void *a, const void *b) {
-        usec_t difference = ((const Foothold *) a)->created_at - ((const Foothold *) b)->created_at;
+        usec_t difference = ((const Resource *) a)->created_at - ((const Resource *) b)->created_at;
 
         return (difference > 0) - (difference < 0);
 }
 
-Verdict footholds_list(Footholds *footholds, const char *session_id, Foothold **ret, size_t *ret_count) {
+Verdict resource_table_list(ResourceTable *resources, const char *session_id, Resource **ret,
+                            size_t *ret_count) {
         size_t count = 0;
 
-        pthread_mutex_lock(&footholds->lock);
-        Foothold *copies = reallocarray(NULL, footholds->count + 1, sizeof *copies);
-        for (size_t i = 0; copies && i < footholds->count; i++)
-                if (!session_id || streq(footholds->entries[i].session_id, session_id))
-                        copies[count++] = footholds->entries[i];
-        pthread_mutex_unlock(&footholds->lock);
+        pthread_mutex_lock(&resources->lock);
+        Resource *copies = reallocarray(NULL, resources->count + 1, sizeof *copies);
+        for (size_t i = 0; copies && i < resources->count; i++)
+                if (!session_id || streq(resources->entries[i].session_id, session_id))
+                        copies[count++] = resources->entries[i];
+        pthread_mutex_unlock(&resources->lock);
 
         if (!copies)
                 return VERDICT_FAULT;

@@ -1,6 +1,6 @@
 #pragma once
 
-/* A foothold is what a token has gained on the running system, and must lose with its session. None outlives
+/* A resource is what a token has gained on the running system, and must lose with its session. None outlives
  * a boot, so they are kept in memory and in a file each under /run, where they outlive the daemon and cost a
  * login no sync. Any thread may call these. */
 
@@ -8,20 +8,20 @@
 #include "authtokd/store/records.h"
 #include "common/host/process.h"
 
-#define FOOTHOLD_ID_SIZE 96
+#define RESOURCE_ID_SIZE 96
 
 /* The files hold these numbers. */
-typedef enum FootholdKind {
-        FOOTHOLD_LOGIN = 1,
-        FOOTHOLD_SUDO_TICKETS = 2,
-        FOOTHOLD_PROCESSES = 3, /* All of a user's. */
-        FOOTHOLD_SUDO_PROMPT =
+typedef enum ResourceKind {
+        RESOURCE_LOGIN = 1,
+        RESOURCE_SUDO_TICKETS = 2,
+        RESOURCE_PROCESSES = 3, /* All of a user's. */
+        RESOURCE_SUDO_PROMPT =
                 4,           /* A sudo that has taken a token, and may not have written its ticket yet. */
-        FOOTHOLD_POLKIT = 5, /* The authorizations that polkit may have kept. */
-} FootholdKind;
+        RESOURCE_POLKIT = 5, /* The authorizations that polkit may have kept. */
+} ResourceKind;
 
-typedef struct Foothold {
-        char id[FOOTHOLD_ID_SIZE]; /* For a login or a prompt, the name of the process that hosts it: see
+typedef struct Resource {
+        char id[RESOURCE_ID_SIZE]; /* For a login or a prompt, the name of the process that hosts it: see
                                       process.h. */
         int64_t kind;
         char session_id[UUID_SIZE], user_id[UUID_SIZE], user[USER_NAME_MAX + 1];
@@ -34,18 +34,19 @@ typedef struct Foothold {
         char logind_session[32]; /* Empty until the host has been seen in one. */
         usec_t seen_at;          /* When that was, by CLOCK_MONOTONIC, as logind counts. */
         int64_t audit_session;   /* The login's own. 0: not known yet. Negative: it has none. */
-} Foothold;
+} Resource;
 
-typedef struct Footholds Footholds;
+typedef struct ResourceTable ResourceTable;
 
 /* With a NULL folder they are only in memory. */
-Footholds *footholds_open(const char *folder);
-void footholds_free(Footholds *footholds);
+ResourceTable *resource_table_open(const char *folder);
+void resource_table_free(ResourceTable *resources);
 
 /* Replaces any of the same ID. */
-Verdict footholds_put(Footholds *footholds, const Foothold *foothold);
-void footholds_remove(Footholds *footholds, const char *id);
-bool footholds_find(Footholds *footholds, const char *id, Foothold *ret);
+Verdict resource_table_put(ResourceTable *resources, const Resource *resource);
+void resource_table_remove(ResourceTable *resources, const char *id);
+bool resource_table_find(ResourceTable *resources, const char *id, Resource *ret);
 
 /* Copies those of one session, or for NULL all, oldest first. The caller frees the array. */
-Verdict footholds_list(Footholds *footholds, const char *session_id, Foothold **ret, size_t *ret_count);
+Verdict resource_table_list(ResourceTable *resources, const char *session_id, Resource **ret,
+                            size_t *ret_count);

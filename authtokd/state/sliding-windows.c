@@ -19,25 +19,25 @@ typedef struct Log {
 } Log;
 
 typedef struct Entry {
-        LimiterKey key;
+        WindowKey key;
         Log logs[N_LIMITS];
         usec_t last_seen, credit_until;
 } Entry;
 
-struct Limiter {
+struct SlidingWindows {
         pthread_mutex_t lock;
         uint8_t hash_key[crypto_shorthash_KEYBYTES];
         Entry *buckets[UID_BUCKETS + ADDRESS_BUCKETS + SUBJECT_BUCKETS][WAYS];
 };
 
-Limiter *limiter_new(void) {
-        Limiter *limiter = calloc(1, sizeof *limiter);
+SlidingWindows *windows_new(void) {
+        SlidingWindows *windows = calloc(1, sizeof *windows);
 
-        if (limiter) {
-                pthread_mutex_init(&limiter->lock, NULL);
-                crypto_shorthash_keygen(limiter->hash_key);
+        if (windows) {
+                pthread_mutex_init(&windows->lock, NULL);
+                crypto_shorthash_keygen(windows->hash_key);
         }
-        return limiter;
+        return windows;
 }
 
 static void entry_free(Entry *entry) {
@@ -47,28 +47,28 @@ static void entry_free(Entry *entry) {
         free(entry);
 }
 
-void limiter_free(Limiter *limiter) {
-        if (limiter)
-                FOREACH_ELEMENT(bucket, limiter->buckets)
+void windows_free(SlidingWindows *windows) {
+        if (windows)
+                FOREACH_ELEMENT(bucket, windows->buckets)
                         FOREACH_ELEMENT(entry, *bucket)
                                 entry_free(*entry);
-        free(limiter);
+        free(windows);
 }
 
-static Entry **bucket_of(Limiter *limiter, const LimiterKey *key) {
+static Entry **bucket_of(SlidingWindows *windows, const WindowKey *key) {
         uint64_t hash;
 
         crypto_shorthash((uint8_t *) &hash, (const uint8_t *) key->network, strlen(key->network),
-                         limiter->hash_key);
+                         windows->hash_key);
         hash += key->uid;
-        if (key->uid == LIMITER_SUBJECT)
-                return limiter->buckets[UID_BUCKETS + ADDRESS_BUCKETS + hash % SUBJECT_BUCKETS];
-        return limiter
+        if (key->uid == WINDOW_SUBJECT)
+                return windows->buckets[UID_BUCKETS + ADDRESS_BUCKETS + hash % SUBJECT_BUCKETS];
+        return windows
                 ->buckets[isempty(key->network) ? hash % UID_BUCKETS : UID_BUCKETS + hash % ADDRESS_BUCKETS];
 }
 
-static Entry *find(Limiter *limiter, const LimiterKey *key, usec_t now, bool create) {
-        Entry **bucket = bucket_of(limiter, key), **idlest = bucket;
+static Entry *find(SlidingWindows *windows, const WindowKey *key, usec_t now, bool create) {
+        Entry **bucket = bucket_of(windows, key), **idlest = bucket;
 
         for (Entry **slot = bucket; slot < bucket + WAYS; slot++) {
                 if (*slot && (*slot)->key.uid == key->uid && streq((*slot)->key.network, key->network)) {
@@ -118,57 +118,57 @@ static bool log_append(Log *log, usec_t now) {
         return true;
 }
 
-static usec_t admit(Limiter *limiter, const Charge *charge, bool take) {
+static usec_t admit(SlidingWindows *windows, const Charge *charge, bool take) {
         if (charge->window.count == 0)
                 return 0;
 
-        pthread_mutex_lock(&limiter->lock);
-        Entry *entry = find(limiter, &charge->key, charge->now, take);
+        pthread_mutex_lock(&windows->lock);
+        Entry *entry = find(windows, &charge->key, charge->now, take);
         usec_t wait = entry ? log_wait(&entry->logs[charge->limit], charge) : 0;
 
         /* What cannot be counted for lack of memory is not let in. */
         if (wait == 0 && take && (!entry || !log_append(&entry->logs[charge->limit], charge->now)))
                 wait = SECOND;
-        pthread_mutex_unlock(&limiter->lock);
+        pthread_mutex_unlock(&windows->lock);
         return wait;
 }
 
-usec_t limiter_peek(Limiter *limiter, const Charge *charge) {
-        return admit(limiter, charge, false);
+usec_t windows_peek(SlidingWindows *windows, const Charge *charge) {
+        return admit(windows, charge, false);
 }
 
-usec_t limiter_charge(Limiter *limiter, const Charge *charge) {
-        return admit(limiter, charge, true);
+usec_t windows_charge(SlidingWindows *windows, const Charge *charge) {
+        return admit(windows, charge, true);
 }
 
-void limiter_refund(Limiter *limiter, const Charge *charge) {
-        pthread_mutex_lock(&limiter->lock);
-        Entry *entry = find(limiter, &charge->key, charge->now, false);
+void windows_refund(SlidingWindows *windows, const Charge *charge) {
+        pthread_mutex_lock(&windows->lock);
+        Entry *entry = find(windows, &charge->key, charge->now, false);
 
         for (size_t i = 0; entry && i < entry->logs[charge->limit].count; i++)
                 if (entry->logs[charge->limit].times[i] == charge->now) {
                         log_remove(&entry->logs[charge->limit], i, 1);
                         break;
                 }
-        pthread_mutex_unlock(&limiter->lock);
+        pthread_mutex_unlock(&windows->lock);
 }
 
-void limiter_give_credit(Limiter *limiter, const LimiterKey *key, usec_t now, usec_t lifetime) {
-        pthread_mutex_lock(&limiter->lock);
-        Entry *entry = find(limiter, key, now, true);
+void windows_give_credit(SlidingWindows *windows, const WindowKey *key, usec_t now, usec_t lifetime) {
+        pthread_mutex_lock(&windows->lock);
+        Entry *entry = find(windows, key, now, true);
 
         if (entry)
                 entry->credit_until = now + lifetime;
-        pthread_mutex_unlock(&limiter->lock);
+        pthread_mutex_unlock(&windows->lock);
 }
 
-bool limiter_take_credit(Limiter *limiter, const LimiterKey *key, usec_t now) {
-        pthread_mutex_lock(&limiter->lock);
-        Entry *entry = find(limiter, key, now, false);
+bool windows_take_credit(SlidingWindows *windows, const WindowKey *key, usec_t now) {
+        pthread_mutex_lock(&windows->lock);
+        Entry *entry = find(windows, key, now, false);
         bool good = entry && now < entry->credit_until;
 
         if (good)
                 entry->credit_until = 0;
-        pthread_mutex_unlock(&limiter->lock);
+        pthread_mutex_unlock(&windows->lock);
         return good;
 }

@@ -6,34 +6,34 @@
 
 #include "authtokd/store/records.h"
 
-typedef struct Limiter Limiter;
+typedef struct SlidingWindows SlidingWindows;
 
 /* An address counts apart for each uid that vouches for it, so no application can use up another's. */
-typedef struct LimiterKey {
+typedef struct WindowKey {
         uid_t uid;
         char network[ORIGIN_SIZE]; /* Empty for the uid itself. */
-} LimiterKey;
+} WindowKey;
 
 /* In place of the uid, in a key that is the digest of what was asked about. */
-#define LIMITER_SUBJECT ((uid_t) -1)
+#define WINDOW_SUBJECT ((uid_t) -1)
 
-Limiter *limiter_new(void);
-void limiter_free(Limiter *limiter);
+SlidingWindows *windows_new(void);
+void windows_free(SlidingWindows *windows);
 
 typedef struct Charge {
-        LimiterKey key;
+        WindowKey key;
         Limit limit;
         Window window;
         usec_t now;
 } Charge;
 
 /* Both return 0 if there is room, or else how long until there is. The second also takes the room. */
-usec_t limiter_peek(Limiter *limiter, const Charge *charge);
-usec_t limiter_charge(Limiter *limiter, const Charge *charge);
+usec_t windows_peek(SlidingWindows *windows, const Charge *charge);
+usec_t windows_charge(SlidingWindows *windows, const Charge *charge);
 
 /* Undoes a charge that was made with the same values. */
-void limiter_refund(Limiter *limiter, const Charge *charge);
+void windows_refund(SlidingWindows *windows, const Charge *charge);
 
 /* One try past the limit that was paid for ahead. */
-void limiter_give_credit(Limiter *limiter, const LimiterKey *key, usec_t now, usec_t lifetime);
-bool limiter_take_credit(Limiter *limiter, const LimiterKey *key, usec_t now);
+void windows_give_credit(SlidingWindows *windows, const WindowKey *key, usec_t now, usec_t lifetime);
+bool windows_take_credit(SlidingWindows *windows, const WindowKey *key, usec_t now);

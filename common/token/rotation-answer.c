@@ -2,9 +2,9 @@
 
 #include "common/util/macros.h"
 
-bool chain_parse(const char *answer, Chain *ret) {
-        *ret = (Chain){};
-        if (!is_chain(answer))
+bool rotation_answer_parse(const char *answer, RotationAnswer *ret) {
+        *ret = (RotationAnswer){};
+        if (!is_rotation_answer(answer))
                 return false;
 
         for (; strchr(answer, '.'); answer += REFRESH_TOKEN_LENGTH + 1)
@@ -13,6 +13,6 @@ bool chain_parse(const char *answer, Chain *ret) {
         return true;
 }
 
-void chain_wipe(Chain *chain) {
-        explicit_bzero(chain, sizeof *chain);
+void rotation_answer_wipe(RotationAnswer *rotation) {
+        explicit_bzero(rotation, sizeof *rotation);
 }

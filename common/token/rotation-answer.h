@@ -12,11 +12,11 @@
 
 #include "common/token/token.h"
 
-typedef struct Chain {
+typedef struct RotationAnswer {
         size_t count;
-        char tokens[CHAIN_MAX][REFRESH_TOKEN_LENGTH + 1];
+        char tokens[ROTATION_ANSWER_TOKENS_MAX][REFRESH_TOKEN_LENGTH + 1];
         char successor[DIGEST_TEXT_SIZE];
-} Chain;
+} RotationAnswer;
 
-bool chain_parse(const char *answer, Chain *ret);
-void chain_wipe(Chain *chain);
+bool rotation_answer_parse(const char *answer, RotationAnswer *ret);
+void rotation_answer_wipe(RotationAnswer *rotation);

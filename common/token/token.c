@@ -228,20 +228,20 @@ TokenKind token_parse(const char *input, Token *ret) {
         ret->text[0] = 0;
 
         if (strnlen(input, TOKEN_MAX + 1) <= TOKEN_MAX && !parse_login(input, ret) &&
-            !parse_word_alone(input, ret) && !is_chain(input))
+            !parse_word_alone(input, ret) && !is_rotation_answer(input))
                 parse_word_in_text(input, ret);
         return ret->kind;
 }
 
-bool is_chain(const char *answer) {
+bool is_rotation_answer(const char *answer) {
         size_t count = 0;
 
         for (; startswith(answer, REFRESH_TOKEN_PREFIX) &&
                strspn(answer, BASE64URL) == REFRESH_TOKEN_LENGTH && answer[REFRESH_TOKEN_LENGTH] == '.';
              answer += REFRESH_TOKEN_LENGTH + 1)
                 count++;
-        return count > 0 && count <= CHAIN_MAX && strspn(answer, BASE64URL) == DIGEST_TEXT_SIZE - 1 &&
-               !answer[DIGEST_TEXT_SIZE - 1];
+        return count > 0 && count <= ROTATION_ANSWER_TOKENS_MAX &&
+               strspn(answer, BASE64URL) == DIGEST_TEXT_SIZE - 1 && !answer[DIGEST_TEXT_SIZE - 1];
 }
 
 void token_wipe(Token *token) {

@@ -25,7 +25,7 @@ typedef enum TokenKind {
 #define BASE64URL "ABCDEFGHIJKLMNOPQRSTUVWXYZabcdefghijklmnopqrstuvwxyz0123456789-_"
 #define DIGEST_TEXT_SIZE 44
 /* So many fit in the 1023 bytes that ssh sends. */
-#define CHAIN_MAX 16
+#define ROTATION_ANSWER_TOKENS_MAX 16
 
 typedef struct Token {
         TokenKind kind;
@@ -40,7 +40,7 @@ typedef struct Token {
 TokenKind token_parse(const char *input, Token *ret);
 
 /* Whether it is refresh tokens and then a digest, with dots between: see chain.h. */
-bool is_chain(const char *answer);
+bool is_rotation_answer(const char *answer);
 
 void token_format_login(const uint8_t random[LOGIN_TOKEN_RANDOM_SYMBOLS], Token *ret);
 

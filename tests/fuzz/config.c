@@ -124,7 +124,7 @@ static void check_networks(Flow *flow, const char *input, const char *address) {
 }
 
 static void check_scope(Flow *flow, const char *input, const char *service) {
-        const Config *config = flow->realm->config;
+        const Config *config = flow->context->config;
         const Caller root = { .privileged = true };
         char scope[SCOPE_SIZE];
 
@@ -139,12 +139,12 @@ static void check_scope(Flow *flow, const char *input, const char *service) {
         /* What a user may ask for opens nothing that signing in does not. */
         if (scope_for_sign_in(flow, &(UserRecord){}, input, scope) == VERDICT_OK)
                 CHECK_IF(scope_opens(config, scope, service, &root),
-                         sign_in_opens(config, &(UserRecord){}, service, &root));
+                         sign_in_scope_opens(config, &(UserRecord){}, service, &root));
 }
 
 void fuzz_one(const char *data, size_t size) {
         _cleanup_(config_freep) Config *config = load(data, strlen(data));
-        Flow flow = { .realm = &(Realm){ .config = config ?: defaults } };
+        Flow flow = { .context = &(Context){ .config = config ?: defaults } };
         Parts parts = { data, data + size };
 
         if (strlen(next_part(&parts)) < size)

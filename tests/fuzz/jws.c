@@ -16,14 +16,14 @@ static const Provider providers[] = {
 
 static Key *signer, *strangers[2];
 static json_t *public_key;
-static Realm realm;
+static Context context;
 
 void fuzz_set_up(void) {
         signer = key_from_secret(&algorithm_eddsa, (uint8_t[32]){ 1 }, 32);
         strangers[0] = key_generate(&algorithm_eddsa);
         strangers[1] = key_from_secret(&algorithm_hs256, (uint8_t[64]){ 2 }, 64);
-        realm.relay = relay_new("");
-        CHECK(signer && strangers[0] && strangers[1] && realm.relay);
+        context.relay = relay_new("");
+        CHECK(signer && strangers[0] && strangers[1] && context.relay);
         public_key = algorithm_eddsa.public_jwk(signer);
 }
 
@@ -86,19 +86,20 @@ static void check_believed(const json_t *header, const json_t *claims, const Ide
                                              (json_is_true(verified) || names(verified, "true")));
 }
 
-/* On the loop's lane no flow reaches for the relay. */
+/* On the loop's worker no flow reaches for the relay. */
 static void check_id_token(const char *header_text, const char *claims_text, json_t *keys, bool has_our_key) {
-        static const Handshake handshake = { .redirect_uri = "http://127.0.0.1/", .nonce = "once" };
-        Flow flow = { .realm = &realm, .lane = LANE_LOOP, .now.wall = NOW * SECOND };
+        static const OidcAuthorization authorization = { .redirect_uri = "http://127.0.0.1/",
+                                                         .nonce = "once" };
+        Flow flow = { .context = &context, .worker = WORKER_LOOP, .now.wall = NOW * SECOND };
         const Provider *provider = &providers[strlen(claims_text) % 2];
         Identity identity;
         Token token;
 
         sign(header_text, claims_text, &token);
-        relay_remember_keys(realm.relay, provider->issuer, keys, HOUR);
+        relay_remember_keys(context.relay, provider->issuer, keys, HOUR);
 
         json_auto_t *tokens = json_pack("{ss}", "id_token", token.text);
-        if (id_token_check(&flow, provider, &handshake, tokens, &identity) != VERDICT_OK)
+        if (id_token_check(&flow, provider, &authorization, tokens, &identity) != VERDICT_OK)
                 return;
 
         json_auto_t *header = json_loads(header_text, JSON_REJECT_DUPLICATES, NULL),

@@ -35,10 +35,10 @@ void __wrap_dispatch(Dispatcher *dispatcher, Request *request);
 void __wrap_dispatch(Dispatcher *dispatcher, Request *request) {
         Flow *flow = &request->flow;
 
-        flow->realm = &fixture->realm;
+        flow->context = &fixture->context;
         flow->store = fixture->flow.store;
         flow->now = fixture->flow.now;
-        flow->lane = LANE_HASHER;
+        flow->worker = WORKER_HASHER;
         flow->dry_run = true;
         request->finish(request, request->run(request));
 }
@@ -54,7 +54,7 @@ static void tear_down(void) {
 void fuzz_set_up(void) {
         static Grant grants[SPENT + 1];
         static Offer offer;
-        const Terms terms[] = {
+        const SessionOptions options[] = {
                 [ACCESS] = { "access" },          [REFRESH] = { "refresh" },
                 [ONE_USE] = { .uses = 1 },        [FROM_NETWORK] = { .networks = "192.0.2.0/24" },
                 [EXPIRED] = { .ttl_seconds = 1 }, [SPENT] = { "refresh" },
@@ -63,7 +63,7 @@ void fuzz_set_up(void) {
         CHECK(fixture_setup_with_user((void **) &fixture) == 0 && atexit(tear_down) == 0);
         CHECK(socketpair(AF_UNIX, SOCK_SEQPACKET | SOCK_CLOEXEC | SOCK_NONBLOCK, 0, sockets) == 0);
         for (size_t i = 0; i < ELEMENTSOF(grants); i++) {
-                Terms for_ssh = terms[i];
+                SessionOptions for_ssh = options[i];
 
                 for_ssh.scope = "ssh";
                 grants[i] = fixture_issue(fixture, for_ssh);
@@ -99,7 +99,7 @@ static bool holds_live_token(const char *const *fields) {
         Token token;
 
         if (token_parse(answer, &token) == TOKEN_NONE)
-                return is_chain(answer) && strstr(answer, secrets[REFRESH]);
+                return is_rotation_answer(answer) && strstr(answer, secrets[REFRESH]);
         for (size_t i = LOGIN; i <= ONE_USE; i++)
                 if (streq(token.text, secrets[i]))
                         return true;
@@ -174,8 +174,8 @@ void fuzz_one(const char *data, size_t size) {
 
         /* As with MSG_TRUNC, the size may be more than was received. */
         memcpy(call.packet.bytes, bytes, size < WIRE_PACKET_MAX ? size : WIRE_PACKET_MAX);
-        limiter_free(fixture->realm.limiter);
-        fixture->realm.limiter = limiter_new();
+        windows_free(fixture->context.windows);
+        fixture->context.windows = windows_new();
         check_format(&call.packet);
         check_call(&call);
 }

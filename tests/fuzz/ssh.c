@@ -121,10 +121,10 @@ static const char *token_from_end(const json_t *saved, size_t back) {
 }
 
 /* The successor is on disk before its digest is sent, and the token before it is sent too. */
-static void check_chain(const Chain *chain, const json_t *before, const json_t *after) {
+static void check_rotation_answer(const RotationAnswer *rotation, const json_t *before, const json_t *after) {
         Digest sent, saved = digest_of(token_from_end(after, 0));
 
-        CHECK(digest_parse(chain->successor, &sent) && digest_equal(&sent, &saved));
+        CHECK(digest_parse(rotation->successor, &sent) && digest_equal(&sent, &saved));
         if (streq(json_text(json_object_get(before, "turn"), "ssh"), ssh))
                 return;
         CHECK(streq(token_from_end(after, 1), token_from_end(before, 0)));
@@ -133,7 +133,7 @@ static void check_chain(const Chain *chain, const json_t *before, const json_t *
 
 static void check_prompt(const char *prompt, const char *file, size_t size) {
         json_auto_t *before = json_loadb(file, size, JSON_REJECT_DUPLICATES, NULL);
-        Chain chain;
+        RotationAnswer rotation;
 
         write_file(saved_path, file, size);
         n_complaints = 0;
@@ -144,8 +144,8 @@ static void check_prompt(const char *prompt, const char *file, size_t size) {
         json_auto_t *after = json_load_file(saved_path, 0, NULL);
         if (!asked_a_person) {
                 CHECK(startswith(prompt + (prompt[0] == '('), "alice@") && strcasestr(prompt, "password"));
-                if (chain_parse(printed.text, &chain))
-                        check_chain(&chain, before, after);
+                if (rotation_answer_parse(printed.text, &rotation))
+                        check_rotation_answer(&rotation, before, after);
                 /* It was refused, and the same again would only count as another failure. */
                 if (strlen(prompt) % 2 == 0) {
                         run_helper(prompt, NULL);

@@ -62,7 +62,7 @@ static void check_token(const char *input) {
         if (token.kind == TOKEN_NONE)
                 return;
 
-        CHECK(strlen(input) <= TOKEN_MAX && !is_chain(input));
+        CHECK(strlen(input) <= TOKEN_MAX && !is_rotation_answer(input));
         CHECK(token_parse(token.text, &again) == token.kind && streq(again.text, token.text));
         reduce(input, typed);
         reduce(token.text, read);
@@ -73,25 +73,26 @@ static void check_token(const char *input) {
                 check_word(input, &token);
 }
 
-static void check_chain(const char *input) {
-        char joined[sizeof(Chain)], *end = joined, spelled[DIGEST_TEXT_SIZE];
+static void check_rotation_answer(const char *input) {
+        char joined[sizeof(RotationAnswer)], *end = joined, spelled[DIGEST_TEXT_SIZE];
         Digest digest;
-        Chain chain;
+        RotationAnswer rotation;
         Token token;
 
-        if (!chain_parse(input, &chain))
+        if (!rotation_answer_parse(input, &rotation))
                 return;
-        CHECK(chain.count >= 1 && chain.count <= CHAIN_MAX && strlen(chain.successor) == 43);
-        for (size_t i = 0; i < chain.count; i++) {
-                CHECK(token_parse(chain.tokens[i], &token) == TOKEN_REFRESH);
+        CHECK(rotation.count >= 1 && rotation.count <= ROTATION_ANSWER_TOKENS_MAX &&
+              strlen(rotation.successor) == 43);
+        for (size_t i = 0; i < rotation.count; i++) {
+                CHECK(token_parse(rotation.tokens[i], &token) == TOKEN_REFRESH);
                 end = stpcpy(stpcpy(end, token.text), ".");
         }
-        stpcpy(end, chain.successor);
+        stpcpy(end, rotation.successor);
         CHECK(streq(joined, input));
 
-        if (digest_parse(chain.successor, &digest)) {
+        if (digest_parse(rotation.successor, &digest)) {
                 digest_format(&digest, spelled);
-                CHECK(streq(spelled, chain.successor));
+                CHECK(streq(spelled, rotation.successor));
         }
 }
 
@@ -124,7 +125,7 @@ static void check_quoted(const char *input) {
 void fuzz_one(const char *data, size_t size) {
         check_token(data);
         check_quoted(data);
-        check_chain(data);
+        check_rotation_answer(data);
         if (size >= LOGIN_TOKEN_RANDOM_SYMBOLS + 2)
                 check_checksum((const uint8_t *) data);
 }

@@ -57,10 +57,10 @@ static Verdict run(const char *name, const json_t *arguments, Caller caller, jso
         do {
                 Flow *flow = fixture_flow(scene);
 
-                flow->lane = verdict == VERDICT_OK             ? LANE_LOOP
-                             : verdict == VERDICT_NEEDS_HASHER ? LANE_HASHER
-                             : verdict == VERDICT_NEEDS_READER ? LANE_READER
-                                                               : LANE_WRITER;
+                flow->worker = verdict == VERDICT_OK             ? WORKER_LOOP
+                               : verdict == VERDICT_NEEDS_HASHER ? WORKER_HASHER
+                               : verdict == VERDICT_NEEDS_READER ? WORKER_READER
+                                                                 : WORKER_WRITER;
                 verdict = find_handler(name)(flow, arguments, ret);
         } while (verdict_is_need(verdict));
         return verdict;

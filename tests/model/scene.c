@@ -75,7 +75,7 @@ static Verdict reload(Flow *flow, const json_t *arguments, json_t **ret) {
         assert_non_null(config);
         config->hash_memory_mib = config->hash_passes = 1;
         config->replaced = scene->config;
-        scene->realm.config = scene->config = config;
+        scene->context.config = scene->config = config;
         return update_keys();
 }
 
@@ -96,14 +96,14 @@ static Verdict reboot(Flow *flow, const json_t *arguments, json_t **ret) {
 }
 
 static Verdict clean_up(Flow *flow, const json_t *arguments, json_t **ret) {
-        Verdict (*const duties[])(Flow *, Sweep *) = { flow_sweep_blacklist, flow_sweep_codes,
-                                                       flow_sweep_sessions, flow_sweep_audit };
+        Verdict (*const kinds[])(Flow *, Sweep *) = { flow_sweep_blacklist, flow_sweep_codes,
+                                                      flow_sweep_sessions, flow_sweep_audit };
 
-        FOREACH_ELEMENT(duty, duties) {
+        FOREACH_ELEMENT(kind, kinds) {
                 Sweep sweep = {};
 
                 do
-                        TRY((*duty)(fixture_flow(scene), &sweep));
+                        TRY((*kind)(fixture_flow(scene), &sweep));
                 while (sweep.more);
         }
         return update_keys();
@@ -124,20 +124,20 @@ static Verdict delete_account(Flow *flow, const json_t *arguments, json_t **ret)
         return VERDICT_OK;
 }
 
-static Verdict write_letter(Flow *flow, Purpose purpose, const json_t *arguments, json_t **ret) {
-        Letter letter = { .order.purpose = purpose };
+static Verdict write_mail(Flow *flow, Purpose purpose, const json_t *arguments, json_t **ret) {
+        Mail mail = { .mail_request.purpose = purpose };
 
-        TEXT_COPY(argument(arguments, 0), letter.order.email);
-        TRY(flow_write_letter(flow, &letter));
-        return result(json_pack("{ss ss}", "code", letter.code.text, "to", letter.order.email), ret);
+        TEXT_COPY(argument(arguments, 0), mail.mail_request.email);
+        TRY(flow_prepare_mail(flow, &mail));
+        return result(json_pack("{ss ss}", "code", mail.code.text, "to", mail.mail_request.email), ret);
 }
 
 static Verdict mail_reset(Flow *flow, const json_t *arguments, json_t **ret) {
-        return write_letter(flow, PURPOSE_RESET, arguments, ret);
+        return write_mail(flow, PURPOSE_RESET, arguments, ret);
 }
 
 static Verdict mail_verification(Flow *flow, const json_t *arguments, json_t **ret) {
-        return write_letter(flow, PURPOSE_VERIFY, arguments, ret);
+        return write_mail(flow, PURPOSE_VERIFY, arguments, ret);
 }
 
 static const Method methods[] = {

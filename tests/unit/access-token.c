@@ -110,7 +110,7 @@ static void base64_has_one_spelling(void **state) {
 }
 
 static void no_character_of_an_issued_token_can_change(void **state) {
-        Token token = fixture_issue(*state, (Terms){ .kind = "access" }).token;
+        Token token = fixture_issue(*state, (SessionOptions){ .kind = "access" }).token;
 
         assert_int_equal(check(*state, token), VERDICT_OK);
         for (size_t i = 0; token.text[i]; i++) {
@@ -123,10 +123,10 @@ static void no_character_of_an_issued_token_can_change(void **state) {
 
 static void a_token_for_another_host_opens_nothing(void **state) {
         Fixture *fixture = *state;
-        Grant grant = fixture_issue(fixture, (Terms){ .kind = "access" });
+        Grant grant = fixture_issue(fixture, (SessionOptions){ .kind = "access" });
 
         assert_int_equal(fixture_log_in(fixture, grant.token.text), VERDICT_OK);
-        fixture->realm.host_audience[0]++;
+        fixture->context.host_audience[0]++;
         assert_int_equal(fixture_log_in(fixture, grant.token.text), VERDICT_WRONG_AUDIENCE);
 }
 

@@ -36,7 +36,7 @@ static void revoke_grant(Fixture *fixture, const Grant *grant) {
 }
 
 static void the_blacklist_goes_in_batches(void **state) {
-        Grant grant = fixture_sign_in(*state, (Terms){});
+        Grant grant = fixture_sign_in(*state, (SessionOptions){});
 
         for (int i = 0; i < MANY; i++)
                 assert_int_equal(fixture_refresh(*state, &grant), VERDICT_OK);
@@ -49,7 +49,7 @@ static void the_blacklist_goes_in_batches(void **state) {
 }
 
 static void a_replaced_token_stays_on_the_blacklist_through_the_skew(void **state) {
-        Grant grant = fixture_sign_in(*state, (Terms){});
+        Grant grant = fixture_sign_in(*state, (SessionOptions){});
         Token replaced = grant.access;
 
         assert_int_equal(fixture_refresh(*state, &grant), VERDICT_OK);
@@ -64,7 +64,7 @@ static void a_replaced_token_stays_on_the_blacklist_through_the_skew(void **stat
 }
 
 static void a_swept_access_token_stays_dead_when_the_clock_is_set_back(void **state) {
-        Grant grant = fixture_sign_in(*state, (Terms){});
+        Grant grant = fixture_sign_in(*state, (SessionOptions){});
         Token replaced = grant.access;
 
         assert_int_equal(fixture_refresh(*state, &grant), VERDICT_OK);
@@ -80,7 +80,7 @@ static void a_swept_access_token_stays_dead_when_the_clock_is_set_back(void **st
 }
 
 static void reuse_is_still_noticed_after_a_sweep(void **state) {
-        Grant spent = fixture_sign_in(*state, (Terms){}), current = spent;
+        Grant spent = fixture_sign_in(*state, (SessionOptions){}), current = spent;
 
         assert_int_equal(fixture_refresh(*state, &current), VERDICT_OK);
         fixture_pass_time(*state, 7 * DAY - 1);
@@ -93,10 +93,10 @@ static void reuse_is_still_noticed_after_a_sweep(void **state) {
 /* A batch that finds only live sessions must not end the walk. */
 static void dead_sessions_go_in_batches_from_behind_live_ones(void **state) {
         for (int i = 0; i < BATCH_MAX + 1; i++)
-                fixture_issue(*state, (Terms){ .kind = "refresh" });
+                fixture_issue(*state, (SessionOptions){ .kind = "refresh" });
         fixture_pass_time(*state, SECOND);
         for (int i = 0; i < MANY; i++)
-                fixture_issue(*state, (Terms){});
+                fixture_issue(*state, (SessionOptions){});
 
         fixture_pass_time(*state, 2 * DAY);
         assert_int_equal(sweep(*state, flow_sweep_sessions, SESSIONS), BATCH_MAX + 1);
@@ -104,7 +104,8 @@ static void dead_sessions_go_in_batches_from_behind_live_ones(void **state) {
 }
 
 static void the_spent_tokens_of_a_dead_session_go_in_batches(void **state) {
-        Grant dead = fixture_sign_in(*state, (Terms){}), live = fixture_sign_in(*state, (Terms){});
+        Grant dead = fixture_sign_in(*state, (SessionOptions){}),
+              live = fixture_sign_in(*state, (SessionOptions){});
 
         for (int i = 0; i < MANY; i++)
                 assert_int_equal(fixture_refresh(*state, &dead), VERDICT_OK);
@@ -118,7 +119,7 @@ static void the_spent_tokens_of_a_dead_session_go_in_batches(void **state) {
 
 static void a_dead_session_gives_its_reason_for_a_day_and_then_stays_dead(void **state) {
         Fixture *fixture = *state;
-        const Terms week = { .kind = "login", .ttl_seconds = 7 * DAY / SECOND };
+        const SessionOptions week = { .kind = "login", .ttl_seconds = 7 * DAY / SECOND };
 
         fixture->config->max_sessions = 1;
         const struct {
@@ -126,9 +127,9 @@ static void a_dead_session_gives_its_reason_for_a_day_and_then_stays_dead(void *
                 Verdict reason;
         } dead[] = {
                 { fixture_issue(fixture, week), VERDICT_SESSION_REVOKED },
-                { fixture_issue(fixture, (Terms){ .ttl_seconds = week.ttl_seconds, .uses = 1 }),
+                { fixture_issue(fixture, (SessionOptions){ .ttl_seconds = week.ttl_seconds, .uses = 1 }),
                   VERDICT_USED_UP },
-                { fixture_issue(fixture, (Terms){ .ttl_seconds = 1 }), VERDICT_TOKEN_EXPIRED },
+                { fixture_issue(fixture, (SessionOptions){ .ttl_seconds = 1 }), VERDICT_TOKEN_EXPIRED },
                 { fixture_sign_in(fixture, week), VERDICT_SESSION_EVICTED },
         };
         FOREACH_ELEMENT(one, dead)
@@ -150,7 +151,7 @@ static void a_dead_session_gives_its_reason_for_a_day_and_then_stays_dead(void *
 }
 
 static void a_good_signature_does_not_revive_a_swept_session(void **state) {
-        const Terms week = { .kind = "access", .ttl_seconds = 7 * DAY / SECOND };
+        const SessionOptions week = { .kind = "access", .ttl_seconds = 7 * DAY / SECOND };
         Grant revoked = fixture_issue(*state, week), live = fixture_issue(*state, week);
 
         revoke_grant(*state, &revoked);
@@ -162,10 +163,10 @@ static void a_good_signature_does_not_revive_a_swept_session(void **state) {
 
 static void audit_entries_go_in_batches_after_ninety_days(void **state) {
         for (int i = 0; i < MANY; i++)
-                fixture_issue(*state, (Terms){});
+                fixture_issue(*state, (SessionOptions){});
         fixture_pass_time(*state, 90 * DAY);
-        fixture_issue(*state, (Terms){});
-        fixture_issue(*state, (Terms){});
+        fixture_issue(*state, (SessionOptions){});
+        fixture_issue(*state, (SessionOptions){});
 
         assert_int_equal(sweep(*state, flow_sweep_audit, AUDIT), MANY + 2);
         fixture_pass_time(*state, 1);
@@ -173,13 +174,13 @@ static void audit_entries_go_in_batches_after_ninety_days(void **state) {
 }
 
 static void no_audit_id_is_given_twice(void **state) {
-        fixture_issue(*state, (Terms){});
-        fixture_issue(*state, (Terms){});
+        fixture_issue(*state, (SessionOptions){});
+        fixture_issue(*state, (SessionOptions){});
         fixture_pass_time(*state, YEAR);
         assert_int_equal(sweep(*state, flow_sweep_audit, AUDIT), 1);
 
         fixture_reboot(*state, MINUTE);
-        fixture_issue(*state, (Terms){});
+        fixture_issue(*state, (SessionOptions){});
         assert_int_equal(fixture_query(*state, "SELECT max(id) FROM audit"), 3);
 }
 

@@ -16,28 +16,28 @@
 #define START (1800000000 * SECOND)
 
 static void start(Fixture *fixture) {
-        Realm *realm = &fixture->realm;
+        Context *context = &fixture->context;
         int64_t last_audit_id;
 
         fixture->flow.store = store_open(fixture->folder, STORE_CREATE);
         assert_non_null(fixture->flow.store);
         assert_int_equal(store_last_audit_id(fixture->flow.store, &last_audit_id), VERDICT_OK);
 
-        realm->keyring = keyring_open(fixture->folder, fixture->flow.now.wall / SECOND);
-        realm->trail = trail_new(last_audit_id);
-        realm->limiter = limiter_new();
-        realm->challenges = challenges_new();
-        realm->footholds = footholds_open(NULL);
-        assert_true(realm->footholds && realm->keyring && realm->trail && realm->limiter &&
-                    realm->challenges);
+        context->keyring = keyring_open(fixture->folder, fixture->flow.now.wall / SECOND);
+        context->audit_queue = audit_queue_new(last_audit_id);
+        context->windows = windows_new();
+        context->challenges = challenges_new();
+        context->resources = resource_table_open(NULL);
+        assert_true(context->resources && context->keyring && context->audit_queue && context->windows &&
+                    context->challenges);
 }
 
 static void stop(Fixture *fixture) {
-        footholds_free(TAKE(fixture->realm.footholds));
-        challenges_free(TAKE(fixture->realm.challenges));
-        limiter_free(TAKE(fixture->realm.limiter));
-        trail_free(TAKE(fixture->realm.trail));
-        keyring_free(TAKE(fixture->realm.keyring));
+        resource_table_free(TAKE(fixture->context.resources));
+        challenges_free(TAKE(fixture->context.challenges));
+        windows_free(TAKE(fixture->context.windows));
+        audit_queue_free(TAKE(fixture->context.audit_queue));
+        keyring_free(TAKE(fixture->context.keyring));
         store_close(TAKE(fixture->flow.store));
 }
 
@@ -57,13 +57,13 @@ int fixture_setup_without_store(void **state) {
         fixture->config->hash_memory_mib = fixture->config->hash_passes = 1;
         fixture->config->challenge_bits = 8;
         fixture->caller = caller_from_uid(0);
-        fixture->realm = (Realm){
+        fixture->context = (Context){
                 .config = fixture->config,
                 .marks_folder = fixture->folder,
                 .host_audience = "host:fixture",
         };
         fixture->flow = (Flow){
-                .realm = &fixture->realm,
+                .context = &fixture->context,
                 .now = { .wall = START, .steady = START, .uptime = HOUR, .boot_id = "first" },
         };
         return 0;
@@ -89,7 +89,7 @@ int fixture_teardown(void **state) {
 }
 
 Flow *fixture_flow(Fixture *fixture) {
-        fixture->flow.lane = LANE_HASHER;
+        fixture->flow.worker = WORKER_HASHER;
         fixture->flow.caller = fixture->caller;
         fixture->flow.report = (Report){};
         return &fixture->flow;
@@ -133,10 +133,10 @@ void fixture_reboot(Fixture *fixture, usec_t step) {
         take_reading(fixture, &stored, reading);
 }
 
-Grant fixture_issue(Fixture *fixture, Terms terms) {
+Grant fixture_issue(Fixture *fixture, SessionOptions options) {
         Grant grant;
 
-        assert_int_equal(flow_issue(fixture_flow(fixture), FIXTURE_USER, &terms, &grant), VERDICT_OK);
+        assert_int_equal(flow_issue(fixture_flow(fixture), FIXTURE_USER, &options, &grant), VERDICT_OK);
         return grant;
 }
 
@@ -148,7 +148,7 @@ Verdict fixture_log_in(Fixture *fixture, const char *secret) {
 }
 
 void fixture_add_user(Fixture *fixture, const char *name) {
-        UserChanges changes = { .password = FIXTURE_PASSWORD, .login = &(bool){ streq(name, FIXTURE_USER) } };
+        UserChanges changes = { .password = FIXTURE_PASSWORD, .bind = &(bool){ streq(name, FIXTURE_USER) } };
         UserRecord user;
 
         assert_int_equal(flow_add_user(fixture_flow(fixture), name, &changes, &user), VERDICT_OK);
@@ -157,14 +157,15 @@ void fixture_add_user(Fixture *fixture, const char *name) {
 Verdict fixture_try_password(Fixture *fixture, const char *name, const char *password) {
         Grant grant;
 
-        return flow_login(fixture_flow(fixture), name, password, &(Terms){}, &grant);
+        return flow_sign_in(fixture_flow(fixture), name, password, &(SessionOptions){}, &grant);
 }
 
-Grant fixture_sign_in(Fixture *fixture, Terms terms) {
+Grant fixture_sign_in(Fixture *fixture, SessionOptions options) {
         Grant grant;
 
-        assert_int_equal(flow_login(fixture_flow(fixture), FIXTURE_USER, FIXTURE_PASSWORD, &terms, &grant),
-                         VERDICT_OK);
+        assert_int_equal(
+                flow_sign_in(fixture_flow(fixture), FIXTURE_USER, FIXTURE_PASSWORD, &options, &grant),
+                VERDICT_OK);
         return grant;
 }
 
@@ -187,7 +188,7 @@ Verdict fixture_verify(Fixture *fixture, const Token *token) {
         json_auto_t *claims = NULL;
         Credential credential;
 
-        return flow_verify(fixture_flow(fixture), token->text, &(Demands){}, &credential, &claims);
+        return flow_verify(fixture_flow(fixture), token->text, &(VerifyOptions){}, &credential, &claims);
 }
 
 int64_t fixture_query(Fixture *fixture, const char *sql) {

@@ -1,6 +1,6 @@
 #pragma once
 
-/* What the unit tests share: cmocka, and a realm in a scratch folder whose clocks a test sets. */
+/* What the unit tests share: cmocka, and a context in a scratch folder whose clocks a test sets. */
 
 #include <setjmp.h>
 #include <stdarg.h>
@@ -22,7 +22,7 @@ typedef struct Fixture {
         char folder[FIXTURE_PATH_SIZE - 32];
         Config *config; /* The defaults, but with cheap hashes and challenges. */
         Caller caller;  /* Root, until a test says otherwise. */
-        Realm realm;
+        Context context;
         Flow flow;
 } Fixture;
 
@@ -35,7 +35,7 @@ int fixture_teardown(void **state);
 /* Starts with FIXTURE_USER there, and FIXTURE_PASSWORD set. */
 #define SIGN_IN_TEST(name) cmocka_unit_test_setup_teardown(name, fixture_setup_with_user, fixture_teardown)
 
-/* The flow, ready for another request, on the lane where it may both hash and write. */
+/* The flow, ready for another request, on the worker where it may both hash and write. */
 Flow *fixture_flow(Fixture *fixture);
 
 /* Sets the caller of the requests that follow. The address may be NULL. */
@@ -46,14 +46,14 @@ void fixture_step_wall_clock(Fixture *fixture, usec_t step);
 /* Forgets all that is not on disk, and starts again with the wall clock moved by a step. */
 void fixture_reboot(Fixture *fixture, usec_t step);
 
-Grant fixture_issue(Fixture *fixture, Terms terms);
+Grant fixture_issue(Fixture *fixture, SessionOptions options);
 /* Gives a token at sshd's prompt. */
 Verdict fixture_log_in(Fixture *fixture, const char *secret);
 
 /* With FIXTURE_PASSWORD. Only FIXTURE_USER is bound to a Unix account. */
 void fixture_add_user(Fixture *fixture, const char *name);
 Verdict fixture_try_password(Fixture *fixture, const char *name, const char *password);
-Grant fixture_sign_in(Fixture *fixture, Terms terms);
+Grant fixture_sign_in(Fixture *fixture, SessionOptions options);
 
 /* On success the grant becomes its successor. */
 Verdict fixture_refresh(Fixture *fixture, Grant *grant);

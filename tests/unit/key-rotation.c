@@ -49,7 +49,7 @@ static Verdict rotate(Fixture *fixture, bool drop_old) {
 }
 
 static Token application_token(Fixture *fixture) {
-        return fixture_sign_in(fixture, (Terms){ .audience = "notes" }).access;
+        return fixture_sign_in(fixture, (SessionOptions){ .audience = "notes" }).access;
 }
 
 static void use_algorithm(Fixture *fixture, const char *name) {
@@ -82,7 +82,7 @@ static void the_old_key_stays_until_its_last_token_has_expired(void **state) {
 }
 
 static void a_new_key_signs_after_a_rotation(void **state) {
-        Grant grant = fixture_sign_in(*state, (Terms){});
+        Grant grant = fixture_sign_in(*state, (SessionOptions){});
         KeyName old = key_of(&grant.access);
 
         assert_int_equal(rotate(*state, false), VERDICT_OK);
@@ -96,7 +96,8 @@ static void a_new_key_signs_after_a_rotation(void **state) {
 }
 
 static void a_token_with_a_long_life_keeps_its_key_as_long(void **state) {
-        Token token = fixture_issue(*state, (Terms){ .kind = "access", .ttl_seconds = DAY / SECOND }).token;
+        Token token = fixture_issue(*state, (SessionOptions){ .kind = "access", .ttl_seconds = DAY / SECOND })
+                              .token;
 
         assert_int_equal(rotate(*state, false), VERDICT_OK);
         fixture_pass_time(*state, DAY - 1);
@@ -138,7 +139,7 @@ static void dropping_the_old_keys_ends_their_tokens_but_not_the_sessions(void **
         Token older = application_token(*state);
 
         assert_int_equal(rotate(*state, false), VERDICT_OK);
-        Grant grant = fixture_sign_in(*state, (Terms){});
+        Grant grant = fixture_sign_in(*state, (SessionOptions){});
         assert_int_equal(fixture_verify(*state, &older), VERDICT_OK);
         assert_int_equal(fixture_log_in(*state, grant.access.text), VERDICT_OK);
 

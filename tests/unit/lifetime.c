@@ -4,10 +4,10 @@
 
 #include "authtokd/flows/session/revoke.h"
 
-static const Terms for_a_minute = { .ttl_seconds = 60 };
+static const SessionOptions for_a_minute = { .ttl_seconds = 60 };
 
-static void assert_lives_for(Fixture *fixture, Terms terms, usec_t lifetime) {
-        Grant grant = fixture_issue(fixture, terms);
+static void assert_lives_for(Fixture *fixture, SessionOptions options, usec_t lifetime) {
+        Grant grant = fixture_issue(fixture, options);
 
         fixture_pass_time(fixture, lifetime - 1);
         assert_int_equal(fixture_log_in(fixture, grant.token.text), VERDICT_OK);
@@ -17,12 +17,12 @@ static void assert_lives_for(Fixture *fixture, Terms terms, usec_t lifetime) {
 
 static void a_token_dies_at_the_microsecond_of_its_deadline(void **state) {
         assert_lives_for(*state, for_a_minute, MINUTE);
-        assert_lives_for(*state, (Terms){ .kind = "access", .ttl_seconds = 60 }, MINUTE);
+        assert_lives_for(*state, (SessionOptions){ .kind = "access", .ttl_seconds = 60 }, MINUTE);
 }
 
 static void each_kind_has_its_default_lifetime(void **state) {
-        assert_lives_for(*state, (Terms){ .kind = "login" }, HOUR);
-        assert_lives_for(*state, (Terms){ .kind = "access" }, 15 * MINUTE);
+        assert_lives_for(*state, (SessionOptions){ .kind = "login" }, HOUR);
+        assert_lives_for(*state, (SessionOptions){ .kind = "access" }, 15 * MINUTE);
 }
 
 static void an_expired_token_stays_dead_when_the_clock_is_set_back(void **state) {
@@ -49,7 +49,7 @@ static void new_tokens_live_their_full_time_once_a_fast_clock_is_corrected(void 
         assert_lives_for(*state, for_a_minute, MINUTE);
         fixture_step_wall_clock(*state, -10 * YEAR);
         assert_lives_for(*state, for_a_minute, MINUTE);
-        assert_lives_for(*state, (Terms){ .kind = "access" }, 15 * MINUTE);
+        assert_lives_for(*state, (SessionOptions){ .kind = "access" }, 15 * MINUTE);
 }
 
 static void an_admitted_login_outlasts_expiry_but_not_revocation(void **state) {
@@ -67,7 +67,7 @@ static void an_admitted_login_outlasts_expiry_but_not_revocation(void **state) {
 
 static void an_account_expires_as_its_day_begins(void **state) {
         Fixture *fixture = *state;
-        Grant grant = fixture_issue(fixture, (Terms){ .ttl_seconds = 2 * DAY / SECOND });
+        Grant grant = fixture_issue(fixture, (SessionOptions){ .ttl_seconds = 2 * DAY / SECOND });
         int64_t tomorrow = fixture->flow.now.wall / DAY + 1;
         Attempt attempt = {
                 .service = "sshd", .user = FIXTURE_USER, .tty = "", .account_expiry_day = tomorrow

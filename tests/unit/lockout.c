@@ -86,7 +86,8 @@ static void an_administrator_ends_a_lock(void **state) {
 }
 
 static void a_lock_blocks_neither_tokens_nor_other_users(void **state) {
-        Grant issued = fixture_issue(*state, (Terms){}), signed_in = fixture_sign_in(*state, (Terms){});
+        Grant issued = fixture_issue(*state, (SessionOptions){}),
+              signed_in = fixture_sign_in(*state, (SessionOptions){});
 
         fixture_add_user(*state, "other");
         lock(*state);

@@ -101,7 +101,7 @@ static void records_keep_their_fields_and_an_expiry_becomes_the_deadline(void **
 
 static void the_audit_trail_goes_on_where_it_ended(void **state) {
         upgrade(*state, MINUTE);
-        fixture_issue(*state, (Terms){});
+        fixture_issue(*state, (SessionOptions){});
         assert_int_equal(fixture_query(*state, "SELECT min(id) FROM audit"), 41);
         assert_int_equal(fixture_query(*state, "SELECT max(id) FROM audit"), 42);
 }
@@ -117,7 +117,7 @@ static void an_old_user_signs_in_once_given_a_password_and_keeps_issued_tokens(v
         assert_int_equal(flow_set_user(fixture_flow(fixture), FIXTURE_USER, &changes, &user, &(Revocation){}),
                          VERDICT_OK);
 
-        Grant grant = fixture_sign_in(fixture, (Terms){});
+        Grant grant = fixture_sign_in(fixture, (SessionOptions){});
         assert_int_equal(fixture_refresh(fixture, &grant), VERDICT_OK);
         assert_int_equal(fixture_log_in(fixture, LIVE), VERDICT_OK);
 }

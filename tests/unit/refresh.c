@@ -14,7 +14,7 @@ static Grant successor_of(Fixture *fixture, Grant grant) {
 
 /* What the tests of a refused retry each differ from in one thing. */
 static void assert_a_plain_retry_is_forgiven(Fixture *fixture) {
-        Grant grant = fixture_sign_in(fixture, (Terms){});
+        Grant grant = fixture_sign_in(fixture, (SessionOptions){});
 
         successor_of(fixture, grant);
         assert_int_equal(replay(fixture, grant), VERDICT_OK);
@@ -26,7 +26,8 @@ static void assert_revoked(Fixture *fixture, const Grant *grant) {
 }
 
 static void a_retry_is_forgiven_for_ten_seconds(void **state) {
-        Grant in_time = fixture_sign_in(*state, (Terms){}), late = fixture_sign_in(*state, (Terms){});
+        Grant in_time = fixture_sign_in(*state, (SessionOptions){}),
+              late = fixture_sign_in(*state, (SessionOptions){});
 
         fixture_pass_time(*state, MINUTE);
         successor_of(*state, in_time);
@@ -41,7 +42,7 @@ static void a_retry_is_forgiven_for_ten_seconds(void **state) {
 }
 
 static void a_retry_leaves_one_live_successor(void **state) {
-        Grant first = fixture_sign_in(*state, (Terms){});
+        Grant first = fixture_sign_in(*state, (SessionOptions){});
         Grant lost = successor_of(*state, first), kept = successor_of(*state, first);
 
         assert_int_equal(fixture_verify(*state, &first.access), VERDICT_TOKEN_REPLACED);
@@ -52,7 +53,7 @@ static void a_retry_leaves_one_live_successor(void **state) {
 }
 
 static void a_second_retry_is_reuse(void **state) {
-        Grant first = fixture_sign_in(*state, (Terms){});
+        Grant first = fixture_sign_in(*state, (SessionOptions){});
 
         successor_of(*state, first);
         Grant forgiven = successor_of(*state, first);
@@ -61,7 +62,7 @@ static void a_second_retry_is_reuse(void **state) {
 }
 
 static void the_grace_ends_when_the_successor_is_used(void **state) {
-        Grant first = fixture_sign_in(*state, (Terms){});
+        Grant first = fixture_sign_in(*state, (SessionOptions){});
         Grant third = successor_of(*state, successor_of(*state, first));
 
         assert_int_equal(replay(*state, first), VERDICT_TOKEN_REUSED);
@@ -71,7 +72,7 @@ static void the_grace_ends_when_the_successor_is_used(void **state) {
 
 static void a_grace_of_zero_forgives_not_even_the_same_microsecond(void **state) {
         Fixture *fixture = *state;
-        Grant first = fixture_sign_in(fixture, (Terms){});
+        Grant first = fixture_sign_in(fixture, (SessionOptions){});
 
         assert_a_plain_retry_is_forgiven(fixture);
         fixture->config->refresh_grace = 0;
@@ -81,7 +82,7 @@ static void a_grace_of_zero_forgives_not_even_the_same_microsecond(void **state)
 }
 
 static void a_clock_set_back_does_not_reopen_the_grace(void **state) {
-        Grant first = fixture_sign_in(*state, (Terms){});
+        Grant first = fixture_sign_in(*state, (SessionOptions){});
 
         successor_of(*state, first);
         fixture_pass_time(*state, MINUTE);
@@ -91,7 +92,7 @@ static void a_clock_set_back_does_not_reopen_the_grace(void **state) {
 }
 
 static void the_grace_outlives_a_reboot(void **state) {
-        Grant first = fixture_sign_in(*state, (Terms){});
+        Grant first = fixture_sign_in(*state, (SessionOptions){});
 
         successor_of(*state, first);
         fixture_reboot(*state, 5 * SECOND);
@@ -99,7 +100,7 @@ static void the_grace_outlives_a_reboot(void **state) {
 }
 
 static void a_refresh_token_lives_seven_days_from_the_last_rotation(void **state) {
-        Grant grant = fixture_sign_in(*state, (Terms){});
+        Grant grant = fixture_sign_in(*state, (SessionOptions){});
 
         for (int week = 0; week < 3; week++) {
                 fixture_pass_time(*state, 7 * DAY - 1);
@@ -127,24 +128,24 @@ static void assert_ends_after_an_hour(Fixture *fixture, Grant grant) {
 }
 
 static void no_refresh_gets_past_the_deadline_that_was_asked_for(void **state) {
-        assert_ends_after_an_hour(*state, fixture_sign_in(*state, (Terms){ .ttl_seconds = 3600 }));
-        assert_ends_after_an_hour(*state,
-                                  fixture_issue(*state, (Terms){ .kind = "refresh", .ttl_seconds = 3600 }));
+        assert_ends_after_an_hour(*state, fixture_sign_in(*state, (SessionOptions){ .ttl_seconds = 3600 }));
+        assert_ends_after_an_hour(
+                *state, fixture_issue(*state, (SessionOptions){ .kind = "refresh", .ttl_seconds = 3600 }));
 }
 
 static void the_configured_deadline_caps_a_sign_in(void **state) {
         Fixture *fixture = *state;
 
         fixture->config->sign_in_deadline = HOUR;
-        assert_ends_after_an_hour(fixture, fixture_sign_in(fixture, (Terms){}));
-        assert_ends_after_an_hour(fixture, fixture_sign_in(fixture, (Terms){ .ttl_seconds = 7200 }));
+        assert_ends_after_an_hour(fixture, fixture_sign_in(fixture, (SessionOptions){}));
+        assert_ends_after_an_hour(fixture, fixture_sign_in(fixture, (SessionOptions){ .ttl_seconds = 7200 }));
 }
 
 static void the_configured_deadline_leaves_issued_tokens_alone(void **state) {
         Fixture *fixture = *state;
 
         fixture->config->sign_in_deadline = HOUR;
-        Grant grant = fixture_issue(fixture, (Terms){ .kind = "refresh" });
+        Grant grant = fixture_issue(fixture, (SessionOptions){ .kind = "refresh" });
         fixture_pass_time(fixture, DAY);
         assert_int_equal(fixture_refresh(fixture, &grant), VERDICT_OK);
 }
@@ -153,7 +154,7 @@ static void a_deadline_is_fixed_when_the_session_opens(void **state) {
         Fixture *fixture = *state;
 
         fixture->config->sign_in_deadline = HOUR;
-        Grant grant = fixture_sign_in(fixture, (Terms){});
+        Grant grant = fixture_sign_in(fixture, (SessionOptions){});
         fixture->config->sign_in_deadline = 0;
         assert_ends_after_an_hour(fixture, grant);
 }

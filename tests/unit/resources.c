@@ -10,31 +10,32 @@
 #include "tests/unit/fixture.h"
 
 /* This process stands in for the host. */
-static Foothold open_login(Fixture *fixture, const Grant *grant) {
-        Foothold login = { .kind = FOOTHOLD_LOGIN, .service = "sshd" };
+static Resource open_login(Fixture *fixture, const Grant *grant) {
+        Resource login = { .kind = RESOURCE_LOGIN, .service = "sshd" };
 
         assert_true(process_name(getpid(), login.id));
-        assert_int_equal(foothold_add(fixture_flow(fixture), &login, grant->session.id, &grant->user),
+        assert_int_equal(resource_add(fixture_flow(fixture), &login, grant->session.id, &grant->user),
                          VERDICT_OK);
         return login;
 }
 
-static Foothold use_sudo(Fixture *fixture, const Grant *grant) {
+static Resource use_sudo(Fixture *fixture, const Grant *grant) {
         Attempt attempt = { "sudo", FIXTURE_USER, .account_expiry_day = -1 };
-        Foothold tickets;
+        Resource tickets;
 
         assert_int_equal(
                 flow_authenticate(fixture_flow(fixture), &attempt, grant->token.text, &(Admission){}),
                 VERDICT_OK);
-        assert_true(footholds_find(fixture->realm.footholds, fixture->flow.report.footholds[0], &tickets));
+        assert_true(
+                resource_table_find(fixture->context.resources, fixture->flow.report.resources[0], &tickets));
         return tickets;
 }
 
-static Fate fate_of(Fixture *fixture, const Foothold *foothold) {
-        Judgement judgement;
+static CloseDecision decision_on(Fixture *fixture, const Resource *resource) {
+        CloseCheck check;
 
-        assert_int_equal(flow_judge_foothold(fixture_flow(fixture), foothold->id, &judgement), VERDICT_OK);
-        return judgement.fate;
+        assert_int_equal(flow_check_resource(fixture_flow(fixture), resource->id, &check), VERDICT_OK);
+        return check.decision;
 }
 
 static void revoke_as(Fixture *fixture, const Grant *grant, Revocation asked) {
@@ -43,39 +44,40 @@ static void revoke_as(Fixture *fixture, const Grant *grant, Revocation asked) {
 
 static void expiry_ends_a_login_only_if_that_was_asked_for(void **state) {
         for (int asked = 0; asked < 2; asked++) {
-                Grant grant = fixture_issue(*state, (Terms){ .ttl_seconds = 60, .end_at_expiry = asked });
-                Foothold login = open_login(*state, &grant);
+                Grant grant =
+                        fixture_issue(*state, (SessionOptions){ .ttl_seconds = 60, .end_at_expiry = asked });
+                Resource login = open_login(*state, &grant);
                 Attempt attempt = { "sshd", FIXTURE_USER };
 
                 fixture_pass_time(*state, MINUTE - 1);
-                assert_int_equal(fate_of(*state, &login), FATE_STAYS);
+                assert_int_equal(decision_on(*state, &login), CLOSE_LATER);
                 fixture_pass_time(*state, 1);
-                assert_int_equal(fate_of(*state, &login), asked ? FATE_ENDS : FATE_STAYS);
+                assert_int_equal(decision_on(*state, &login), asked ? CLOSE_NOW : CLOSE_LATER);
                 assert_int_equal(flow_confirm(fixture_flow(*state), &attempt, grant.session.id),
                                  asked ? VERDICT_TOKEN_EXPIRED : VERDICT_OK);
         }
 }
 
 static void keep_running_spares_a_login_but_no_sudo_ticket(void **state) {
-        Grant grant = fixture_issue(*state, (Terms){ .scope = "ssh sudo" });
-        Foothold login = open_login(*state, &grant), tickets = use_sudo(*state, &grant);
+        Grant grant = fixture_issue(*state, (SessionOptions){ .scope = "ssh sudo" });
+        Resource login = open_login(*state, &grant), tickets = use_sudo(*state, &grant);
 
-        assert_int_equal(fate_of(*state, &tickets), FATE_STAYS);
+        assert_int_equal(decision_on(*state, &tickets), CLOSE_LATER);
         revoke_as(*state, &grant, (Revocation){ .keep_running = true });
-        assert_int_equal(fate_of(*state, &login), FATE_STAYS);
-        assert_int_equal(fate_of(*state, &tickets), FATE_ENDS);
+        assert_int_equal(decision_on(*state, &login), CLOSE_LATER);
+        assert_int_equal(decision_on(*state, &tickets), CLOSE_NOW);
 
         assert_int_equal(flow_disable_user(fixture_flow(*state), FIXTURE_USER, &(Revocation){}), VERDICT_OK);
-        assert_int_equal(fate_of(*state, &login), FATE_ENDS);
+        assert_int_equal(decision_on(*state, &login), CLOSE_NOW);
 }
 
 static void keep_running_comes_too_late_after_a_plain_revocation(void **state) {
-        Grant grant = fixture_issue(*state, (Terms){});
-        Foothold login = open_login(*state, &grant);
+        Grant grant = fixture_issue(*state, (SessionOptions){});
+        Resource login = open_login(*state, &grant);
 
         revoke_as(*state, &grant, (Revocation){});
         revoke_as(*state, &grant, (Revocation){ .keep_running = true });
-        assert_int_equal(fate_of(*state, &login), FATE_ENDS);
+        assert_int_equal(decision_on(*state, &login), CLOSE_NOW);
 }
 
 static void sweep_sessions(Fixture *fixture) {
@@ -88,59 +90,59 @@ static void sweep_sessions(Fixture *fixture) {
 
 static void a_dead_session_is_kept_for_as_long_as_it_has_a_login(void **state) {
         Fixture *fixture = *state;
-        Grant grant = fixture_issue(fixture, (Terms){});
-        Foothold login = open_login(fixture, &grant);
+        Grant grant = fixture_issue(fixture, (SessionOptions){});
+        Resource login = open_login(fixture, &grant);
 
-        fixture_issue(fixture, (Terms){});
+        fixture_issue(fixture, (SessionOptions){});
         fixture_pass_time(fixture, YEAR);
         sweep_sessions(fixture);
         assert_int_equal(fixture_query(fixture, "SELECT count(*) FROM sessions"), 1);
-        assert_int_equal(fate_of(fixture, &login), FATE_STAYS);
+        assert_int_equal(decision_on(fixture, &login), CLOSE_LATER);
 
-        footholds_remove(fixture->realm.footholds, login.id);
+        resource_table_remove(fixture->context.resources, login.id);
         sweep_sessions(fixture);
         assert_int_equal(fixture_query(fixture, "SELECT count(*) FROM sessions"), 0);
 }
 
 static void a_process_of_the_same_id_is_another_if_its_start_or_boot_differs(void **state) {
         Fixture *fixture = *state;
-        Grant grant = fixture_issue(fixture, (Terms){});
-        const Foothold login = open_login(fixture, &grant);
+        Grant grant = fixture_issue(fixture, (SessionOptions){});
+        const Resource login = open_login(fixture, &grant);
         size_t digits[] = { strcspn(login.id, "-") + 1, strlen(login.id) - 1 };
 
         revoke_as(fixture, &grant, (Revocation){});
-        assert_int_equal(fate_of(fixture, &login), FATE_ENDS);
+        assert_int_equal(decision_on(fixture, &login), CLOSE_NOW);
         FOREACH_ELEMENT(digit, digits) {
-                Foothold earlier = login;
+                Resource earlier = login;
 
                 earlier.id[*digit] = earlier.id[*digit] == '1' ? '2' : '1';
-                assert_int_equal(footholds_put(fixture->realm.footholds, &earlier), VERDICT_OK);
-                assert_int_equal(fate_of(fixture, &earlier), FATE_GONE);
+                assert_int_equal(resource_table_put(fixture->context.resources, &earlier), VERDICT_OK);
+                assert_int_equal(decision_on(fixture, &earlier), CLOSE_NOT_NEEDED);
         }
 }
 
-static void footholds_are_read_back_whole_and_a_damaged_file_costs_no_other(void **state) {
+static void resource_table_are_read_back_whole_and_a_damaged_file_costs_no_other(void **state) {
         Fixture *fixture = *state;
-        Foothold kept = { "kept", FOOTHOLD_LOGIN, "session", "user", "älice", 1000, 1,
+        Resource kept = { "kept", RESOURCE_LOGIN, "session", "user", "älice", 1000, 1,
                           2,      "sshd",         "ssh",     "::1",  1,       "c7", 3 };
-        Foothold removed = { "removed", FOOTHOLD_SUDO_TICKETS }, found;
+        Resource removed = { "removed", RESOURCE_SUDO_TICKETS }, found;
         char folder[FIXTURE_PATH_SIZE], path[FIXTURE_PATH_SIZE];
 
         snprintf(folder, sizeof folder, "%s/run", fixture->folder);
         assert_int_equal(mkdir(folder, 0700), 0);
-        Footholds *footholds = footholds_open(folder);
-        assert_int_equal(footholds_put(footholds, &removed), VERDICT_OK);
-        assert_int_equal(footholds_put(footholds, &kept), VERDICT_OK);
-        footholds_remove(footholds, removed.id);
-        footholds_free(footholds);
+        ResourceTable *resources = resource_table_open(folder);
+        assert_int_equal(resource_table_put(resources, &removed), VERDICT_OK);
+        assert_int_equal(resource_table_put(resources, &kept), VERDICT_OK);
+        resource_table_remove(resources, removed.id);
+        resource_table_free(resources);
         fixture_write_file(fixture, "run/damaged", "{\"kind", 6, path);
 
-        footholds = footholds_open(folder);
-        assert_false(footholds_find(footholds, "removed", &found));
-        assert_false(footholds_find(footholds, "damaged", &found));
-        assert_true(footholds_find(footholds, "kept", &found));
+        resources = resource_table_open(folder);
+        assert_false(resource_table_find(resources, "removed", &found));
+        assert_false(resource_table_find(resources, "damaged", &found));
+        assert_true(resource_table_find(resources, "kept", &found));
         assert_memory_equal(&found, &kept, sizeof kept);
-        footholds_free(footholds);
+        resource_table_free(resources);
 }
 
 int main(void) {
@@ -150,7 +152,7 @@ int main(void) {
                 FIXTURE_TEST(keep_running_comes_too_late_after_a_plain_revocation),
                 FIXTURE_TEST(a_dead_session_is_kept_for_as_long_as_it_has_a_login),
                 FIXTURE_TEST(a_process_of_the_same_id_is_another_if_its_start_or_boot_differs),
-                FIXTURE_TEST(footholds_are_read_back_whole_and_a_damaged_file_costs_no_other),
+                FIXTURE_TEST(resource_table_are_read_back_whole_and_a_damaged_file_costs_no_other),
         };
 
         return cmocka_run_group_tests(tests, NULL, NULL);

@@ -11,7 +11,7 @@
 static const Attempt at_sshd = { "sshd", FIXTURE_USER, .account_expiry_day = -1, .can_hand_over = true };
 
 static Token issue(Fixture *fixture, int64_t uses) {
-        return fixture_issue(fixture, (Terms){ .kind = "refresh", .uses = uses }).token;
+        return fixture_issue(fixture, (SessionOptions){ .kind = "refresh", .uses = uses }).token;
 }
 
 static Verdict authenticate(Fixture *fixture, const char *answer) {
@@ -45,7 +45,7 @@ static Token new_token(void) {
 }
 
 /* The second token may be NULL. */
-static Token chain_of(const char *first, const char *second, const char *successor) {
+static Token answer_of(const char *first, const char *second, const char *successor) {
         Digest digest = digest_of(successor);
         Token answer;
 
@@ -118,7 +118,8 @@ static void only_a_login_that_is_settled_counts_as_a_use(void **state) {
 
 static void each_login_renews_the_lifetime_but_never_the_deadline(void **state) {
         Token token =
-                fixture_issue(*state, (Terms){ .kind = "refresh", .ttl_seconds = 13 * DAY / SECOND }).token;
+                fixture_issue(*state, (SessionOptions){ .kind = "refresh", .ttl_seconds = 13 * DAY / SECOND })
+                        .token;
 
         for (int login = 0; login < 2; login++) {
                 fixture_pass_time(*state, 6 * DAY);
@@ -133,20 +134,20 @@ static void a_client_that_does_not_know_how_far_it_got_gets_in_either_way(void *
                 Token first = issue(*state, 0), second = new_token(), third = new_token();
 
                 if (stages == 1)
-                        offer(*state, chain_of(first.text, NULL, second.text).text);
+                        offer(*state, answer_of(first.text, NULL, second.text).text);
                 if (stages == 2)
-                        assert_string_equal(log_in(*state, chain_of(first.text, NULL, second.text).text).text,
-                                            "");
+                        assert_string_equal(
+                                log_in(*state, answer_of(first.text, NULL, second.text).text).text, "");
                 fixture_pass_time(*state, DAY);
 
-                log_in(*state, chain_of(first.text, second.text, third.text).text);
+                log_in(*state, answer_of(first.text, second.text, third.text).text);
                 assert_int_equal(fixture_verify(*state, &third), VERDICT_OK);
                 assert_int_equal(fixture_verify(*state, &first), VERDICT_TOKEN_REPLACED);
         }
 }
 
 static void a_clients_answer_that_is_played_again_is_reuse(void **state) {
-        Token answer = chain_of(issue(*state, 0).text, NULL, new_token().text);
+        Token answer = answer_of(issue(*state, 0).text, NULL, new_token().text);
 
         log_in(*state, answer.text);
         fixture_pass_time(*state, PAST_THE_GRACE);
@@ -155,16 +156,16 @@ static void a_clients_answer_that_is_played_again_is_reuse(void **state) {
 
 static void a_clients_interrupted_login_that_is_settled_last_takes_nothing_from_it(void **state) {
         Token first = issue(*state, 0), second = new_token(), third = new_token();
-        Offer interrupted = offer(*state, chain_of(first.text, NULL, second.text).text);
+        Offer interrupted = offer(*state, answer_of(first.text, NULL, second.text).text);
 
-        log_in(*state, chain_of(first.text, second.text, third.text).text);
+        log_in(*state, answer_of(first.text, second.text, third.text).text);
         fixture_pass_time(*state, PAST_THE_GRACE);
         assert_int_equal(settle(*state, &interrupted), VERDICT_OK);
         assert_int_equal(fixture_verify(*state, &third), VERDICT_OK);
 }
 
 static void a_client_may_give_its_answer_again_until_it_is_settled(void **state) {
-        Token answer = chain_of(issue(*state, 0).text, NULL, new_token().text);
+        Token answer = answer_of(issue(*state, 0).text, NULL, new_token().text);
         Offer made;
 
         offer(*state, answer.text);
@@ -178,18 +179,18 @@ static void a_successor_must_be_new(void **state) {
         Offer made;
 
         assert_int_equal(flow_offer(fixture_flow(*state), &at_sshd,
-                                    chain_of(token.text, NULL, other.text).text, &made),
+                                    answer_of(token.text, NULL, other.text).text, &made),
                          VERDICT_CANNOT_ROTATE);
-        log_in(*state, chain_of(token.text, NULL, new_token().text).text);
+        log_in(*state, answer_of(token.text, NULL, new_token().text).text);
 }
 
 static void naming_the_digest_of_a_forged_jwt_does_not_make_it_a_token(void **state) {
-        Token forged = fixture_issue(*state, (Terms){ .kind = "access" }).token;
+        Token forged = fixture_issue(*state, (SessionOptions){ .kind = "access" }).token;
         char *signature = strrchr(forged.text, '.') + 1;
 
         assert_int_equal(fixture_verify(*state, &forged), VERDICT_OK);
         *signature = *signature == 'A' ? 'B' : 'A';
-        log_in(*state, chain_of(issue(*state, 0).text, NULL, forged.text).text);
+        log_in(*state, answer_of(issue(*state, 0).text, NULL, forged.text).text);
         assert_int_equal(fixture_verify(*state, &forged), VERDICT_BAD_SIGNATURE);
 }
 
@@ -206,20 +207,20 @@ static void only_root_gets_an_offer_or_settles_one(void **state) {
         assert_int_equal(settle(fixture, &made), VERDICT_OK);
 }
 
-static void a_chain_is_tokens_and_then_one_digest(void **state) {
-        Token token = new_token(), answer = chain_of(token.text, NULL, "");
+static void a_rotation_answer_is_tokens_and_then_one_digest(void **state) {
+        Token token = new_token(), answer = answer_of(token.text, NULL, "");
         char longer[2048];
 
-        assert_true(is_chain(answer.text));
-        assert_false(is_chain(token.text));
-        assert_false(is_chain(strchr(answer.text, '.') + 1));
+        assert_true(is_rotation_answer(answer.text));
+        assert_false(is_rotation_answer(token.text));
+        assert_false(is_rotation_answer(strchr(answer.text, '.') + 1));
         snprintf(longer, sizeof longer, "%s.", answer.text);
-        assert_false(is_chain(longer));
+        assert_false(is_rotation_answer(longer));
 
-        for (size_t count = 2; count <= CHAIN_MAX + 1; count++) {
+        for (size_t count = 2; count <= ROTATION_ANSWER_TOKENS_MAX + 1; count++) {
                 snprintf(longer, sizeof longer, "%s.%s", token.text, answer.text);
                 memcpy(answer.text, longer, sizeof longer);
-                assert_int_equal(is_chain(answer.text), count <= CHAIN_MAX);
+                assert_int_equal(is_rotation_answer(answer.text), count <= ROTATION_ANSWER_TOKENS_MAX);
         }
         assert_true(strlen(answer.text) <= 1023);
 }
@@ -240,7 +241,7 @@ int main(void) {
                 FIXTURE_TEST(a_successor_must_be_new),
                 FIXTURE_TEST(naming_the_digest_of_a_forged_jwt_does_not_make_it_a_token),
                 FIXTURE_TEST(only_root_gets_an_offer_or_settles_one),
-                FIXTURE_TEST(a_chain_is_tokens_and_then_one_digest),
+                FIXTURE_TEST(a_rotation_answer_is_tokens_and_then_one_digest),
         };
 
         return cmocka_run_group_tests(tests, NULL, NULL);

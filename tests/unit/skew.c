@@ -12,7 +12,7 @@ static void assert_verifies_for(Fixture *fixture, const Token *token, usec_t spa
 }
 
 static void an_access_token_verifies_for_five_seconds_past_its_expiry(void **state) {
-        Grant grant = fixture_sign_in(*state, (Terms){});
+        Grant grant = fixture_sign_in(*state, (SessionOptions){});
 
         assert_verifies_for(*state, &grant.access, 15 * MINUTE + 5 * SECOND);
 }
@@ -23,7 +23,7 @@ static void the_configuration_sets_the_skew(void **state) {
 
         FOREACH_ELEMENT(skew, skews) {
                 fixture->config->clock_skew = *skew;
-                Grant grant = fixture_sign_in(fixture, (Terms){});
+                Grant grant = fixture_sign_in(fixture, (SessionOptions){});
                 assert_verifies_for(fixture, &grant.access, 15 * MINUTE + *skew);
         }
 }
@@ -40,7 +40,7 @@ static void a_skew_above_thirty_seconds_cannot_be_configured(void **state) {
 }
 
 static void a_bearer_gets_the_same_skew(void **state) {
-        Grant grant = fixture_sign_in(*state, (Terms){});
+        Grant grant = fixture_sign_in(*state, (SessionOptions){});
         UserRecord user;
 
         fixture_pass_time(*state, 15 * MINUTE + 5 * SECOND - 1);
@@ -51,7 +51,7 @@ static void a_bearer_gets_the_same_skew(void **state) {
 }
 
 static void a_prompt_allows_no_skew(void **state) {
-        Grant grant = fixture_sign_in(*state, (Terms){});
+        Grant grant = fixture_sign_in(*state, (SessionOptions){});
 
         fixture_pass_time(*state, 15 * MINUTE - 1);
         assert_int_equal(fixture_log_in(*state, grant.access.text), VERDICT_OK);
@@ -60,13 +60,13 @@ static void a_prompt_allows_no_skew(void **state) {
 }
 
 static void a_refresh_token_gets_no_skew(void **state) {
-        Grant grant = fixture_sign_in(*state, (Terms){});
+        Grant grant = fixture_sign_in(*state, (SessionOptions){});
 
         assert_verifies_for(*state, &grant.token, 7 * DAY);
 }
 
 static void the_skew_ends_at_the_deadline_of_the_session(void **state) {
-        Grant grant = fixture_sign_in(*state, (Terms){ .ttl_seconds = 15 * 60 + 2 });
+        Grant grant = fixture_sign_in(*state, (SessionOptions){ .ttl_seconds = 15 * 60 + 2 });
 
         assert_verifies_for(*state, &grant.access, 15 * MINUTE + 2 * SECOND);
 }

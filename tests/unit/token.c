@@ -225,7 +225,7 @@ static void a_token_with_more_letters_or_fewer_is_none(void **state) {
         }
 }
 
-static void a_chain_is_no_token_even_if_its_digest_is_all_dashes(void **state) {
+static void a_rotation_answer_is_no_token_even_if_its_digest_is_all_dashes(void **state) {
         char text[] = "atr_" PLAIN "." PLAIN;
 
         memset(strchr(text, '.') + 1, '-', strlen(PLAIN));
@@ -255,7 +255,7 @@ int main(void) {
                 cmocka_unit_test(what_an_editor_does_inside_a_token_is_undone),
                 cmocka_unit_test(a_password_that_starts_like_a_token_is_none),
                 cmocka_unit_test(a_token_with_more_letters_or_fewer_is_none),
-                cmocka_unit_test(a_chain_is_no_token_even_if_its_digest_is_all_dashes),
+                cmocka_unit_test(a_rotation_answer_is_no_token_even_if_its_digest_is_all_dashes),
                 cmocka_unit_test(one_byte_over_the_limit_is_no_token),
         };
 

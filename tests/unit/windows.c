@@ -26,7 +26,7 @@ static Verdict sign_in(Fixture *fixture) {
 }
 
 static Verdict call(Fixture *fixture) {
-        return limit_charge(fixture_flow(fixture), LIMIT_CALLS);
+        return rate_limit_charge(fixture_flow(fixture), LIMIT_CALLS);
 }
 
 static void ten_failures_refuse_even_the_right_password_for_fifteen_minutes(void **state) {
@@ -84,19 +84,19 @@ static void successes_are_free(void **state) {
         FOREACH_ELEMENT(window, fixture->config->windows)
                 window->count = 2;
         for (int i = 0; i < 4; i++) {
-                Grant grant = fixture_sign_in(fixture, (Terms){});
+                Grant grant = fixture_sign_in(fixture, (SessionOptions){});
 
                 assert_int_equal(fixture_refresh(fixture, &grant), VERDICT_OK);
                 assert_int_equal(fixture_verify(fixture, &grant.access), VERDICT_OK);
                 fixture_pass_time(fixture, SECOND);
         }
         for (Limit limit = 0; limit < N_LIMITS; limit++)
-                assert_int_equal(limit_peek(fixture_flow(fixture), limit), VERDICT_OK);
+                assert_int_equal(rate_limit_peek(fixture_flow(fixture), limit), VERDICT_OK);
         use_up(fixture, 2);
 }
 
 static void sixty_failed_refreshes_are_the_limit_but_a_good_token_passes(void **state) {
-        Grant good = fixture_sign_in(*state, (Terms){}), unknown = {};
+        Grant good = fixture_sign_in(*state, (SessionOptions){}), unknown = {};
 
         secret_new_refresh_token(&unknown.token);
         for (int i = 0; i < 60; i++)
@@ -119,7 +119,7 @@ static void other_calls_are_limited_to_two_hundred_a_minute(void **state) {
 }
 
 static void a_good_token_passes_a_prompt_whatever_its_origin_has_tried(void **state) {
-        Grant grant = fixture_issue(*state, (Terms){});
+        Grant grant = fixture_issue(*state, (SessionOptions){});
 
         use_up(*state, 10);
         assert_int_equal(fixture_log_in(*state, grant.token.text), VERDICT_OK);

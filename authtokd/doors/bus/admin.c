@@ -21,14 +21,14 @@ static json_t *view_services(const Flow *flow, const char *scope) {
         char services[SCOPE_SIZE] = "";
 
         FOREACH_WORD(word, scope)
-                if (!groups_find(&flow->realm->config->scopes, word.text))
+                if (!groups_find(&flow->context->config->scopes, word.text))
                         WORDS_ADD(services, word.text);
         return json_from_words(services);
 }
 
 /* The services that a scope opens, and that only root may ask about. */
 static json_t *view_without_caller(const Flow *flow, const char *scope) {
-        const Config *config = flow->realm->config;
+        const Config *config = flow->context->config;
         char services[2048] = "";
 
         FOREACH_WORD(word, scope)
@@ -40,10 +40,10 @@ static json_t *view_without_caller(const Flow *flow, const char *scope) {
 
 static Verdict issue(Flow *flow, const json_t *arguments, json_t **ret) {
         _cleanup_(grant_wipe) Grant grant;
-        TermsOptions asked = {};
+        SessionArguments asked = {};
 
-        TRY(options_read(flow, arguments, OPTIONS(TERMS_OPTIONS(asked))));
-        TRY(flow_issue(flow, argument(arguments, 0), terms_of(&asked), &grant));
+        TRY(options_read(flow, arguments, OPTIONS(SESSION_ARGUMENTS(asked))));
+        TRY(flow_issue(flow, argument(arguments, 0), session_options_of(&asked), &grant));
 
         json_t *view =
                 view_with_text(view_session(flow, &grant.session, &grant.user), "token", grant.token.text);
@@ -120,7 +120,7 @@ static Verdict revoke_user(Flow *flow, const json_t *arguments, json_t **ret) {
 typedef struct ChangeOptions {
         UserChanges changes;
         WordsOption roles, add_roles, remove_roles, allow;
-        bool login;
+        bool bind;
 } ChangeOptions;
 
 static Verdict read_changes(Flow *flow, const json_t *arguments, ChangeOptions *ret) {
@@ -132,12 +132,12 @@ static Verdict read_changes(Flow *flow, const json_t *arguments, ChangeOptions *
                                  { "unlink", .text = &ret->changes.unlink },
                                  { "roles", .words = &ret->roles }, { "add_roles", .words = &ret->add_roles },
                                  { "remove_roles", .words = &ret->remove_roles },
-                                 { "allow", .words = &ret->allow }, { "login", .flag = &ret->login })));
+                                 { "allow", .words = &ret->allow }, { "login", .flag = &ret->bind })));
         ret->changes.roles = ret->roles.words;
         ret->changes.add_roles = ret->add_roles.words;
         ret->changes.remove_roles = ret->remove_roles.words;
         ret->changes.extra_scope = ret->allow.words;
-        ret->changes.login = json_object_get(json_array_get(arguments, 1), "login") ? &ret->login : NULL;
+        ret->changes.bind = json_object_get(json_array_get(arguments, 1), "login") ? &ret->bind : NULL;
         return VERDICT_OK;
 }
 

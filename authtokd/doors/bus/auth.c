@@ -20,7 +20,7 @@ static Verdict register_user(Flow *flow, const json_t *arguments, json_t **ret) 
 
         TRY(options_read(flow, arguments,
                          OPTIONS({ "name", .text = &registration.name },
-                                 { "login", .flag = &registration.login }, ORIGIN_OPTIONS(flow, address))));
+                                 { "login", .flag = &registration.bind }, ORIGIN_OPTIONS(flow, address))));
         TRY(forward(flow, address));
         TRY(flow_register(flow, &registration, &user));
         return result(view_user(flow, &user), ret);
@@ -29,13 +29,14 @@ static Verdict register_user(Flow *flow, const json_t *arguments, json_t **ret) 
 static Verdict login(Flow *flow, const json_t *arguments, json_t **ret) {
         _cleanup_(grant_wipe) Grant grant;
         const char *address = NULL;
-        TermsOptions asked = {};
+        SessionArguments asked = {};
 
         TRY(options_read(flow, arguments,
-                         OPTIONS(TERMS_OPTIONS(asked), { "audience", .text = &asked.terms.audience },
+                         OPTIONS(SESSION_ARGUMENTS(asked), { "audience", .text = &asked.options.audience },
                                  ORIGIN_OPTIONS(flow, address))));
         TRY(forward(flow, address));
-        TRY(flow_login(flow, argument(arguments, 0), argument(arguments, 1), terms_of(&asked), &grant));
+        TRY(flow_sign_in(flow, argument(arguments, 0), argument(arguments, 1), session_options_of(&asked),
+                         &grant));
         return result(view_grant(flow, &grant), ret);
 }
 
@@ -51,21 +52,21 @@ static Verdict refresh(Flow *flow, const json_t *arguments, json_t **ret) {
 
 static Verdict verify(Flow *flow, const json_t *arguments, json_t **ret) {
         const char *address = NULL;
-        Demands demands = {};
+        VerifyOptions options = {};
         Credential credential;
         json_t *claims;
 
         TRY(options_read(flow, arguments,
-                         OPTIONS({ "audience", .text = &demands.audience },
-                                 { "permission", .text = &demands.permission },
+                         OPTIONS({ "audience", .text = &options.audience },
+                                 { "permission", .text = &options.permission },
                                  ORIGIN_OPTIONS(flow, address))));
         TRY(forward(flow, address));
-        TRY(flow_verify(flow, argument(arguments, 0), &demands, &credential, &claims));
+        TRY(flow_verify(flow, argument(arguments, 0), &options, &credential, &claims));
         return result(view_claims(flow, &credential, claims), ret);
 }
 
 static Verdict logout(Flow *flow, const json_t *arguments, json_t **ret) {
-        return flow_logout(flow, argument(arguments, 0), &(Revocation){});
+        return flow_sign_out(flow, argument(arguments, 0), &(Revocation){});
 }
 
 static Verdict me(Flow *flow, const json_t *arguments, json_t **ret) {

@@ -172,7 +172,7 @@ static Verdict run(Request *request) {
         /* The Auth flows each have their own rule. An administrator's script has none. */
         if (call->interface == &admin_interface && !call->method->bulk && !caller->privileged &&
             !caller->granted[ACTION_INSPECT])
-                TRY(limit_charge(&request->flow, LIMIT_CALLS));
+                TRY(rate_limit_charge(&request->flow, LIMIT_CALLS));
 
         /* The flow may say best what is too long, but a call that waits holds all of its message. */
         Verdict verdict = call->method->run(&request->flow, call->arguments, &call->result);

@@ -50,7 +50,7 @@ Verdict method_import_users(Flow *flow, const json_t *arguments, json_t **ret) {
                 return flow_refuse(flow, VERDICT_INVALID_ARGUMENT, "one call takes at most %d rows",
                                    BUS_PAGE_MAX);
         TRY(options_read(flow, arguments,
-                         OPTIONS({ "login", .flag = &batch.login },
+                         OPTIONS({ "login", .flag = &batch.bind },
                                  { "skip_existing", .flag = &batch.skip_existing })));
 
         _cleanup_(freep) ImportRow *rows = batch.rows = calloc(batch.n_rows + 1, sizeof *rows);

@@ -62,25 +62,25 @@ static inline Verdict forward(Flow *flow, const char *address) {
         return address ? flow_forward_address(flow, address) : VERDICT_OK;
 }
 
-/* The options that open a session. Call terms_of() once they are read. */
-typedef struct TermsOptions {
-        Terms terms;
+/* The options that open a session. Call session_options_of() once they are read. */
+typedef struct SessionArguments {
+        SessionOptions options;
         WordsOption scope, networks;
-} TermsOptions;
+} SessionArguments;
 
 // clang-format off
-#define TERMS_OPTIONS(o) \
-        { "kind", .text = &(o).terms.kind }, \
+#define SESSION_ARGUMENTS(o) \
+        { "kind", .text = &(o).options.kind }, \
         { "scope", .words = &(o).scope }, \
-        { "ttl", .number = &(o).terms.ttl_seconds, 1, DURATION_MAX / SECOND }, \
-        { "uses", .number = &(o).terms.uses, 1, INT32_MAX }, \
+        { "ttl", .number = &(o).options.ttl_seconds, 1, DURATION_MAX / SECOND }, \
+        { "uses", .number = &(o).options.uses, 1, INT32_MAX }, \
         { "from", .words = &(o).networks }, \
-        { "end_at_expiry", .flag = &(o).terms.end_at_expiry }, \
-        { "label", .text = &(o).terms.label }
+        { "end_at_expiry", .flag = &(o).options.end_at_expiry }, \
+        { "label", .text = &(o).options.label }
 // clang-format on
 
-static inline const Terms *terms_of(TermsOptions *options) {
-        options->terms.scope = options->scope.words;
-        options->terms.networks = options->networks.words;
-        return &options->terms;
+static inline const SessionOptions *session_options_of(SessionArguments *options) {
+        options->options.scope = options->scope.words;
+        options->options.networks = options->networks.words;
+        return &options->options;
 }

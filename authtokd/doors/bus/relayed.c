@@ -5,24 +5,24 @@
 #include "authtokd/flows/sign-in/mail.h"
 #include "authtokd/flows/sign-in/recovery.h"
 
-static Verdict order_letter(Flow *flow, Purpose purpose, const json_t *arguments) {
+static Verdict request_mail(Flow *flow, Purpose purpose, const json_t *arguments) {
         const char *address = NULL;
 
         TRY(options_read(flow, arguments, OPTIONS(ORIGIN_OPTIONS(flow, address))));
         TRY(forward(flow, address));
-        return flow_order_letter(flow, purpose, argument(arguments, 0));
+        return flow_request_mail(flow, purpose, argument(arguments, 0));
 }
 
 Verdict method_request_reset(Flow *flow, const json_t *arguments, json_t **ret) {
-        return flow_order_letter(flow, PURPOSE_RESET, argument(arguments, 0));
+        return flow_request_mail(flow, PURPOSE_RESET, argument(arguments, 0));
 }
 
 Verdict method_request_reset_with_options(Flow *flow, const json_t *arguments, json_t **ret) {
-        return order_letter(flow, PURPOSE_RESET, arguments);
+        return request_mail(flow, PURPOSE_RESET, arguments);
 }
 
 Verdict method_request_verification(Flow *flow, const json_t *arguments, json_t **ret) {
-        return order_letter(flow, PURPOSE_VERIFY, arguments);
+        return request_mail(flow, PURPOSE_VERIFY, arguments);
 }
 
 Verdict method_reset_password(Flow *flow, const json_t *arguments, json_t **ret) {
@@ -30,7 +30,7 @@ Verdict method_reset_password(Flow *flow, const json_t *arguments, json_t **ret)
 }
 
 Verdict method_make_reset_code(Flow *flow, const json_t *arguments, json_t **ret) {
-        usec_t lifetime = flow->realm->config->code_lifetime;
+        usec_t lifetime = flow->context->config->code_lifetime;
         _cleanup_(code_wipe) Code code;
 
         TRY(options_read(flow, arguments, NO_OPTIONS));
@@ -61,7 +61,7 @@ static json_t *view_provider(const Provider *provider) {
 }
 
 Verdict method_list_providers(Flow *flow, const json_t *arguments, json_t **ret) {
-        const RelayConfig *config = &flow->realm->config->relay;
+        const RelayConfig *config = &flow->context->config->relay;
         json_auto_t *views = json_array();
 
         TRY(options_read(flow, arguments, NO_OPTIONS));
@@ -73,35 +73,35 @@ Verdict method_list_providers(Flow *flow, const json_t *arguments, json_t **ret)
 
 Verdict method_begin_provider_login(Flow *flow, const json_t *arguments, json_t **ret) {
         const char *address = NULL, *redirect_uri = NULL;
-        Invitation invitation;
+        OidcPrompt oidc_prompt;
 
         TRY(options_read(flow, arguments,
                          OPTIONS({ "redirect_uri", .text = &redirect_uri }, ORIGIN_OPTIONS(flow, address))));
         TRY(forward(flow, address));
-        TRY(flow_begin_provider_login(flow, argument(arguments, 0), redirect_uri, &invitation));
+        TRY(flow_begin_provider_sign_in(flow, argument(arguments, 0), redirect_uri, &oidc_prompt));
 
-        json_t *view = json_pack("{ss ss sI}", "attempt", invitation.id, "url", invitation.url, "expires_in",
-                                 (json_int_t) (invitation.lifetime / SECOND));
+        json_t *view = json_pack("{ss ss sI}", "attempt", oidc_prompt.id, "url", oidc_prompt.url,
+                                 "expires_in", (json_int_t) (oidc_prompt.lifetime / SECOND));
         if (redirect_uri)
-                return result(view_with_text(view, "state", invitation.state), ret);
-        view = view_with_text(view, "user_code", invitation.user_code);
-        return result(view_with(view, "interval", json_integer(invitation.interval / SECOND)), ret);
+                return result(view_with_text(view, "state", oidc_prompt.state), ret);
+        view = view_with_text(view, "user_code", oidc_prompt.user_code);
+        return result(view_with(view, "interval", json_integer(oidc_prompt.interval / SECOND)), ret);
 }
 
 Verdict method_finish_provider_login(Flow *flow, const json_t *arguments, json_t **ret) {
         ProviderAnswer answer = { argument(arguments, 0) };
         _cleanup_(grant_wipe) Grant grant;
         const char *address = NULL;
-        TermsOptions asked = {};
+        SessionArguments asked = {};
 
         TRY(options_read(flow, arguments,
                          OPTIONS({ "code", .text = &answer.callback.code },
                                  { "state", .text = &answer.callback.state },
                                  { "iss", .text = &answer.callback.issuer }, { "name", .text = &answer.name },
-                                 { "password", .text = &answer.password }, TERMS_OPTIONS(asked),
-                                 { "audience", .text = &asked.terms.audience },
+                                 { "password", .text = &answer.password }, SESSION_ARGUMENTS(asked),
+                                 { "audience", .text = &asked.options.audience },
                                  ORIGIN_OPTIONS(flow, address))));
         TRY(forward(flow, address));
-        TRY(flow_finish_provider_login(flow, &answer, terms_of(&asked), &grant));
+        TRY(flow_finish_provider_sign_in(flow, &answer, session_options_of(&asked), &grant));
         return result(view_grant(flow, &grant), ret);
 }

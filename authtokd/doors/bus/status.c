@@ -63,7 +63,7 @@ static json_t *view_counts(const Counts *counts) {
         for (size_t i = 0; i < N_BUCKETS; i++) {
                 char bound[24];
 
-                snprintf(bound, sizeof bound, "%" PRIi64, meter_bounds[i]);
+                snprintf(bound, sizeof bound, "%" PRIi64, metrics_bounds[i]);
                 within = view_with(within, bound, json_integer(counts->within[i]));
         }
         return json_pack("{so sI sI sI sI}", "within_usec", within, "ok", (json_int_t) counts->ok, "refused",
@@ -72,36 +72,36 @@ static json_t *view_counts(const Counts *counts) {
 }
 
 Verdict method_get_metrics(Flow *flow, const json_t *arguments, json_t **ret) {
-        static const char *const names[N_OPERATIONS] = { [OPERATION_TOKEN_LOGIN] = "token_login",
-                                                         [OPERATION_PASSWORD_LOGIN] = "password_login",
-                                                         [OPERATION_VERIFY] = "verify",
-                                                         [OPERATION_REFRESH] = "refresh" };
-        const Meter *meter = flow->realm->meter;
+        static const char *const names[N_METRIC_KINDS] = { [METRIC_TOKEN_AT_PROMPT] = "token_login",
+                                                           [METRIC_PASSWORD] = "password_login",
+                                                           [METRIC_VERIFY] = "verify",
+                                                           [METRIC_REFRESH] = "refresh" };
+        const Metrics *metrics = flow->context->metrics;
         Figures figures;
 
         TRY(options_read(flow, arguments, NO_OPTIONS));
         TRY(flow_figures(flow, &figures));
 
-        json_t *view = view_with(view_figures(&figures), "reuses", json_integer(meter->reuses));
-        for (size_t operation = OPERATION_OTHER + 1; operation < N_OPERATIONS; operation++)
-                view = view_with(view, names[operation], view_counts(&meter->operations[operation]));
-        return result(view_with(view, "lockouts", json_integer(meter->lockouts)), ret);
+        json_t *view = view_with(view_figures(&figures), "reuses", json_integer(metrics->reuses));
+        for (size_t metric = METRIC_NONE + 1; metric < N_METRIC_KINDS; metric++)
+                view = view_with(view, names[metric], view_counts(&metrics->kinds[metric]));
+        return result(view_with(view, "lockouts", json_integer(metrics->lockouts)), ret);
 }
 
 Verdict method_explain_token(Flow *flow, const json_t *arguments, json_t **ret) {
-        Supposition supposed = {
+        ExplainRequest request = {
                 .attempt = { .service = "", .user = "", .account_expiry_day = -1, .can_hand_over = true }
         };
         Explanation explanation;
 
         TRY(options_read(
                 flow, arguments,
-                OPTIONS({ "user", .text = &supposed.attempt.user },
-                        { "service", .text = &supposed.attempt.service },
-                        { "address", .text = &supposed.address }, { "locker", .flag = &supposed.locker },
-                        { "caller", .text = &supposed.caller }, { "sshd", .flag = &supposed.is_sshd },
-                        { "account_expiry", .number = &supposed.attempt.account_expiry_day, 0, INT32_MAX })));
-        TRY(flow_explain(flow, &supposed, argument(arguments, 0), &explanation));
+                OPTIONS({ "user", .text = &request.attempt.user },
+                        { "service", .text = &request.attempt.service },
+                        { "address", .text = &request.address }, { "locker", .flag = &request.locker },
+                        { "caller", .text = &request.caller }, { "sshd", .flag = &request.is_sshd },
+                        { "account_expiry", .number = &request.attempt.account_expiry_day, 0, INT32_MAX })));
+        TRY(flow_explain(flow, &request, argument(arguments, 0), &explanation));
 
         json_t *view = json_pack("{sb}", "accepted", explanation.verdict == VERDICT_OK);
         view = view_with_text(view, "reason", verdict_info(explanation.verdict)->reason);

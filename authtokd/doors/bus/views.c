@@ -30,7 +30,7 @@ json_t *view_user(const Flow *flow, const UserRecord *user) {
         view = view_with_text(view, "email", user->email);
         view = view_with(view, "email_verified", json_boolean(user->email_verified));
         view = view_with(view, "roles", json_from_words(user->roles));
-        view = view_with(view, "permissions", roles_permissions(flow->realm->config, user->roles));
+        view = view_with(view, "permissions", roles_permissions(flow->context->config, user->roles));
         if (!isempty(user->extra_scope))
                 view = view_with(view, "allow", json_from_words(user->extra_scope));
         view = with_count(view, "uid", user->uid);
@@ -93,7 +93,7 @@ json_t *view_claims(const Flow *flow, const Credential *credential, json_t *clai
         json_t *view = claims;
 
         if (!view) {
-                view = json_pack("{ss ss ss ss ss}", "iss", flow->realm->config->issuer, "sub",
+                view = json_pack("{ss ss ss ss ss}", "iss", flow->context->config->issuer, "sub",
                                  session->user_id, "aud", session_audience(flow, session), "sid", session->id,
                                  "scope", session->scope);
                 view = with_time(view, "iat", session->created_at);
@@ -115,7 +115,7 @@ static Verdict add(Listing *listing, json_t *view) {
 
 static Verdict listing_add_identity(const IdentityRecord *identity, void *userdata) {
         Listing *listing = userdata;
-        const RelayConfig *config = &listing->flow->realm->config->relay;
+        const RelayConfig *config = &listing->flow->context->config->relay;
         const Provider *provider = config->providers;
 
         while (provider < config->providers + config->n_providers &&
@@ -145,7 +145,7 @@ Verdict listing_add_user(const UserRecord *user, void *userdata) {
         return add(listing, view_user(listing->flow, user));
 }
 
-static json_t *view_login(const Foothold *login) {
+static json_t *view_login(const Resource *login) {
         json_t *view = json_pack("{ss si}", "service", login->service, "pid", process_id(login->id));
 
         view = view_with_text(view, "tty", login->tty);
@@ -155,7 +155,7 @@ static json_t *view_login(const Foothold *login) {
 }
 
 static json_t *with_logins(json_t *view, const Flow *flow, const SessionRecord *session) {
-        _cleanup_(freep) Foothold *logins = NULL;
+        _cleanup_(freep) Resource *logins = NULL;
         json_auto_t *views = json_array();
         size_t count = 0;
 

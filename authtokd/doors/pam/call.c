@@ -63,10 +63,10 @@ static bool peer_has_left(const Flow *flow) {
 static Verdict run_provider(PamCall *call, const Attempt *attempt) {
         Flow *flow = &call->request.flow;
 
-        if (!isempty(call->invitation.id))
-                return flow_finish_provider_prompt(flow, attempt, call->invitation.id, &call->admission);
+        if (!isempty(call->oidc_prompt.id))
+                return flow_finish_provider_prompt(flow, attempt, call->oidc_prompt.id, &call->admission);
         return flow_begin_provider_prompt(flow, attempt, call->message.fields[WIRE_CREDENTIAL],
-                                          &call->invitation);
+                                          &call->oidc_prompt);
 }
 
 static Verdict run(Request *request) {
@@ -138,19 +138,19 @@ static bool send_reply(PamCall *call, Verdict verdict) {
         return send_message(call->fd, &reply);
 }
 
-static bool send_invitation(const PamCall *call) {
+static bool send_oidc_prompt(const PamCall *call) {
         char prompt[URL_SIZE + 192];
 
         snprintf(prompt, sizeof prompt, "Open %s and enter the code %s\nThen press Enter here. ",
-                 call->invitation.url, call->invitation.user_code);
+                 call->oidc_prompt.url, call->oidc_prompt.user_code);
         return send_message(call->fd, &(WireMessage){ WIRE_PENDING, { prompt } });
 }
 
 static void finish(Request *request, Verdict verdict) {
         PamCall *call = (PamCall *) request;
 
-        if (verdict == VERDICT_PENDING && send_invitation(call)) {
-                call->paused(call, call->invitation.lifetime);
+        if (verdict == VERDICT_PENDING && send_oidc_prompt(call)) {
+                call->paused(call, call->oidc_prompt.lifetime);
                 return;
         }
         if (send_reply(call, verdict) || verdict != VERDICT_OK || !call->admission.spent_use) {
@@ -185,6 +185,7 @@ void pam_call_start(PamCall *call) {
 }
 
 void pam_call_clear(PamCall *call) {
-        if (!isempty(call->invitation.id))
-                handshakes_remove(call->request.flow.realm->handshakes, call->invitation.id);
+        if (!isempty(call->oidc_prompt.id))
+                oidc_authorizations_remove(call->request.flow.context->oidc_authorizations,
+                                           call->oidc_prompt.id);
 }

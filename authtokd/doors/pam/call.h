@@ -25,7 +25,7 @@ struct PamCall {
         Aging aging;
         Admission admission;
         Offer offer;
-        Invitation invitation;
+        OidcPrompt oidc_prompt;
 };
 
 void pam_call_start(PamCall *call);

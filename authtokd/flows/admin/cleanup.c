@@ -15,7 +15,7 @@ static Verdict sweep_batch(Flow *flow, Verdict (*delete_batch)(Store *, Sweep *)
 }
 
 Verdict flow_sweep_blacklist(Flow *flow, Sweep *sweep) {
-        return sweep_batch(flow, store_sweep_blacklist, flow->realm->config->clock_skew, sweep);
+        return sweep_batch(flow, store_sweep_blacklist, flow->context->config->clock_skew, sweep);
 }
 
 /* A dead session is kept for a while, so that the trail can say why its token is refused, and for as long as
@@ -23,19 +23,20 @@ Verdict flow_sweep_blacklist(Flow *flow, Sweep *sweep) {
 Verdict flow_sweep_sessions(Flow *flow, Sweep *sweep) {
         _cleanup_(json_text_freep) char *spared = NULL;
 
-        if (flow->lane == LANE_LOOP)
+        if (flow->worker == WORKER_LOOP)
                 return VERDICT_NEEDS_WRITER;
         TRY(sessions_with_logins(flow, &spared));
 
         sweep->spared = spared;
-        Verdict verdict = sweep_batch(flow, store_sweep_sessions, flow->realm->config->keep_sessions, sweep);
+        Verdict verdict =
+                sweep_batch(flow, store_sweep_sessions, flow->context->config->keep_sessions, sweep);
         sweep->spared = NULL;
         return verdict;
 }
 
 /* Kept as dead sessions are, so that whoever comes late is told that the code has expired. */
 Verdict flow_sweep_codes(Flow *flow, Sweep *sweep) {
-        return sweep_batch(flow, store_sweep_codes, flow->realm->config->keep_sessions, sweep);
+        return sweep_batch(flow, store_sweep_codes, flow->context->config->keep_sessions, sweep);
 }
 
 Verdict flow_sweep_imports(Flow *flow, Sweep *sweep) {
@@ -43,5 +44,5 @@ Verdict flow_sweep_imports(Flow *flow, Sweep *sweep) {
 }
 
 Verdict flow_sweep_audit(Flow *flow, Sweep *sweep) {
-        return sweep_batch(flow, store_sweep_audit, flow->realm->config->keep_audit, sweep);
+        return sweep_batch(flow, store_sweep_audit, flow->context->config->keep_audit, sweep);
 }

@@ -58,14 +58,14 @@ Verdict flow_add_user(Flow *flow, const char *name, const UserChanges *changes, 
         TRY(profile_new(flow, name, ret));
         TRY(change_profile(flow, ret, changes));
         TRY(flow_authorize(flow, ACTION_MANAGE_USERS));
-        bool login = !changes->login || *changes->login;
-        if (login)
+        bool bind = !changes->bind || *changes->bind;
+        if (bind)
                 TRY(account_prefetch(flow, name));
         if (changes->password)
                 TRY(password_prepare(flow, ret, changes->password, NULL, ret->password_hash));
 
         TRY(flow_begin(flow, &transaction));
-        if (login)
+        if (bind)
                 TRY(binding_make(flow, ret));
         TRY(store_add_user(flow->store, ret));
         TRY(change_links(flow, ret, changes));
@@ -84,17 +84,17 @@ static Verdict forget_previous_holder(Flow *flow, UserRecord *user) {
         return store_add_user(flow->store, user);
 }
 
-static Verdict change_binding(Flow *flow, UserRecord *user, bool login, Revocation *revocation) {
+static Verdict change_binding(Flow *flow, UserRecord *user, bool bind, Revocation *revocation) {
         /* Unbinding revokes, so it waits for no directory. */
-        Verdict now = login ? binding_check(flow, user) : VERDICT_OK;
+        Verdict now = bind ? binding_check(flow, user) : VERDICT_OK;
 
         if (!verdict_is_decided(now) || now == VERDICT_ACCOUNT_MISSING)
                 return binding_explain(flow, user);
-        if (login ? now == VERDICT_OK : user->uid == NOT_BOUND)
+        if (bind ? now == VERDICT_OK : user->uid == NOT_BOUND)
                 return VERDICT_OK;
 
         TRY(revoke_sessions_of(flow, user, (SessionChoice){}, revocation));
-        if (!login) {
+        if (!bind) {
                 /* By the time it is bound again, the name may be another person's. */
                 user->unvouched = true;
                 user->uid = NOT_BOUND;
@@ -109,9 +109,9 @@ static void audit_changes(Flow *flow, const UserChanges *changes, const UserReco
         flow_audit_detail(flow, "%s%s%s%sroles: %s; extra scope: %s",
                           changes->password ? "new password; " : "", changes->email ? "new email; " : "",
                           changes->email_verified ? "email verified; " : "",
-                          !changes->login   ? ""
-                          : *changes->login ? "bound; "
-                                            : "unbound; ",
+                          !changes->bind   ? ""
+                          : *changes->bind ? "bound; "
+                                           : "unbound; ",
                           isempty(user->roles) ? "none" : user->roles,
                           isempty(user->extra_scope) ? "none" : user->extra_scope);
 }
@@ -124,21 +124,21 @@ Verdict flow_set_user(Flow *flow, const char *name, const UserChanges *changes, 
         flow_audit(flow, "set-user", name);
         TRY(flow_authorize(flow, ACTION_MANAGE_USERS));
         TRY(lookup_user(flow, name, ret));
-        if (changes->login && *changes->login)
+        if (changes->bind && *changes->bind)
                 TRY(account_prefetch(flow, name));
         if (!isempty(changes->password))
                 TRY(password_prepare(flow, ret, changes->password, NULL, hash));
 
         TRY(flow_begin(flow, &transaction));
         TRY(lookup_user(flow, name, ret));
-        if (changes->login)
-                TRY(change_binding(flow, ret, *changes->login, ret_revocation));
+        if (changes->bind)
+                TRY(change_binding(flow, ret, *changes->bind, ret_revocation));
         TRY(change_profile(flow, ret, changes));
         if (changes->password) {
                 TRY(password_replace(flow, ret, hash));
                 TRY(revoke_sessions_of(flow, ret, (SessionChoice){ .only_sign_ins = true }, ret_revocation));
         }
-        if (changes->email || changes->login)
+        if (changes->email || changes->bind)
                 TRY(store_remove_codes(flow->store, ret->id, PURPOSE_NONE));
         TRY(store_update_user(flow->store, ret));
         TRY(change_links(flow, ret, changes));

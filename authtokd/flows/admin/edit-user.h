@@ -10,7 +10,7 @@ typedef struct UserChanges {
         const char *roles, *add_roles, *remove_roles;
         const char *link, *unlink; /* See identities.h. */
         bool email_verified;
-        const bool *login; /* Bind the Unix account of the user's name, or unbind it. */
+        const bool *bind; /* Bind the Unix account of the user's name, or unbind it. */
 } UserChanges;
 
 Verdict flow_add_user(Flow *flow, const char *name, const UserChanges *changes, UserRecord *ret);

@@ -39,7 +39,7 @@ static Verdict find_own(Flow *flow, int64_t id, ImportRecord *ret) {
 
 static Verdict resume(Flow *flow, int64_t id, ImportRecord *ret) {
         flow_audit(flow, "import", NULL);
-        return limit_refusal(flow, LIMIT_CALLS, find_own(flow, id, ret));
+        return rate_limit_refusal(flow, LIMIT_CALLS, find_own(flow, id, ret));
 }
 
 static Verdict draft_user(Flow *flow, const ImportBatch *batch, const ImportRow *row, UserRecord *ret) {
@@ -59,7 +59,7 @@ static Verdict draft_user(Flow *flow, const ImportBatch *batch, const ImportRow 
         ret->email_vouched = !isempty(ret->email);
         ret->email_verified = ret->email_vouched && row->email_verified;
         ret->import_id = batch->id;
-        return batch->login ? binding_make(flow, ret) : VERDICT_OK;
+        return batch->bind ? binding_make(flow, ret) : VERDICT_OK;
 }
 
 static bool same_words(const char *a, const char *b) {
@@ -142,7 +142,7 @@ Verdict flow_import_batch(Flow *flow, const ImportBatch *batch) {
 
         TRY(resume(flow, batch->id, &import));
         /* Checking the rows takes a while, so it is not for the writer, and comes before the transaction. */
-        if (flow->lane == LANE_LOOP)
+        if (flow->worker == WORKER_LOOP)
                 return VERDICT_NEEDS_READER;
         drafts = calloc(batch->n_rows + 1, sizeof *drafts);
         if (!drafts)

@@ -23,7 +23,7 @@ typedef struct ImportRow {
 
 typedef struct ImportBatch {
         int64_t id;
-        bool login;         /* Bind the Unix accounts of these names. */
+        bool bind;          /* Bind the Unix accounts of these names. */
         bool skip_existing; /* A user who differs from their row is no fault. */
         ImportRow *rows;
         size_t n_rows;

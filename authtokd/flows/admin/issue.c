@@ -18,11 +18,11 @@ static Verdict find_or_add_user(Flow *flow, const char *name, UserRecord *ret) {
         return binding_explain(flow, ret);
 }
 
-Verdict flow_issue(Flow *flow, const char *name, const Terms *terms, Grant *ret) {
+Verdict flow_issue(Flow *flow, const char *name, const SessionOptions *options, Grant *ret) {
         TRANSACTION(transaction);
 
         flow_audit(flow, "issue", name);
-        TRY(grant_draft(flow, terms, TOKEN_LOGIN, ret));
+        TRY(grant_draft(flow, options, TOKEN_LOGIN, ret));
         TRY(flow_authorize(flow, ACTION_ISSUE));
 
         TRY(flow_begin(flow, &transaction));

@@ -3,4 +3,4 @@
 #include "authtokd/flows/session/grant.h"
 
 /* Gives an administrator a token for a Unix account, whose user is made on first use. */
-Verdict flow_issue(Flow *flow, const char *name, const Terms *terms, Grant *ret);
+Verdict flow_issue(Flow *flow, const char *name, const SessionOptions *options, Grant *ret);

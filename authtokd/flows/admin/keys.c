@@ -5,7 +5,7 @@
 #include "authtokd/base/log.h"
 
 static Verdict read_policy(Flow *flow, HmacSecret *ret_secret, KeyPolicy *ret) {
-        const Config *config = flow->realm->config;
+        const Config *config = flow->context->config;
 
         *ret = (KeyPolicy){ algorithm_find(config->algorithm), ret_secret, .now = flow->now.wall / SECOND };
         const char *fault = ret->algorithm == &algorithm_hs256
@@ -23,11 +23,11 @@ static Verdict update(Flow *flow, const KeyPolicy *policy) {
         usec_t last_expiry;
 
         TRY(store_last_access_expiry(flow->store, &last_expiry));
-        last_expiry += flow->realm->config->clock_skew + SECOND;
+        last_expiry += flow->context->config->clock_skew + SECOND;
 
         int64_t retires_at = last_expiry > flow->now.steady ? clock_to_wall(&flow->now, last_expiry) / SECOND
                                                             : policy->now;
-        int r = keyring_update(flow->realm->keyring, policy, retires_at);
+        int r = keyring_update(flow->context->keyring, policy, retires_at);
         if (r == -ENOSPC)
                 return flow_refuse(flow, VERDICT_INVALID_ARGUMENT,
                                    "too many old keys still have tokens: wait, or drop them");
@@ -40,7 +40,7 @@ Verdict flow_update_keys(Flow *flow) {
         KeyPolicy policy;
 
         TRY(read_policy(flow, &secret, &policy));
-        if (!keyring_needs_update(flow->realm->keyring, &policy))
+        if (!keyring_needs_update(flow->context->keyring, &policy))
                 return VERDICT_OK;
         TRY(flow_begin(flow, &transaction));
         return update(flow, &policy);
@@ -57,13 +57,13 @@ static Verdict check_secret_is_new(Flow *flow, const KeyPolicy *policy) {
         bool has_old = false;
 
         if (policy->algorithm != &algorithm_hs256 ||
-            !keyring_signs_with(flow->realm->keyring, policy->secret))
+            !keyring_signs_with(flow->context->keyring, policy->secret))
                 return VERDICT_OK;
         TRY(flow_list_keys(flow, note_old_secret, &has_old));
         if (has_old && policy->drop_old)
                 return VERDICT_OK;
         return flow_refuse(flow, VERDICT_INVALID_ARGUMENT, "put the new secret in %s first",
-                           flow->realm->config->hs256_secret_file);
+                           flow->context->config->hs256_secret_file);
 }
 
 Verdict flow_rotate_keys(Flow *flow, bool drop_old) {
@@ -85,5 +85,5 @@ Verdict flow_rotate_keys(Flow *flow, bool drop_old) {
 }
 
 Verdict flow_list_keys(Flow *flow, KeyVisitor *visit, void *userdata) {
-        return keyring_list(flow->realm->keyring, flow->now.wall / SECOND, visit, userdata);
+        return keyring_list(flow->context->keyring, flow->now.wall / SECOND, visit, userdata);
 }

@@ -3,7 +3,7 @@
 #include "authtokd/flows/session/resources.h"
 
 Verdict flow_figures(Flow *flow, Figures *ret) {
-        _cleanup_(freep) Foothold *logins = NULL;
+        _cleanup_(freep) Resource *logins = NULL;
         size_t n_logins;
 
         TRY(flow_authorize(flow, ACTION_INSPECT));

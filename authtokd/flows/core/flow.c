@@ -98,16 +98,16 @@ void flow_audit_detail(Flow *flow, const char *format, ...) {
         va_end(arguments);
 }
 
-Verdict flow_audit_aside(Flow *flow, const UserRecord *user, AuditRecord *record) {
+Verdict flow_audit_extra(Flow *flow, const UserRecord *user, AuditRecord *record) {
         TEXT_COPY(user->name, record->user);
         audit_complete(record, flow->now.wall, flow->caller.origin, VERDICT_OK);
-        TRY(trail_store(flow->realm->trail, flow->store, record));
-        flow->report.first_aside = flow->report.first_aside ?: record->id;
+        TRY(audit_queue_store(flow->context->audit_queue, flow->store, record));
+        flow->report.first_extra_record = flow->report.first_extra_record ?: record->id;
         return VERDICT_OK;
 }
 
 Verdict flow_begin(Flow *flow, Transaction *ret) {
-        if (flow->lane == LANE_LOOP)
+        if (flow->worker == WORKER_LOOP)
                 return VERDICT_NEEDS_WRITER;
         TRY(store_begin(flow->store, ret));
         /* The lock may have been long in coming. */
@@ -125,25 +125,26 @@ static bool is_administrators_revocation(const Flow *flow) {
 
 static Verdict commit(Flow *flow, Transaction *transaction) {
         transaction->urgent = is_administrators_revocation(flow);
-        TRY(trail_trim(flow->realm->trail, flow->store, flow->realm->config->keep_refusals));
+        TRY(audit_queue_trim(flow->context->audit_queue, flow->store, flow->context->config->keep_refusals));
         TRY(store_save_instant(flow->store, &flow->now));
         return store_commit(transaction);
 }
 
-static Verdict log_aside(const AuditRecord *record, void *userdata) {
+static Verdict log_extra_record(const AuditRecord *record, void *userdata) {
         audit_log(record, VERDICT_OK);
         return VERDICT_OK;
 }
 
 /* Only now, since until the commit a refusal could still undo them. Nobody else has written since the first.
  */
-static Verdict log_asides(Flow *flow) {
-        AuditFilter asides = { .after_id = flow->report.first_aside - 1,
-                               .before_id = INT64_MAX,
-                               .limit = INT64_MAX };
+static Verdict log_extra_records(Flow *flow) {
+        AuditFilter extra = { .after_id = flow->report.first_extra_record - 1,
+                              .before_id = INT64_MAX,
+                              .limit = INT64_MAX };
 
-        return flow->report.first_aside > 0 ? store_list_audit(flow->store, &asides, log_aside, NULL)
-                                            : VERDICT_OK;
+        return flow->report.first_extra_record > 0
+                       ? store_list_audit(flow->store, &extra, log_extra_record, NULL)
+                       : VERDICT_OK;
 }
 
 Verdict flow_commit(Flow *flow, Transaction *transaction, Verdict outcome) {
@@ -151,10 +152,10 @@ Verdict flow_commit(Flow *flow, Transaction *transaction, Verdict outcome) {
 
         if (flow->dry_run)
                 return outcome;
-        TRY(log_asides(flow));
+        TRY(log_extra_records(flow));
         if (!isempty(audit->event)) {
                 audit_complete(audit, flow->now.wall, flow->caller.origin, outcome);
-                TRY(trail_store(flow->realm->trail, flow->store, audit));
+                TRY(audit_queue_store(flow->context->audit_queue, flow->store, audit));
         }
         TRY(commit(flow, transaction));
 
@@ -163,7 +164,7 @@ Verdict flow_commit(Flow *flow, Transaction *transaction, Verdict outcome) {
 }
 
 static Verdict commit_waiting(Flow *flow, Transaction *transaction) {
-        TRY(trail_store_waiting(flow->realm->trail, flow->store));
+        TRY(audit_queue_store_waiting(flow->context->audit_queue, flow->store));
         return commit(flow, transaction);
 }
 
@@ -177,10 +178,10 @@ Verdict flow_flush(Flow *flow) {
 Verdict flow_catch_up(Flow *flow) {
         TRANSACTION(transaction);
 
-        if (flow->lane == LANE_LOOP)
+        if (flow->worker == WORKER_LOOP)
                 return VERDICT_NEEDS_READER;
         /* Even with none waiting: the writer may have taken them, and not yet have committed. */
-        if (flow_begin(flow, &transaction) == VERDICT_OK && !trail_is_empty(flow->realm->trail))
+        if (flow_begin(flow, &transaction) == VERDICT_OK && !audit_queue_is_empty(flow->context->audit_queue))
                 (void) commit_waiting(flow, &transaction);
         return VERDICT_OK;
 }

@@ -48,30 +48,30 @@ typedef struct Caller {
 } Caller;
 
 /* What all flows share. */
-typedef struct Realm {
+typedef struct Context {
         const Config *_Atomic config; /* A reload replaces it. */
         Keyring *keyring;
-        Trail *trail;
-        Limiter *limiter;
+        AuditQueue *audit_queue;
+        SlidingWindows *windows;
         Challenges *challenges;
-        Footholds *footholds;
-        Handshakes *handshakes;
+        ResourceTable *resources;
+        OidcAuthorizations *oidc_authorizations;
         Relay *relay;
-        Meter *meter;
+        Metrics *metrics;
         AccountCache *account_cache;
         const char *marks_folder;
         char host_audience[32];
-} Realm;
+} Context;
 
-typedef enum Lane {
-        LANE_LOOP,
-        LANE_WRITER,
-        LANE_HASHER,
-        LANE_READER,
-        LANE_MAILER,
-        LANE_PROVIDER,
-        N_LANES
-} Lane;
+typedef enum Worker {
+        WORKER_LOOP,
+        WORKER_WRITER,
+        WORKER_HASHER,
+        WORKER_READER,
+        WORKER_MAILER,
+        WORKER_PROVIDER,
+        N_WORKERS
+} Worker;
 
 /* One session, or if that is empty any of a user's. */
 typedef struct Revoked {
@@ -79,10 +79,10 @@ typedef struct Revoked {
 } Revoked;
 
 /* A code to be mailed, if the address is a user's. */
-typedef struct Order {
+typedef struct MailRequest {
         Purpose purpose;
         char email[EMAIL_MAX + 1];
-} Order;
+} MailRequest;
 
 /* What a flow leaves besides its verdict. */
 typedef struct Report {
@@ -90,21 +90,21 @@ typedef struct Report {
         Action wanted;     /* With VERDICT_NEEDS_AUTHORIZATION. */
         AuditRecord audit; /* Recorded with the verdict, if it has an event. */
         bool audit_stored;
-        int64_t first_aside;                 /* The ID of the first record from flow_audit_aside(), or 0. */
-        Operation operation;                 /* What it counts as in the metrics. */
+        int64_t first_extra_record;          /* The ID of the first record from flow_audit_extra(), or 0. */
+        MetricKind metric;                   /* What it counts as in the metrics. */
         bool session_used;                   /* Asks for the session's time of last use to be set. */
-        Revoked revoked;                     /* Whose footholds may have to end now. */
-        char footholds[2][FOOTHOLD_ID_SIZE]; /* Those that are new. */
-        Order order;
+        Revoked revoked;                     /* Whose resources may have to end now. */
+        char resources[2][RESOURCE_ID_SIZE]; /* Those that are new. */
+        MailRequest mail_request;
         bool import_cancelled;
 } Report;
 
 typedef struct Flow Flow;
 
 struct Flow {
-        const Realm *realm;
+        const Context *context;
         Store *store;
-        Lane lane;
+        Worker worker;
         Instant now;
         Caller caller;
         Report report;
@@ -137,11 +137,11 @@ void flow_audit_detail(Flow *flow, const char *format, ...) _printf_(2, 3);
 Verdict flow_refuse_on_record(Flow *flow, Verdict verdict, const char *format, ...) _printf_(3, 4);
 
 /* Records, within the transaction, something else that the flow has done to a user. */
-Verdict flow_audit_aside(Flow *flow, const UserRecord *user, AuditRecord *record);
+Verdict flow_audit_extra(Flow *flow, const UserRecord *user, AuditRecord *record);
 
 /* A flow that hashes passwords calls this before flow_begin(). It may then do both. */
 static inline Verdict flow_need_hasher(const Flow *flow) {
-        return flow->lane == LANE_HASHER ? VERDICT_OK : VERDICT_NEEDS_HASHER;
+        return flow->worker == WORKER_HASHER ? VERDICT_OK : VERDICT_NEEDS_HASHER;
 }
 
 Verdict flow_begin(Flow *flow, Transaction *ret);

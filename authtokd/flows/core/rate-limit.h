@@ -5,27 +5,27 @@
 #include "authtokd/flows/core/flow.h"
 
 /* Counts the request, once however often its flow is run, or refuses it. */
-Verdict limit_charge(Flow *flow, Limit limit);
+Verdict rate_limit_charge(Flow *flow, Limit limit);
 
-/* Refuses what limit_charge() would, without counting. */
-Verdict limit_peek(Flow *flow, Limit limit);
+/* Refuses what rate_limit_charge() would, without counting. */
+Verdict rate_limit_peek(Flow *flow, Limit limit);
 
 /* For a try that succeeded, in the same run as its charge. */
-void limit_refund(Flow *flow, Limit limit);
+void rate_limit_refund(Flow *flow, Limit limit);
 
 /* For a flow that takes a token, which cannot be guessed: a good one always passes, and past the limit a
  * refusal becomes VERDICT_RATE_LIMITED. */
-Verdict limit_refusal(Flow *flow, Limit limit, Verdict verdict);
+Verdict rate_limit_refusal(Flow *flow, Limit limit, Verdict verdict);
 
 /* Counts against what is asked about, such as a mailbox, whoever asks. No challenge buys more. */
-Verdict limit_charge_subject(Flow *flow, Limit limit, const char *subject, const char *what);
+Verdict rate_limit_charge_subject(Flow *flow, Limit limit, const char *subject, const char *what);
 
 /* Redeems a stamp ahead of a call that has no options to carry it. */
 Verdict flow_pay_challenge(Flow *flow, const char *stamp);
 
 /* Whether this caller's refusals come too fast to be recorded. */
-bool limit_is_flooding(const Flow *flow);
+bool rate_limit_is_flooding(const Flow *flow);
 
 /* Counts a refusal that is about to be recorded. In a flood it empties the record, or now and then makes it a
  * notice of the flood. */
-void limit_record(const Flow *flow, AuditRecord *record);
+void rate_limit_record(const Flow *flow, AuditRecord *record);

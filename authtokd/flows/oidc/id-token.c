@@ -14,7 +14,7 @@ static Verdict refuse(Flow *flow, const char *why) {
 
 /* A token comes only from the provider, so nobody else can make us fetch its keys. */
 static Verdict check_signature(Flow *flow, const Provider *provider, const Jws *jws) {
-        json_auto_t *cached = relay_recall_keys(flow->realm->relay, provider->issuer, flow->now.uptime),
+        json_auto_t *cached = relay_recall_keys(flow->context->relay, provider->issuer, flow->now.uptime),
                     *reply = NULL;
 
         if (jwks_verify(cached, jws))
@@ -28,7 +28,7 @@ static Verdict check_signature(Flow *flow, const Provider *provider, const Jws *
                                              "the provider does not give its keys");
 
         relay_remember_keys(
-                flow->realm->relay, provider->issuer, keys,
+                flow->context->relay, provider->issuer, keys,
                 flow->now.uptime + (max_age >= 0 && max_age <= KEYS_MAX_AGE / SECOND ? max_age * SECOND : 0));
         return jwks_verify(keys, jws)
                        ? VERDICT_OK
@@ -53,10 +53,10 @@ static bool is_for(const json_t *claims, const char *client_id) {
         return named;
 }
 
-static Verdict check_claims(Flow *flow, const Provider *provider, const Handshake *handshake,
+static Verdict check_claims(Flow *flow, const Provider *provider, const OidcAuthorization *authorization,
                             const json_t *claims) {
         int64_t now = flow->now.wall / SECOND;
-        bool device = handshake_is_device(handshake);
+        bool device = oidc_authorization_is_device(authorization);
 
         if (!issuer_matches(provider, json_text(claims, "iss")))
                 return refuse(flow, "names another issuer");
@@ -67,7 +67,7 @@ static Verdict check_claims(Flow *flow, const Provider *provider, const Handshak
         if (json_number_value(json_object_get(claims, "nbf")) > (double) (now + SKEW_SECONDS))
                 return refuse(flow, "is not valid yet: is this machine's clock right?");
         /* The device flow has no nonce, and no browser through which an answer could be slipped in. */
-        if (!device && !streq(json_text(claims, "nonce"), handshake->nonce))
+        if (!device && !streq(json_text(claims, "nonce"), authorization->nonce))
                 return refuse(flow, "is for another sign-in: its nonce is wrong");
         return VERDICT_OK;
 }
@@ -104,8 +104,8 @@ static void ask_for_email(Flow *flow, const Provider *provider, const char *acce
                 read_email(provider, json_object_get(reply, "body"), identity);
 }
 
-Verdict id_token_check(Flow *flow, const Provider *provider, const Handshake *handshake, const json_t *tokens,
-                       Identity *ret) {
+Verdict id_token_check(Flow *flow, const Provider *provider, const OidcAuthorization *authorization,
+                       const json_t *tokens, Identity *ret) {
         _cleanup_(jws_clear) Jws jws;
         Identity identity = {};
 
@@ -114,7 +114,7 @@ Verdict id_token_check(Flow *flow, const Provider *provider, const Handshake *ha
         TRY(check_signature(flow, provider, &jws));
 
         json_auto_t *claims = jws_claims(&jws);
-        TRY(check_claims(flow, provider, handshake, claims));
+        TRY(check_claims(flow, provider, authorization, claims));
         TEXT_COPY(json_text(claims, "sub"), identity.subject);
         if (isempty(identity.subject) || !text_is_printable(identity.subject))
                 return refuse(flow, "has no usable subject");

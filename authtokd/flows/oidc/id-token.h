@@ -5,8 +5,8 @@
 #include "authtokd/flows/core/flow.h"
 
 /* Takes the token endpoint's reply. It may ask the provider for its keys, and for the user's email. */
-Verdict id_token_check(Flow *flow, const Provider *provider, const Handshake *handshake, const json_t *tokens,
-                       Identity *ret);
+Verdict id_token_check(Flow *flow, const Provider *provider, const OidcAuthorization *authorization,
+                       const json_t *tokens, Identity *ret);
 
 /* Whether it is the provider's name for itself. */
 bool issuer_matches(const Provider *provider, const char *issuer);

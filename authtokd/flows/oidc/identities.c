@@ -36,7 +36,7 @@ static Verdict put(Flow *flow, IdentityRecord record, const UserRecord *user, co
         TEXT_ESCAPE(detail, audit.detail);
         TEXT_COPY(user->id, record.user_id);
         TRY(store_put_identity(flow->store, &record));
-        return flow_audit_aside(flow, user, &audit);
+        return flow_audit_extra(flow, user, &audit);
 }
 
 static Verdict check_holder(Flow *flow, const UserRecord *holder, const UserRecord *user) {
@@ -90,7 +90,7 @@ Verdict identity_find_user(Flow *flow, const Provider *provider, const Identity 
 }
 
 Verdict identity_add_user(Flow *flow, const Provider *provider, const Identity *identity, UserRecord *ret) {
-        const char *modes = flow->realm->config->registration;
+        const char *modes = flow->context->config->registration;
         char name[WORD_MAX + SUBJECT_MAX + 2];
 
         TRY(check_domain(flow, provider, identity));
@@ -159,7 +159,7 @@ Verdict identity_await(Flow *flow, const UserRecord *user, const char *link) {
 }
 
 Verdict identity_unlink(Flow *flow, const UserRecord *user, const char *provider) {
-        const Provider *known = provider_find(&flow->realm->config->relay, provider);
+        const Provider *known = provider_find(&flow->context->config->relay, provider);
         AuditRecord audit = { .event = "unlink" };
         bool found;
 
@@ -168,5 +168,5 @@ Verdict identity_unlink(Flow *flow, const UserRecord *user, const char *provider
                 return flow_refuse(flow, VERDICT_INVALID_ARGUMENT, "the user has no link to \"%.256s\"",
                                    provider);
         TEXT_ESCAPE(provider, audit.detail);
-        return flow_audit_aside(flow, user, &audit);
+        return flow_audit_extra(flow, user, &audit);
 }

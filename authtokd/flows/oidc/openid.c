@@ -15,7 +15,7 @@
 #define SLOW_DOWN (5 * SECOND)
 
 Verdict provider_lookup(Flow *flow, const char *name, const Provider **ret) {
-        *ret = provider_find(&flow->realm->config->relay, name);
+        *ret = provider_find(&flow->context->config->relay, name);
         if (*ret)
                 return VERDICT_OK;
         flow_refuse_on_record(flow, VERDICT_INVALID_ARGUMENT, "authtokd.conf has no section [provider %.64s]",
@@ -39,39 +39,40 @@ static Verdict refuse_as_provider(Flow *flow, const json_t *reply) {
                                      error_of(reply), isempty(description) ? "" : ": ", description);
 }
 
-static void make_verifier(Handshake *handshake, char ret_challenge[DIGEST_TEXT_SIZE]) {
-        random_text(handshake->verifier, sizeof handshake->verifier);
-        Digest digest = digest_of(handshake->verifier);
+static void make_verifier(OidcAuthorization *authorization, char ret_challenge[DIGEST_TEXT_SIZE]) {
+        random_text(authorization->verifier, sizeof authorization->verifier);
+        Digest digest = digest_of(authorization->verifier);
         digest_format(&digest, ret_challenge);
 }
 
 /* Keycloak can demand PKCE here too. RFC 8628 has the others ignore what they do not know. */
-static json_t *device_form(const Provider *provider, Handshake *handshake) {
+static json_t *device_form(const Provider *provider, OidcAuthorization *authorization) {
         char challenge[DIGEST_TEXT_SIZE];
 
         if (provider_is_google(provider))
                 return json_pack("{ss}", "scope", SCOPE);
-        make_verifier(handshake, challenge);
+        make_verifier(authorization, challenge);
         return json_pack("{ss ss ss}", "scope", SCOPE, "code_challenge", challenge, "code_challenge_method",
                          "S256");
 }
 
-static Verdict begin_code_flow(Flow *flow, const Provider *provider, Handshake *handshake, Invitation *ret) {
+static Verdict begin_code_flow(Flow *flow, const Provider *provider, OidcAuthorization *authorization,
+                               OidcPrompt *ret) {
         char challenge[DIGEST_TEXT_SIZE];
         json_auto_t *reply = NULL;
 
         TRY(ask_provider(flow, provider, "locate", json_object(), &reply));
-        random_text(handshake->state, sizeof handshake->state);
-        random_text(handshake->nonce, sizeof handshake->nonce);
-        make_verifier(handshake, challenge);
+        random_text(authorization->state, sizeof authorization->state);
+        random_text(authorization->nonce, sizeof authorization->nonce);
+        make_verifier(authorization, challenge);
 
         const char *endpoint = json_text(reply, "url"), *parameters[][2] = {
                 { "response_type", "code" },
                 { "client_id", provider->client.id },
-                { "redirect_uri", handshake->redirect_uri },
+                { "redirect_uri", authorization->redirect_uri },
                 { "scope", SCOPE },
-                { "state", handshake->state },
-                { "nonce", handshake->nonce },
+                { "state", authorization->state },
+                { "nonce", authorization->nonce },
                 { "code_challenge", challenge },
                 { "code_challenge_method", "S256" },
         };
@@ -81,7 +82,7 @@ static Verdict begin_code_flow(Flow *flow, const Provider *provider, Handshake *
                 good = good &&
                        url_append_parameter(ret->url, sizeof ret->url, (*parameter)[0], (*parameter)[1]);
 
-        TEXT_COPY(handshake->state, ret->state);
+        TEXT_COPY(authorization->state, ret->state);
         return good ? VERDICT_OK
                     : flow_refuse_on_record(flow, VERDICT_RELAY_FAILED,
                                             "the URL to sign in at is too long or unsafe");
@@ -93,12 +94,12 @@ static usec_t read_span(const json_t *body, const char *name, usec_t fallback) {
         return seconds > 0 && seconds < LIFETIME / SECOND ? seconds * SECOND : fallback;
 }
 
-static Verdict begin_device_flow(Flow *flow, const Provider *provider, Handshake *handshake,
-                                 Invitation *ret) {
+static Verdict begin_device_flow(Flow *flow, const Provider *provider, OidcAuthorization *authorization,
+                                 OidcPrompt *ret) {
         json_auto_t *reply = NULL;
 
         TRY(ask_provider(flow, provider, "device",
-                         json_pack("{so}", "form", device_form(provider, handshake)), &reply));
+                         json_pack("{so}", "form", device_form(provider, authorization)), &reply));
         if (!isempty(error_of(reply)))
                 return refuse_as_provider(flow, reply);
 
@@ -108,15 +109,15 @@ static Verdict begin_device_flow(Flow *flow, const Provider *provider, Handshake
                                                                             : "verification_url"),
                   ret->url);
         TEXT_COPY(json_text(body, "user_code"), ret->user_code);
-        TEXT_COPY(json_text(body, "device_code"), handshake->device_code);
+        TEXT_COPY(json_text(body, "device_code"), authorization->device_code);
         if (!url_is_secure(ret->url) || isempty(ret->user_code) || !text_is_printable(ret->user_code) ||
-            isempty(handshake->device_code))
+            isempty(authorization->device_code))
                 return flow_refuse_on_record(flow, VERDICT_RELAY_FAILED,
                                              "the provider gives no URL and code that are fit to show");
 
         ret->lifetime = read_span(body, "expires_in", LIFETIME);
-        ret->interval = handshake->interval = read_span(body, "interval", DEFAULT_INTERVAL);
-        handshake->next_try_at = flow->now.uptime + handshake->interval;
+        ret->interval = authorization->interval = read_span(body, "interval", DEFAULT_INTERVAL);
+        authorization->next_try_at = flow->now.uptime + authorization->interval;
         return VERDICT_OK;
 }
 
@@ -134,34 +135,35 @@ static Verdict check_redirect(Flow *flow, const Provider *provider, const char *
         return VERDICT_OK;
 }
 
-Verdict openid_begin(Flow *flow, const char *provider_name, const char *redirect_uri, Invitation *ret) {
-        _cleanup_(handshake_wipe) Handshake handshake = { .uid = flow->caller.uid };
+Verdict openid_begin(Flow *flow, const char *provider_name, const char *redirect_uri, OidcPrompt *ret) {
+        _cleanup_(oidc_authorization_wipe) OidcAuthorization authorization = { .uid = flow->caller.uid };
         const Provider *provider;
 
         TRY(provider_lookup(flow, provider_name, &provider));
         if (redirect_uri)
                 TRY(check_redirect(flow, provider, redirect_uri));
         TRY(require_relay(flow));
-        TRY(limit_charge(flow, LIMIT_CALLS));
+        TRY(rate_limit_charge(flow, LIMIT_CALLS));
 
-        *ret = (Invitation){ .lifetime = LIFETIME };
-        TEXT_COPY(redirect_uri, handshake.redirect_uri);
-        TRY((redirect_uri ? begin_code_flow : begin_device_flow)(flow, provider, &handshake, ret));
+        *ret = (OidcPrompt){ .lifetime = LIFETIME };
+        TEXT_COPY(redirect_uri, authorization.redirect_uri);
+        TRY((redirect_uri ? begin_code_flow : begin_device_flow)(flow, provider, &authorization, ret));
 
-        random_text(handshake.id, sizeof handshake.id);
-        TEXT_COPY(handshake.id, ret->id);
-        address_to_customer(flow->caller.address, handshake.network);
-        TEXT_COPY(provider->name, handshake.provider);
-        TEXT_COPY(provider->issuer, handshake.issuer);
-        handshake.expires_at = flow->now.uptime + ret->lifetime;
-        return handshakes_add(flow->realm->handshakes, &handshake, flow->now.uptime);
+        random_text(authorization.id, sizeof authorization.id);
+        TEXT_COPY(authorization.id, ret->id);
+        address_to_customer(flow->caller.address, authorization.network);
+        TEXT_COPY(provider->name, authorization.provider);
+        TEXT_COPY(provider->issuer, authorization.issuer);
+        authorization.expires_at = flow->now.uptime + ret->lifetime;
+        return oidc_authorizations_add(flow->context->oidc_authorizations, &authorization, flow->now.uptime);
 }
 
-static Verdict check_callback(Flow *flow, const Provider *provider, const Handshake *handshake,
+static Verdict check_callback(Flow *flow, const Provider *provider, const OidcAuthorization *authorization,
                               const Callback *callback) {
-        Digest expected = digest_of(handshake->state), given = digest_of(strempty(callback->state));
+        Digest expected = digest_of(authorization->state), given = digest_of(strempty(callback->state));
 
-        if (handshake_is_device(handshake) ? callback->code || callback->state : isempty(callback->code))
+        if (oidc_authorization_is_device(authorization) ? callback->code || callback->state
+                                                        : isempty(callback->code))
                 return flow_refuse(
                         flow, VERDICT_INVALID_ARGUMENT,
                         "the code flow takes the options code and state, and the device flow neither");
@@ -172,26 +174,27 @@ static Verdict check_callback(Flow *flow, const Provider *provider, const Handsh
 }
 
 /* The end of the message is for programs. */
-static Verdict be_patient(Flow *flow, const Handshake *handshake) {
+static Verdict be_patient(Flow *flow, const OidcAuthorization *authorization) {
         flow_audit(flow, "", NULL);
         return flow_refuse(flow, VERDICT_PENDING, "the sign-in is not approved yet [retry_after=%" PRIi64 "]",
-                           (handshake->interval ?: SECOND) / SECOND);
+                           (authorization->interval ?: SECOND) / SECOND);
 }
 
-static Verdict ask_for_tokens(Flow *flow, const Provider *provider, Handshake *handshake, const char *code) {
-        bool device = handshake_is_device(handshake);
+static Verdict ask_for_tokens(Flow *flow, const Provider *provider, OidcAuthorization *authorization,
+                              const char *code) {
+        bool device = oidc_authorization_is_device(authorization);
         json_auto_t *reply = NULL;
 
         json_t *form = device ? json_pack("{ss ss ss*}", "grant_type", DEVICE_GRANT, "device_code",
-                                          handshake->device_code, "code_verifier",
-                                          handshake->verifier[0] ? handshake->verifier : NULL)
+                                          authorization->device_code, "code_verifier",
+                                          authorization->verifier[0] ? authorization->verifier : NULL)
                               : json_pack("{ss ss ss ss}", "grant_type", "authorization_code", "code", code,
-                                          "redirect_uri", handshake->redirect_uri, "code_verifier",
-                                          handshake->verifier);
+                                          "redirect_uri", authorization->redirect_uri, "code_verifier",
+                                          authorization->verifier);
         Verdict verdict = ask_provider(flow, provider, "token",
                                        json_pack("{so sb}", "form", form, "device", device), &reply);
         if (device && (verdict == VERDICT_RELAY_DELAYED || streq(error_of(reply), "slow_down"))) {
-                handshake->interval += SLOW_DOWN;
+                authorization->interval += SLOW_DOWN;
                 return VERDICT_PENDING;
         }
         TRY(verdict);
@@ -200,51 +203,52 @@ static Verdict ask_for_tokens(Flow *flow, const Provider *provider, Handshake *h
                 return VERDICT_PENDING;
         if (!isempty(error_of(reply)))
                 return refuse_as_provider(flow, reply);
-        return id_token_check(flow, provider, handshake, json_object_get(reply, "body"),
-                              &handshake->identity);
+        return id_token_check(flow, provider, authorization, json_object_get(reply, "body"),
+                              &authorization->identity);
 }
 
 static Verdict take_turn(Flow *flow, const Provider *provider, const char *id, const char *code,
-                         Handshake *handshake) {
-        Handshakes *handshakes = flow->realm->handshakes;
+                         OidcAuthorization *authorization) {
+        OidcAuthorizations *oidc_authorizations = flow->context->oidc_authorizations;
 
-        if (flow->now.uptime < handshake->next_try_at)
-                return be_patient(flow, handshake);
+        if (flow->now.uptime < authorization->next_try_at)
+                return be_patient(flow, authorization);
         TRY(flow_need_provider(flow));
-        if (!handshakes_claim(handshakes, id, flow->now.uptime, handshake))
-                return be_patient(flow, handshake);
+        if (!oidc_authorizations_claim(oidc_authorizations, id, flow->now.uptime, authorization))
+                return be_patient(flow, authorization);
 
-        Verdict verdict = ask_for_tokens(flow, provider, handshake, code);
+        Verdict verdict = ask_for_tokens(flow, provider, authorization, code);
         /* From the answer on, which may have been long in coming. */
         if (verdict == VERDICT_PENDING)
-                handshake->next_try_at = clock_uptime() + handshake->interval;
+                authorization->next_try_at = clock_uptime() + authorization->interval;
         if (verdict == VERDICT_OK || verdict == VERDICT_PENDING)
-                handshakes_update(handshakes, handshake);
+                oidc_authorizations_update(oidc_authorizations, authorization);
         else
-                handshakes_remove(handshakes, id);
-        return verdict == VERDICT_PENDING ? be_patient(flow, handshake) : verdict;
+                oidc_authorizations_remove(oidc_authorizations, id);
+        return verdict == VERDICT_PENDING ? be_patient(flow, authorization) : verdict;
 }
 
-static Verdict find_own(Flow *flow, const char *id, Handshake *ret, const Provider **ret_provider) {
-        if (!handshakes_find(flow->realm->handshakes, id, flow->now.uptime, ret) ||
+static Verdict find_own(Flow *flow, const char *id, OidcAuthorization *ret, const Provider **ret_provider) {
+        if (!oidc_authorizations_find(flow->context->oidc_authorizations, id, flow->now.uptime, ret) ||
             ret->uid != flow->caller.uid)
                 return VERDICT_UNKNOWN_ATTEMPT;
 
         /* The configuration may have been reloaded since. */
-        *ret_provider = provider_find(&flow->realm->config->relay, ret->provider);
+        *ret_provider = provider_find(&flow->context->config->relay, ret->provider);
         return *ret_provider && streq((*ret_provider)->issuer, ret->issuer) ? VERDICT_OK
                                                                             : VERDICT_UNKNOWN_ATTEMPT;
 }
 
-Verdict openid_resume(Flow *flow, const char *id, const Callback *callback, Handshake *ret,
+Verdict openid_resume(Flow *flow, const char *id, const Callback *callback, OidcAuthorization *ret,
                       const Provider **ret_provider) {
-        TRY(limit_refusal(flow, LIMIT_CALLS, find_own(flow, id, ret, ret_provider)));
+        TRY(rate_limit_refusal(flow, LIMIT_CALLS, find_own(flow, id, ret, ret_provider)));
         TRY(check_callback(flow, *ret_provider, ret, callback));
         return isempty(ret->identity.subject) ? take_turn(flow, *ret_provider, id, callback->code, ret)
                                               : VERDICT_OK;
 }
 
-Verdict openid_end(Flow *flow, const Handshake *handshake) {
-        return handshakes_remove(flow->realm->handshakes, handshake->id) ? VERDICT_OK
-                                                                         : VERDICT_UNKNOWN_ATTEMPT;
+Verdict openid_end(Flow *flow, const OidcAuthorization *authorization) {
+        return oidc_authorizations_remove(flow->context->oidc_authorizations, authorization->id)
+                       ? VERDICT_OK
+                       : VERDICT_UNKNOWN_ATTEMPT;
 }

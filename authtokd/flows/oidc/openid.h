@@ -6,13 +6,13 @@
 #include "authtokd/flows/core/flow.h"
 
 /* What the person is to be shown. */
-typedef struct Invitation {
-        char id[HANDSHAKE_SECRET_SIZE];
+typedef struct OidcPrompt {
+        char id[OIDC_SECRET_SIZE];
         char url[4 * URL_SIZE];
-        char state[HANDSHAKE_SECRET_SIZE]; /* The code flow. */
-        char user_code[64];                /* The device flow. */
+        char state[OIDC_SECRET_SIZE]; /* The code flow. */
+        char user_code[64];           /* The device flow. */
         usec_t lifetime, interval;
-} Invitation;
+} OidcPrompt;
 
 /* What came back through the browser. All NULL in the device flow. */
 typedef struct Callback {
@@ -22,12 +22,12 @@ typedef struct Callback {
 Verdict provider_lookup(Flow *flow, const char *name, const Provider **ret);
 
 /* A NULL redirect_uri asks for the device flow. */
-Verdict openid_begin(Flow *flow, const char *provider_name, const char *redirect_uri, Invitation *ret);
+Verdict openid_begin(Flow *flow, const char *provider_name, const char *redirect_uri, OidcPrompt *ret);
 
-/* Gives the handshake with its identity, or VERDICT_PENDING. It asks the provider only until that has
- * answered, so the flow may be run again. What the provider refuses ends the handshake. */
-Verdict openid_resume(Flow *flow, const char *id, const Callback *callback, Handshake *ret,
+/* Gives the authorization with its identity, or VERDICT_PENDING. It asks the provider only until that has
+ * answered, so the flow may be run again. What the provider refuses ends the authorization. */
+Verdict openid_resume(Flow *flow, const char *id, const Callback *callback, OidcAuthorization *ret,
                       const Provider **ret_provider);
 
-/* A handshake opens one session. Call it in that transaction. */
-Verdict openid_end(Flow *flow, const Handshake *handshake);
+/* An authorization opens one session. Call it in that transaction. */
+Verdict openid_end(Flow *flow, const OidcAuthorization *authorization);

@@ -18,7 +18,7 @@ void attempt_audit(Flow *flow, const char *event, const Attempt *attempt) {
 }
 
 static Verdict find_whether_caller_runs(Flow *flow, const char *service) {
-        FOREACH_WORD(name, strempty(groups_find(&flow->realm->config->callers, service))) {
+        FOREACH_WORD(name, strempty(groups_find(&flow->context->config->callers, service))) {
                 Account account;
 
                 Verdict verdict = account_by_name(flow, name.text, &account);
@@ -71,29 +71,29 @@ static Verdict check_account(Flow *flow, const Attempt *attempt, const UserRecor
 }
 
 static Verdict check_scope(const Flow *flow, const Attempt *attempt, const Credential *credential) {
-        const Config *config = flow->realm->config;
+        const Config *config = flow->context->config;
 
         if (!scope_opens(config, credential->session.scope, attempt->service, &flow->caller))
                 return VERDICT_OUT_OF_SCOPE;
         /* What an administrator allowed a user, they can take back. */
         if (credential->session.signed_in &&
-            !sign_in_opens(config, &credential->user, attempt->service, &flow->caller))
+            !sign_in_scope_opens(config, &credential->user, attempt->service, &flow->caller))
                 return VERDICT_OUT_OF_SCOPE;
         return VERDICT_OK;
 }
 
 static Verdict find_answer(Flow *flow, const char *secret, Credential *ret) {
         Verdict verdict = VERDICT_UNKNOWN_TOKEN;
-        _cleanup_(chain_wipe) Chain chain;
+        _cleanup_(rotation_answer_wipe) RotationAnswer rotation;
 
-        if (chain_parse(secret, &chain)) {
-                for (size_t i = chain.count; i-- > 0 && verdict == VERDICT_UNKNOWN_TOKEN;)
-                        verdict = credential_lookup(flow, chain.tokens[i], ret);
+        if (rotation_answer_parse(secret, &rotation)) {
+                for (size_t i = rotation.count; i-- > 0 && verdict == VERDICT_UNKNOWN_TOKEN;)
+                        verdict = credential_lookup(flow, rotation.tokens[i], ret);
                 return verdict;
         }
 
         /* Why a token is unknown takes a signature check to find out, and is of use only to the trail. */
-        if (limit_is_flooding(flow))
+        if (rate_limit_is_flooding(flow))
                 TRY(credential_lookup(flow, secret, ret));
         return credential_find(flow, secret, ret, NULL);
 }
@@ -107,7 +107,7 @@ static Verdict find_users_token(Flow *flow, const Attempt *attempt, const char *
 
 /* Other hosts skip the stage in which a token rotates, or have nowhere private to show its successor. */
 static Verdict check_can_rotate(Flow *flow, const Attempt *attempt, const char *secret) {
-        const Config *config = flow->realm->config;
+        const Config *config = flow->context->config;
         const char *why = NULL;
 
         if (!flow->caller.privileged)
@@ -115,7 +115,7 @@ static Verdict check_can_rotate(Flow *flow, const Attempt *attempt, const char *
                                                 : "a screen locker cannot hand over a successor";
         else if (!scope_opens(config, config->rotate_at, attempt->service, &flow->caller))
                 why = "this service cannot hand over a successor: it is not in rotate_at";
-        else if (!attempt->can_hand_over && !is_chain(secret))
+        else if (!attempt->can_hand_over && !is_rotation_answer(secret))
                 why = "there is no terminal to show the successor on";
 
         if (why)
@@ -129,7 +129,7 @@ static Verdict check_aging(Flow *flow, const Attempt *attempt, const Credential 
         if (attempt->aging == AGING_MUST_CHANGE)
                 flow_audit_detail(flow, "the Unix password has aged, and must be changed");
         if (attempt->aging != AGING_BARS_LOGIN ||
-            !scope_opens(flow->realm->config, "ssh console desktop su sudo polkit", attempt->service,
+            !scope_opens(flow->context->config, "ssh console desktop su sudo polkit", attempt->service,
                          &flow->caller))
                 return VERDICT_OK;
 
@@ -164,7 +164,7 @@ Verdict flow_authenticate(Flow *flow, const Attempt *attempt, const char *secret
         Credential credential;
 
         attempt_audit(flow, "authenticate", attempt);
-        flow->report.operation = OPERATION_TOKEN_LOGIN;
+        flow->report.metric = METRIC_TOKEN_AT_PROMPT;
         TRY(attempt_check(flow, attempt, secret, &transaction, &credential));
 
         bool counted =
@@ -201,7 +201,7 @@ static Verdict check_callers_name(Flow *flow, const char *name) {
 Verdict attempt_check_sign_in(Flow *flow, const Attempt *attempt, const UserRecord *user) {
         TRY(check_account(flow, attempt, user));
         TRY(sign_in_check_email(flow, user));
-        return sign_in_opens(flow->realm->config, user, attempt->service, &flow->caller)
+        return sign_in_scope_opens(flow->context->config, user, attempt->service, &flow->caller)
                        ? VERDICT_OK
                        : VERDICT_OUT_OF_SCOPE;
 }
@@ -212,7 +212,7 @@ Verdict flow_authenticate_password(Flow *flow, const Attempt *attempt, const cha
 
         attempt_audit(flow, "authenticate", attempt);
         flow_audit_detail(flow, "by password");
-        flow->report.operation = OPERATION_PASSWORD_LOGIN;
+        flow->report.metric = METRIC_PASSWORD;
         Verdict found = store_find_user(flow->store, attempt->user, &candidate);
         if (found == VERDICT_USER_NOT_FOUND)
                 flow_audit_user(flow, NULL);

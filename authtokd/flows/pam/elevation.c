@@ -6,7 +6,7 @@
 #include "authtokd/flows/user/scope.h"
 
 static bool is_service_of(const Flow *flow, const char *groups, const char *service) {
-        return scope_opens(flow->realm->config, groups, service, &(Caller){ .privileged = true });
+        return scope_opens(flow->context->config, groups, service, &(Caller){ .privileged = true });
 }
 
 bool service_elevates(const Flow *flow, const char *service) {
@@ -19,52 +19,52 @@ static int64_t uid_that_gains(const Flow *flow, const UserRecord *user) {
         return flow->caller.origin_uid ?: user->uid;
 }
 
-static void name_polkit(Foothold *kept, int64_t uid, const char *session_id) {
+static void name_polkit(Resource *kept, int64_t uid, const char *session_id) {
         snprintf(kept->id, sizeof kept->id, "polkit-%" PRIi64 "-%s", uid, session_id);
 }
 
 Verdict elevation_begin(Flow *flow, const Attempt *attempt, const Credential *credential) {
         const char *session_id = credential->session.id;
-        Foothold kept = {
+        Resource kept = {
                 .uid = uid_that_gains(flow, &credential->user),
                 .expires_at = credential->token.kind == TOKEN_REFRESH ? 0 : credential->token.expires_at,
         };
 
         if (flow->caller.privileged && is_service_of(flow, "polkit", attempt->service)) {
-                kept.kind = FOOTHOLD_POLKIT;
+                kept.kind = RESOURCE_POLKIT;
                 kept.seen_at = clock_awake();
                 name_polkit(&kept, kept.uid, session_id);
-                return foothold_add(flow, &kept, session_id, &credential->user);
+                return resource_add(flow, &kept, session_id, &credential->user);
         }
         if (!flow->caller.privileged || !is_service_of(flow, "sudo", attempt->service))
                 return VERDICT_OK;
 
-        kept.kind = FOOTHOLD_SUDO_TICKETS;
+        kept.kind = RESOURCE_SUDO_TICKETS;
         snprintf(kept.id, sizeof kept.id, "sudo-%" PRIi64 "-%s-%" PRIi64, kept.uid, session_id,
                  kept.expires_at);
-        TRY(foothold_add(flow, &kept, session_id, &credential->user));
+        TRY(resource_add(flow, &kept, session_id, &credential->user));
 
-        kept.kind = FOOTHOLD_SUDO_PROMPT;
-        return process_name(attempt->host, kept.id) ? foothold_add(flow, &kept, session_id, &credential->user)
+        kept.kind = RESOURCE_SUDO_PROMPT;
+        return process_name(attempt->host, kept.id) ? resource_add(flow, &kept, session_id, &credential->user)
                                                     : VERDICT_OK;
 }
 
 Verdict elevation_confirm(Flow *flow, const Attempt *attempt, const SessionRecord *session,
                           const UserRecord *user) {
-        Foothold kept;
+        Resource kept;
 
         if (!flow->caller.privileged || !is_service_of(flow, "polkit", attempt->service))
                 return VERDICT_OK;
         name_polkit(&kept, uid_that_gains(flow, user), session->id);
-        if (!footholds_find(flow->realm->footholds, kept.id, &kept))
+        if (!resource_table_find(flow->context->resources, kept.id, &kept))
                 return VERDICT_OK;
         kept.seen_at = clock_awake();
-        return footholds_put(flow->realm->footholds, &kept);
+        return resource_table_put(flow->context->resources, &kept);
 }
 
 void elevation_open(Flow *flow, const Attempt *attempt) {
         char id[PROCESS_NAME_SIZE];
 
         if (process_name(attempt->host, id))
-                footholds_remove(flow->realm->footholds, id);
+                resource_table_remove(flow->context->resources, id);
 }

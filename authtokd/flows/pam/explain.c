@@ -3,8 +3,8 @@
 #include "authtokd/flows/user/account.h"
 #include "common/util/text.h"
 
-static Verdict suppose_host(Flow *trial, const Supposition *supposition) {
-        const char *name = supposition->locker ? supposition->attempt.user : supposition->caller;
+static Verdict suppose_host(Flow *trial, const ExplainRequest *request) {
+        const char *name = request->locker ? request->attempt.user : request->caller;
         Account account = {};
 
         if (name) {
@@ -15,26 +15,26 @@ static Verdict suppose_host(Flow *trial, const Supposition *supposition) {
                 TRY(verdict);
         }
         trial->caller = caller_from_uid(account.uid);
-        trial->caller.is_sshd = supposition->is_sshd && !name;
-        return supposition->address && !name ? flow_forward_address(trial, supposition->address) : VERDICT_OK;
+        trial->caller.is_sshd = request->is_sshd && !name;
+        return request->address && !name ? flow_forward_address(trial, request->address) : VERDICT_OK;
 }
 
-Verdict flow_explain(Flow *flow, const Supposition *supposition, const char *secret, Explanation *ret) {
+Verdict flow_explain(Flow *flow, const ExplainRequest *request, const char *secret, Explanation *ret) {
         TRANSACTION(transaction);
         Credential credential;
 
-        attempt_audit(flow, "explain", &supposition->attempt);
-        if (isempty(supposition->attempt.user) || isempty(supposition->attempt.service))
+        attempt_audit(flow, "explain", &request->attempt);
+        if (isempty(request->attempt.user) || isempty(request->attempt.service))
                 return flow_refuse(flow, VERDICT_INVALID_ARGUMENT, "give a user and a service");
         TRY(flow_authorize(flow, ACTION_INSPECT));
 
         Flow trial = *flow;
         trial.dry_run = true;
-        Verdict verdict = suppose_host(&trial, supposition);
+        Verdict verdict = suppose_host(&trial, request);
         if (verdict != VERDICT_OK)
                 return flow_refuse(flow, verdict, "%s", trial.report.message);
 
-        verdict = attempt_check(&trial, &supposition->attempt, secret, &transaction, &credential);
+        verdict = attempt_check(&trial, &request->attempt, secret, &transaction, &credential);
         if (!verdict_is_decided(verdict) && verdict != VERDICT_DIRECTORY_DOWN)
                 return verdict;
 

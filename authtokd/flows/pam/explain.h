@@ -3,13 +3,13 @@
 #include "authtokd/flows/pam/authenticate.h"
 
 /* A login that an administrator imagines. */
-typedef struct Supposition {
+typedef struct ExplainRequest {
         Attempt attempt;
         const char *address; /* May be NULL. */
         const char *caller;  /* The account that the host runs as. NULL for root. */
         bool is_sshd;
         bool locker; /* The host runs as the user. */
-} Supposition;
+} ExplainRequest;
 
 typedef struct Explanation {
         Verdict verdict;
@@ -17,4 +17,4 @@ typedef struct Explanation {
 } Explanation;
 
 /* Says what a prompt would make of the token. It spends nothing, and revokes nothing for a spent one. */
-Verdict flow_explain(Flow *flow, const Supposition *supposition, const char *secret, Explanation *ret);
+Verdict flow_explain(Flow *flow, const ExplainRequest *request, const char *secret, Explanation *ret);

@@ -32,7 +32,7 @@ Verdict flow_confirm(Flow *flow, const Attempt *attempt, const char *session_id)
 
 static Verdict record(Flow *flow, const Attempt *attempt, const SessionRecord *session,
                       const UserRecord *user) {
-        Foothold login = { .kind = FOOTHOLD_LOGIN };
+        Resource login = { .kind = RESOURCE_LOGIN };
 
         if (!process_name(attempt->host, login.id)) {
                 log_warning(
@@ -44,7 +44,7 @@ static Verdict record(Flow *flow, const Attempt *attempt, const SessionRecord *s
         TEXT_ESCAPE(attempt->service, login.service);
         TEXT_ESCAPE(strempty(attempt->tty), login.tty);
         TEXT_ESCAPE(strempty(attempt->remote_host), login.remote_host);
-        return foothold_add_login(flow, &login, attempt->made_logind_session, session->id, user);
+        return resource_add_login(flow, &login, attempt->made_logind_session, session->id, user);
 }
 
 Verdict flow_open_login(Flow *flow, const Attempt *attempt, const char *session_id) {
@@ -66,10 +66,10 @@ Verdict flow_open_login(Flow *flow, const Attempt *attempt, const char *session_
 
 Verdict flow_close_login(Flow *flow, const Attempt *attempt) {
         char id[PROCESS_NAME_SIZE];
-        Foothold login;
+        Resource login;
 
-        if (process_name(attempt->host, id) && footholds_find(flow->realm->footholds, id, &login) &&
+        if (process_name(attempt->host, id) && resource_table_find(flow->context->resources, id, &login) &&
             login_locate(&login))
-                return footholds_put(flow->realm->footholds, &login);
+                return resource_table_put(flow->context->resources, &login);
         return VERDICT_OK;
 }

@@ -5,8 +5,8 @@
 #include "authtokd/flows/user/scope.h"
 #include "common/util/text.h"
 
-Verdict flow_begin_provider_login(Flow *flow, const char *provider, const char *redirect_uri,
-                                  Invitation *ret) {
+Verdict flow_begin_provider_sign_in(Flow *flow, const char *provider, const char *redirect_uri,
+                                    OidcPrompt *ret) {
         flow_audit(flow, "login", NULL);
         TRY(openid_begin(flow, provider, redirect_uri, ret));
         flow_audit(flow, "", NULL);
@@ -21,46 +21,48 @@ static Verdict begin_by_linking(Flow *flow, const Provider *provider, const Iden
         return identity_link(flow, provider, identity, &user);
 }
 
-static Verdict commit(Flow *flow, Transaction *transaction, const Handshake *handshake) {
+static Verdict commit(Flow *flow, Transaction *transaction, const OidcAuthorization *authorization) {
         AuditRecord opened = flow->report.audit;
 
-        TRY(openid_end(flow, handshake));
-        flow_audit_detail(flow, "through %s; %s", handshake->provider, opened.detail);
+        TRY(openid_end(flow, authorization));
+        flow_audit_detail(flow, "through %s; %s", authorization->provider, opened.detail);
         return flow_commit(flow, transaction, VERDICT_OK);
 }
 
-Verdict flow_finish_provider_login(Flow *flow, const ProviderAnswer *answer, const Terms *terms, Grant *ret) {
-        _cleanup_(handshake_wipe) Handshake handshake;
+Verdict flow_finish_provider_sign_in(Flow *flow, const ProviderAnswer *answer, const SessionOptions *options,
+                                     Grant *ret) {
+        _cleanup_(oidc_authorization_wipe) OidcAuthorization authorization;
         const Provider *provider;
         TRANSACTION(transaction);
 
         flow_audit(flow, "login", NULL);
         if (answer->name && !answer->password)
                 return flow_refuse(flow, VERDICT_INVALID_ARGUMENT, "linking to a user takes their password");
-        TRY(grant_draft(flow, terms, TOKEN_REFRESH, ret));
-        TRY(openid_resume(flow, answer->attempt, &answer->callback, &handshake, &provider));
+        TRY(grant_draft(flow, options, TOKEN_REFRESH, ret));
+        TRY(openid_resume(flow, answer->attempt, &answer->callback, &authorization, &provider));
 
-        TRY(answer->password ? begin_by_linking(flow, provider, &handshake.identity, answer, &transaction)
+        TRY(answer->password ? begin_by_linking(flow, provider, &authorization.identity, answer, &transaction)
                              : flow_begin(flow, &transaction));
-        Verdict verdict = identity_find_user(flow, provider, &handshake.identity, &ret->user);
-        TRY(verdict == VERDICT_NOT_LINKED ? identity_add_user(flow, provider, &handshake.identity, &ret->user)
-                                          : verdict);
+        Verdict verdict = identity_find_user(flow, provider, &authorization.identity, &ret->user);
+        TRY(verdict == VERDICT_NOT_LINKED
+                    ? identity_add_user(flow, provider, &authorization.identity, &ret->user)
+                    : verdict);
 
         flow_audit_user(flow, ret->user.name);
         if (ret->user.disabled)
                 return flow_refuse(flow, VERDICT_PASSWORD_DISABLED, "this account cannot sign in");
-        TRY(scope_for_sign_in(flow, &ret->user, terms->scope, ret->session.scope));
-        TRY(sign_in_open(flow, ret));
-        return commit(flow, &transaction, &handshake);
+        TRY(scope_for_sign_in(flow, &ret->user, options->scope, ret->session.scope));
+        TRY(sign_in_create_session(flow, ret));
+        return commit(flow, &transaction, &authorization);
 }
 
 Verdict flow_begin_provider_prompt(Flow *flow, const Attempt *attempt, const char *provider,
-                                   Invitation *ret) {
+                                   OidcPrompt *ret) {
         attempt_audit(flow, "authenticate", attempt);
 
         /* Other hosts may show no prompt but their own, and would wait for an approval that cannot come. */
         if (!flow->caller.privileged ||
-            !scope_opens(flow->realm->config, "ssh console", attempt->service, &flow->caller))
+            !scope_opens(flow->context->config, "ssh console", attempt->service, &flow->caller))
                 return flow_refuse_on_record(flow, VERDICT_OUT_OF_SCOPE,
                                              "a provider opens only ssh and console");
         TRY(openid_begin(flow, provider, NULL, ret));
@@ -72,7 +74,8 @@ Verdict flow_begin_provider_prompt(Flow *flow, const Attempt *attempt, const cha
 }
 
 static Verdict open_spent_session(Flow *flow, const Attempt *attempt, const char *label, Grant *grant) {
-        TRY(grant_draft(flow, &(Terms){ .scope = attempt->service, .label = label }, TOKEN_LOGIN, grant));
+        TRY(grant_draft(flow, &(SessionOptions){ .scope = attempt->service, .label = label }, TOKEN_LOGIN,
+                        grant));
         grant->session.uses_left = 0;
         grant->session.signed_in = true;
         grant->session.last_used_at = flow->now.wall;
@@ -82,16 +85,16 @@ static Verdict open_spent_session(Flow *flow, const Attempt *attempt, const char
 }
 
 Verdict flow_finish_provider_prompt(Flow *flow, const Attempt *attempt, const char *id, Admission *ret) {
-        _cleanup_(handshake_wipe) Handshake handshake;
+        _cleanup_(oidc_authorization_wipe) OidcAuthorization authorization;
         _cleanup_(grant_wipe) Grant grant;
         const Provider *provider;
         TRANSACTION(transaction);
 
         attempt_audit(flow, "authenticate", attempt);
-        TRY(openid_resume(flow, id, &(Callback){}, &handshake, &provider));
+        TRY(openid_resume(flow, id, &(Callback){}, &authorization, &provider));
 
         TRY(flow_begin(flow, &transaction));
-        TRY(identity_find_user(flow, provider, &handshake.identity, &grant.user));
+        TRY(identity_find_user(flow, provider, &authorization.identity, &grant.user));
         if (!streq(grant.user.name, attempt->user))
                 return VERDICT_WRONG_USER;
         if (grant.user.disabled)
@@ -99,7 +102,7 @@ Verdict flow_finish_provider_prompt(Flow *flow, const Attempt *attempt, const ch
         TRY(attempt_check_sign_in(flow, attempt, &grant.user));
 
         TRY(open_spent_session(flow, attempt, provider->name, &grant));
-        TRY(commit(flow, &transaction, &handshake));
+        TRY(commit(flow, &transaction, &authorization));
         TEXT_COPY(grant.session.id, ret->session_id);
         return VERDICT_OK;
 }

@@ -29,10 +29,10 @@ static Verdict add_own_successor(Flow *flow, TokenRecord *successor, Token *ret)
         return store_add_token(flow->store, successor);
 }
 
-static Verdict add_clients_successor(Flow *flow, TokenRecord *successor, const Chain *chain) {
+static Verdict add_clients_successor(Flow *flow, TokenRecord *successor, const RotationAnswer *rotation) {
         Credential known;
 
-        if (!digest_parse(chain->successor, &successor->digest) ||
+        if (!digest_parse(rotation->successor, &successor->digest) ||
             digest_equal(&successor->digest, &(Digest){}))
                 return VERDICT_MALFORMED_TOKEN;
 
@@ -50,7 +50,7 @@ static Verdict add_clients_successor(Flow *flow, TokenRecord *successor, const C
 
 Verdict flow_offer(Flow *flow, const Attempt *attempt, const char *secret, Offer *ret) {
         TRANSACTION(transaction);
-        _cleanup_(chain_wipe) Chain chain;
+        _cleanup_(rotation_answer_wipe) RotationAnswer rotation;
         Credential credential;
 
         attempt_audit(flow, "rotate", attempt);
@@ -66,8 +66,8 @@ Verdict flow_offer(Flow *flow, const Attempt *attempt, const char *secret, Offer
                                   .predecessor = credential.token.digest };
         TEXT_COPY(credential.session.id, successor.session_id);
         ret->successor.text[0] = 0;
-        TRY(chain_parse(secret, &chain) ? add_clients_successor(flow, &successor, &chain)
-                                        : add_own_successor(flow, &successor, &ret->successor));
+        TRY(rotation_answer_parse(secret, &rotation) ? add_clients_successor(flow, &successor, &rotation)
+                                                     : add_own_successor(flow, &successor, &ret->successor));
         digest_format(&successor.digest, ret->digest);
 
         flow_audit(flow, "", NULL);

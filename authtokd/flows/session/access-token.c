@@ -7,7 +7,7 @@
 #define JTI_SIZE 23 /* 132 bits. */
 
 const char *session_audience(const Flow *flow, const SessionRecord *session) {
-        return isempty(session->audience) ? flow->realm->host_audience : session->audience;
+        return isempty(session->audience) ? flow->context->host_audience : session->audience;
 }
 
 bool claims_set_profile(const Flow *flow, json_t *claims, const UserRecord *user) {
@@ -17,17 +17,17 @@ bool claims_set_profile(const Flow *flow, json_t *claims, const UserRecord *user
                json_object_set_new(claims, "email_verified", json_boolean(user->email_verified)) == 0 &&
                json_object_set_new(claims, "roles", json_from_words(user->roles)) == 0 &&
                json_object_set_new(claims, "permissions",
-                                   roles_permissions(flow->realm->config, user->roles)) == 0;
+                                   roles_permissions(flow->context->config, user->roles)) == 0;
 }
 
 static Verdict sign(Flow *flow, const json_t *claims, bool for_prompt, Token *ret) {
-        const Algorithm *algorithm = algorithm_find(flow->realm->config->algorithm);
+        const Algorithm *algorithm = algorithm_find(flow->context->config->algorithm);
 
         /* An RSA signature alone would take most of a prompt. */
         if (for_prompt && algorithm == &algorithm_rs256)
                 algorithm = &algorithm_eddsa;
 
-        int r = keyring_sign(flow->realm->keyring, algorithm, claims, ret);
+        int r = keyring_sign(flow->context->keyring, algorithm, claims, ret);
         if (for_prompt && r == 0 && strlen(ret->text) > PROMPT_TOKEN_MAX)
                 return flow_refuse(flow, VERDICT_INVALID_ARGUMENT,
                                    "the access token would not fit a prompt (%d bytes): shorten its scope",
@@ -47,7 +47,7 @@ Verdict access_token_make(Flow *flow, const SessionRecord *session, const UserRe
 
         random_text(jti, sizeof jti);
         json_auto_t *claims = json_pack(
-                "{ss ss ss ss ss sI sI ss}", "iss", flow->realm->config->issuer, "sub", user->id, "aud",
+                "{ss ss ss ss ss sI sI ss}", "iss", flow->context->config->issuer, "sub", user->id, "aud",
                 session_audience(flow, session), "sid", session->id, "jti", jti, "iat",
                 (json_int_t) (flow->now.wall / SECOND), "exp",
                 (json_int_t) (clock_to_wall(&flow->now, expires_at) / SECOND), "scope", session->scope);
@@ -80,12 +80,12 @@ Verdict access_token_read(Flow *flow, const char *text, bool in_store, json_t **
 
         if (!jws_parse(text, &jws))
                 return VERDICT_MALFORMED_TOKEN;
-        TRY((in_store ? keyring_has_key : keyring_verify)(flow->realm->keyring, &jws));
+        TRY((in_store ? keyring_has_key : keyring_verify)(flow->context->keyring, &jws));
 
         json_auto_t *claims = jws_claims(&jws);
         if (!has_every_claim(claims))
                 return VERDICT_MALFORMED_TOKEN;
-        if (!streq(json_text(claims, "iss"), flow->realm->config->issuer))
+        if (!streq(json_text(claims, "iss"), flow->context->config->issuer))
                 return VERDICT_WRONG_ISSUER;
 
         *ret_claims = TAKE(claims);

@@ -10,7 +10,7 @@
 
 static Verdict identify(Flow *flow, const char *event, const char *access_token, Credential *ret) {
         flow_audit(flow, event, NULL);
-        TRY(limit_charge(flow, LIMIT_CALLS));
+        TRY(rate_limit_charge(flow, LIMIT_CALLS));
         return credential_of_bearer(flow, access_token, ret);
 }
 
@@ -32,7 +32,7 @@ Verdict flow_get_own_user(Flow *flow, const char *access_token, UserRecord *ret)
         return verdict_is_need(binding) ? binding : VERDICT_OK;
 }
 
-Verdict flow_logout(Flow *flow, const char *secret, Revocation *ret) {
+Verdict flow_sign_out(Flow *flow, const char *secret, Revocation *ret) {
         TRANSACTION(transaction);
         Credential credential;
 
@@ -41,7 +41,7 @@ Verdict flow_logout(Flow *flow, const char *secret, Revocation *ret) {
         if (verdict == VERDICT_FAULT || verdict == VERDICT_INVALID_ARGUMENT)
                 return verdict;
         if (verdict != VERDICT_OK || credential.session.revoked_at != 0)
-                return limit_charge(flow, LIMIT_CALLS);
+                return rate_limit_charge(flow, LIMIT_CALLS);
 
         flow_audit(flow, "logout", credential.user.name);
         TRY(flow_begin(flow, &transaction));

@@ -7,7 +7,7 @@
 Verdict flow_get_own_user(Flow *flow, const char *access_token, UserRecord *ret);
 
 /* Takes any token of the session, dead or alive, and says nothing of one that it does not know. */
-Verdict flow_logout(Flow *flow, const char *secret, Revocation *ret);
+Verdict flow_sign_out(Flow *flow, const char *secret, Revocation *ret);
 
 Verdict flow_list_own_sessions(Flow *flow, const char *access_token, char ret_current[UUID_SIZE],
                                SessionVisitor *visit, void *userdata);

@@ -98,6 +98,6 @@ Verdict credential_of_bearer(Flow *flow, const char *secret, Credential *ret) {
         TRY(credential_find(flow, secret, ret, NULL));
         if (ret->token.kind != TOKEN_ACCESS)
                 return VERDICT_WRONG_KIND;
-        TRY(credential_check(flow, ret, flow->realm->config->clock_skew));
+        TRY(credential_check(flow, ret, flow->context->config->clock_skew));
         return credential_check_binding(flow, ret);
 }

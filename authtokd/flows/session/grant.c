@@ -39,23 +39,23 @@ static Verdict set_audience(Flow *flow, const char *audience, SessionRecord *ses
         return VERDICT_OK;
 }
 
-Verdict grant_draft(Flow *flow, const Terms *terms, TokenKind default_kind, Grant *ret) {
-        const Config *config = flow->realm->config;
+Verdict grant_draft(Flow *flow, const SessionOptions *options, TokenKind default_kind, Grant *ret) {
+        const Config *config = flow->context->config;
         SessionRecord *session = &ret->session;
 
-        *session = (SessionRecord){ .uses_left = terms->uses ?: UNLIMITED_USES,
-                                    .end_at_expiry = terms->end_at_expiry };
-        TRY(parse_kind(flow, terms->kind ?: token_kind_name(default_kind), &session->kind));
-        TRY(scope_parse(flow, terms->scope, session->scope));
-        if (terms->networks)
-                TRY(networks_parse(flow, terms->networks, session->networks));
-        if (terms->audience)
-                TRY(set_audience(flow, terms->audience, session));
-        TRY(flow_check_length(flow, "label", terms->label, LABEL_MAX));
-        TEXT_COPY(terms->label, session->label);
+        *session = (SessionRecord){ .uses_left = options->uses ?: UNLIMITED_USES,
+                                    .end_at_expiry = options->end_at_expiry };
+        TRY(parse_kind(flow, options->kind ?: token_kind_name(default_kind), &session->kind));
+        TRY(scope_parse(flow, options->scope, session->scope));
+        if (options->networks)
+                TRY(networks_parse(flow, options->networks, session->networks));
+        if (options->audience)
+                TRY(set_audience(flow, options->audience, session));
+        TRY(flow_check_length(flow, "label", options->label, LABEL_MAX));
+        TEXT_COPY(options->label, session->label);
 
-        if (terms->ttl_seconds > 0)
-                session->deadline = flow->now.steady + terms->ttl_seconds * SECOND;
+        if (options->ttl_seconds > 0)
+                session->deadline = flow->now.steady + options->ttl_seconds * SECOND;
         else if (session->kind != TOKEN_REFRESH)
                 session->deadline =
                         flow->now.steady +
@@ -87,7 +87,7 @@ Verdict grant_add_token(Flow *flow, Grant *grant) {
 }
 
 Verdict grant_add_access(Flow *flow, Grant *grant) {
-        const Config *config = flow->realm->config;
+        const Config *config = flow->context->config;
         usec_t lifetime = config->access_lifetime < config->refresh_lifetime ? config->access_lifetime
                                                                              : config->refresh_lifetime;
 
@@ -104,7 +104,7 @@ Verdict grant_open(Flow *flow, Grant *grant) {
         TEXT_COPY(flow->caller.origin, session->origin);
         session->created_at = flow->now.wall;
         session->expires_at = session->kind == TOKEN_REFRESH
-                                      ? grant_expiry(flow, session, flow->realm->config->refresh_lifetime)
+                                      ? grant_expiry(flow, session, flow->context->config->refresh_lifetime)
                                       : session->deadline;
         TRY(store_add_session(flow->store, session));
         TRY(grant_add_token(flow, grant));

@@ -5,11 +5,11 @@
 #include "authtokd/flows/core/flow.h"
 
 /* What was asked for. NULL and 0 mean the default. */
-typedef struct Terms {
+typedef struct SessionOptions {
         const char *kind, *scope, *networks, *label, *audience;
         int64_t ttl_seconds, uses;
         bool end_at_expiry;
-} Terms;
+} SessionOptions;
 
 typedef struct Grant {
         Token token;  /* Of the session's own kind. */
@@ -24,7 +24,7 @@ void grant_wipe(Grant *grant);
 const char *token_kind_name(int64_t kind);
 
 /* Drafts the session, or says what is wrong with the terms. */
-Verdict grant_draft(Flow *flow, const Terms *terms, TokenKind default_kind, Grant *ret);
+Verdict grant_draft(Flow *flow, const SessionOptions *options, TokenKind default_kind, Grant *ret);
 
 /* Stores the drafted session for the grant's user, with its first token. */
 Verdict grant_open(Flow *flow, Grant *grant);

@@ -31,7 +31,7 @@ Verdict flow_list_audit(Flow *flow, const AuditFilter *filter, AuditVisitor *vis
 
         /* Entries are not stored in the order of their IDs. None up to this one is still to come, so a reader
          * who goes on from the last that they got misses nothing. */
-        int64_t last_id = trail_last_id(flow->realm->trail);
+        int64_t last_id = audit_queue_last_id(flow->context->audit_queue);
         if (settled.before_id > last_id)
                 settled.before_id = last_id + 1;
 

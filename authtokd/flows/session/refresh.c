@@ -6,7 +6,7 @@
 
 /* A reply can get lost. The next rotation, be it the retry or the successor's, ends the chance. */
 static bool is_retry(const Flow *flow, const Credential *credential) {
-        usec_t grace = flow->realm->config->refresh_grace;
+        usec_t grace = flow->context->config->refresh_grace;
 
         return grace > 0 && digest_equal(&credential->token.digest, &credential->session.retriable) &&
                flow->now.steady - credential->token.retired_at <= grace;
@@ -54,7 +54,7 @@ Verdict refresh_spend(Flow *flow, const TokenRecord *token, SessionRecord *sessi
 
         session->retriable = token->retired_at == 0 ? token->digest : (Digest){};
         session->last_used_at = flow->now.wall;
-        session->expires_at = grant_expiry(flow, session, flow->realm->config->refresh_lifetime);
+        session->expires_at = grant_expiry(flow, session, flow->context->config->refresh_lifetime);
         TRY(mark_offers_taken(flow, token));
         TRY(store_retire_tokens(flow->store, session->id, &flow->now, flow->caller.origin));
         return store_update_session(flow->store, session);
@@ -70,7 +70,7 @@ static Verdict refresh(Flow *flow, const char *secret, Grant *ret) {
         Credential credential;
 
         /* A flood of what was never issued does not get to trouble the writer. */
-        if (flow->lane == LANE_LOOP && limit_is_flooding(flow))
+        if (flow->worker == WORKER_LOOP && rate_limit_is_flooding(flow))
                 TRY(find(flow, secret, &credential));
 
         TRY(flow_begin(flow, &transaction));
@@ -88,6 +88,6 @@ static Verdict refresh(Flow *flow, const char *secret, Grant *ret) {
 
 Verdict flow_refresh(Flow *flow, const char *secret, Grant *ret) {
         flow_audit(flow, "refresh", NULL);
-        flow->report.operation = OPERATION_REFRESH;
-        return limit_refusal(flow, LIMIT_REFRESH_FAILURES, refresh(flow, secret, ret));
+        flow->report.metric = METRIC_REFRESH;
+        return rate_limit_refusal(flow, LIMIT_REFRESH_FAILURES, refresh(flow, secret, ret));
 }

@@ -16,31 +16,31 @@
 /* How soon the ticket is dropped that a sudo writes after its token has ended. */
 #define PROMPT_POLL (25 * MSEC)
 
-Verdict foothold_add(Flow *flow, Foothold *foothold, const char *session_id, const UserRecord *user) {
-        TEXT_COPY(session_id, foothold->session_id);
-        TEXT_COPY(user->id, foothold->user_id);
-        TEXT_COPY(user->name, foothold->user);
-        foothold->created_at = flow->now.wall;
+Verdict resource_add(Flow *flow, Resource *resource, const char *session_id, const UserRecord *user) {
+        TEXT_COPY(session_id, resource->session_id);
+        TEXT_COPY(user->id, resource->user_id);
+        TEXT_COPY(user->name, resource->user);
+        resource->created_at = flow->now.wall;
 
-        TRY(footholds_put(flow->realm->footholds, foothold));
-        TEXT_COPY(foothold->id, flow->report.footholds[!isempty(flow->report.footholds[0])]);
+        TRY(resource_table_put(flow->context->resources, resource));
+        TEXT_COPY(resource->id, flow->report.resources[!isempty(flow->report.resources[0])]);
         return VERDICT_OK;
 }
 
-Verdict foothold_add_processes(Flow *flow, const UserRecord *user) {
-        Foothold processes = { .kind = FOOTHOLD_PROCESSES,
+Verdict resource_add_processes(Flow *flow, const UserRecord *user) {
+        Resource processes = { .kind = RESOURCE_PROCESSES,
                                .uid = user->uid,
                                .expires_at = flow->now.steady + TERMINATE_USER_WITHIN };
 
         snprintf(processes.id, sizeof processes.id, "user-%" PRIi64, user->uid);
-        return foothold_add(flow, &processes, flow->report.revoked.session_id, user);
+        return resource_add(flow, &processes, flow->report.revoked.session_id, user);
 }
 
 static bool logind_knows(const char *session) {
         return sd_session_get_uid(session, &(uid_t){ 0 }) >= 0;
 }
 
-static bool find_logind_session(Foothold *login) {
+static bool find_logind_session(Resource *login) {
         _cleanup_(freep) char *session = NULL;
 
         /* systemd moves the host into a session before logind has recorded it, or timed it. */
@@ -55,7 +55,7 @@ static bool find_logind_session(Foothold *login) {
 }
 
 /* pam_loginuid comes before pam_systemd, so a login that has none by then never gets one. */
-static bool find_audit_session(Foothold *login) {
+static bool find_audit_session(Resource *login) {
         uint32_t id;
 
         if (login->audit_session != 0)
@@ -69,13 +69,13 @@ static bool find_audit_session(Foothold *login) {
         return login->audit_session != 0;
 }
 
-bool login_locate(Foothold *login) {
+bool login_locate(Resource *login) {
         bool news = find_logind_session(login);
 
         return find_audit_session(login) || news;
 }
 
-static bool login_is_open(const Flow *flow, const Foothold *login) {
+static bool login_is_open(const Flow *flow, const Resource *login) {
         /* An earlier version may have recorded one. */
         if (service_elevates(flow, login->service) || !process_is_of_this_boot(login->id))
                 return false;
@@ -85,7 +85,7 @@ static bool login_is_open(const Flow *flow, const Foothold *login) {
                 audit_session_is_alive((uint32_t) login->audit_session, login->seen_at));
 }
 
-Verdict foothold_add_login(Flow *flow, Foothold *login, bool made_logind_session, const char *session_id,
+Verdict resource_add_login(Flow *flow, Resource *login, bool made_logind_session, const char *session_id,
                            const UserRecord *user) {
         login->uid = user->uid;
         (void) login_locate(login);
@@ -95,16 +95,16 @@ Verdict foothold_add_login(Flow *flow, Foothold *login, bool made_logind_session
                 login->enclosed = true;
                 login->logind_session[0] = 0;
         }
-        return foothold_add(flow, login, session_id, user);
+        return resource_add(flow, login, session_id, user);
 }
 
-Verdict logins_of(const Flow *flow, const char *session_id, Foothold **ret, size_t *ret_count) {
+Verdict logins_of(const Flow *flow, const char *session_id, Resource **ret, size_t *ret_count) {
         size_t count;
 
-        TRY(footholds_list(flow->realm->footholds, session_id, ret, &count));
+        TRY(resource_table_list(flow->context->resources, session_id, ret, &count));
         *ret_count = 0;
-        for (Foothold *login = *ret; login < *ret + count; login++) {
-                if (login->kind != FOOTHOLD_LOGIN)
+        for (Resource *login = *ret; login < *ret + count; login++) {
+                if (login->kind != RESOURCE_LOGIN)
                         continue;
                 (void) login_locate(login);
                 if (!login_is_open(flow, login))
@@ -118,7 +118,7 @@ Verdict logins_of(const Flow *flow, const char *session_id, Foothold **ret, size
 }
 
 Verdict sessions_with_logins(const Flow *flow, char **ret) {
-        _cleanup_(freep) Foothold *logins = NULL;
+        _cleanup_(freep) Resource *logins = NULL;
         json_auto_t *ids = json_array();
         size_t count;
 
@@ -131,129 +131,129 @@ Verdict sessions_with_logins(const Flow *flow, char **ret) {
 }
 
 /* An earlier version did not record the uid, which finding the audit session takes. */
-static void update_login(Flow *flow, Foothold *login, const UserRecord *user) {
+static void update_login(Flow *flow, Resource *login, const UserRecord *user) {
         if (login->audit_session == 0 && user)
                 login->uid = user->uid;
         if (login_locate(login))
-                (void) footholds_put(flow->realm->footholds, login);
+                (void) resource_table_put(flow->context->resources, login);
 }
 
-/* The steady time from which the foothold must be gone: 0 for at once, INT64_MAX for never. No clean-up takes
+/* The steady time from which the resource must be gone: 0 for at once, INT64_MAX for never. No clean-up takes
  * a session that has a login, so without one its user was removed. */
-static usec_t end_of(const Foothold *foothold, const SessionRecord *session) {
+static usec_t end_of(const Resource *resource, const SessionRecord *session) {
         if (!session)
                 return 0;
-        if (foothold->kind != FOOTHOLD_LOGIN)
-                return session->revoked_at != 0 || session->evicted_at != 0 ? 0 : foothold->expires_at ?: session->expires_at;
+        if (resource->kind != RESOURCE_LOGIN)
+                return session->revoked_at != 0 || session->evicted_at != 0 ? 0 : resource->expires_at ?: session->expires_at;
         if (session->revoked_at != 0 && !session->keep_running)
                 return 0;
         return session->end_at_expiry ? session->expires_at : INT64_MAX;
 }
 
 /* Nothing can be run as an account that is gone. One that a directory does not list gets a day to return. */
-static Verdict judge_tickets(Flow *flow, Judgement *judgement) {
-        Verdict verdict = account_by_uid(flow, (uid_t) judgement->foothold.uid, &(Account){});
+static Verdict judge_tickets(Flow *flow, CloseCheck *check) {
+        Verdict verdict = account_by_uid(flow, (uid_t) check->resource.uid, &(Account){});
 
         if (verdict == VERDICT_USER_NOT_FOUND ||
-            (verdict == VERDICT_ACCOUNT_MISSING && flow->now.wall - judgement->foothold.created_at > DAY))
-                judgement->fate = FATE_GONE;
+            (verdict == VERDICT_ACCOUNT_MISSING && flow->now.wall - check->resource.created_at > DAY))
+                check->decision = CLOSE_NOT_NEEDED;
         return verdict_is_need(verdict) ? verdict : VERDICT_OK;
 }
 
 /* sudo-rs writes its ticket before the account stage can refuse it. So what a sudo leaves that had taken the
  * token before it ended is dropped once that sudo has exited. */
-static Verdict judge_prompt(Flow *flow, Judgement *judgement) {
-        if (!process_is_alive(judgement->foothold.id)) {
-                if (judgement->fate == FATE_ENDS)
-                        return judge_tickets(flow, judgement);
-                judgement->fate = FATE_GONE;
-        } else if (judgement->fate == FATE_ENDS) {
-                judgement->fate = FATE_STAYS;
-                judgement->time_left = PROMPT_POLL;
+static Verdict judge_prompt(Flow *flow, CloseCheck *check) {
+        if (!process_is_alive(check->resource.id)) {
+                if (check->decision == CLOSE_NOW)
+                        return judge_tickets(flow, check);
+                check->decision = CLOSE_NOT_NEEDED;
+        } else if (check->decision == CLOSE_NOW) {
+                check->decision = CLOSE_LATER;
+                check->time_left = PROMPT_POLL;
         }
         return VERDICT_OK;
 }
 
-static void judge_polkit(Judgement *judgement) {
-        usec_t lapses_in = judgement->foothold.seen_at + POLKIT_KEEPS_FOR - clock_awake();
+static void judge_polkit(CloseCheck *check) {
+        usec_t lapses_in = check->resource.seen_at + POLKIT_KEEPS_FOR - clock_awake();
 
         if (lapses_in <= 0)
-                judgement->fate = FATE_GONE;
-        else if (judgement->fate == FATE_ENDS)
-                judgement->time_left = lapses_in;
+                check->decision = CLOSE_NOT_NEEDED;
+        else if (check->decision == CLOSE_NOW)
+                check->time_left = lapses_in;
 }
 
 /* The uid of a deleted account may be somebody else's by now. */
-static Verdict judge_processes(Flow *flow, Judgement *ret) {
+static Verdict judge_processes(Flow *flow, CloseCheck *ret) {
         UserRecord user;
 
-        if (ret->foothold.expires_at <= flow->now.steady)
+        if (ret->resource.expires_at <= flow->now.steady)
                 return VERDICT_OK;
 
-        Verdict verdict = store_find_user(flow->store, ret->foothold.user, &user);
-        if (verdict == VERDICT_OK && user.uid == ret->foothold.uid) {
+        Verdict verdict = store_find_user(flow->store, ret->resource.user, &user);
+        if (verdict == VERDICT_OK && user.uid == ret->resource.uid) {
                 verdict = binding_check(flow, &user);
-                ret->fate = verdict == VERDICT_OK ? FATE_ENDS : FATE_GONE;
+                ret->decision = verdict == VERDICT_OK ? CLOSE_NOW : CLOSE_NOT_NEEDED;
         }
         if (verdict == VERDICT_ACCOUNT_MISSING)
                 return VERDICT_DIRECTORY_DOWN;
         return verdict_is_refusal(verdict) ? VERDICT_OK : verdict;
 }
 
-Verdict flow_judge_foothold(Flow *flow, const char *id, Judgement *ret) {
-        Foothold *foothold = &ret->foothold;
+Verdict flow_check_resource(Flow *flow, const char *id, CloseCheck *ret) {
+        Resource *resource = &ret->resource;
         SessionRecord session;
         UserRecord user;
 
-        ret->fate = FATE_GONE;
-        if (!footholds_find(flow->realm->footholds, id, foothold))
+        ret->decision = CLOSE_NOT_NEEDED;
+        if (!resource_table_find(flow->context->resources, id, resource))
                 return VERDICT_OK;
-        if (foothold->kind == FOOTHOLD_PROCESSES)
+        if (resource->kind == RESOURCE_PROCESSES)
                 return judge_processes(flow, ret);
 
-        Verdict found = store_find_session(flow->store, foothold->session_id, &session, &user);
+        Verdict found = store_find_session(flow->store, resource->session_id, &session, &user);
         if (found != VERDICT_SESSION_NOT_FOUND)
                 TRY(found);
-        ret->time_left = end_of(foothold, found == VERDICT_OK ? &session : NULL) - flow->now.steady;
-        ret->fate = ret->time_left > 0 ? FATE_STAYS : FATE_ENDS;
+        ret->time_left = end_of(resource, found == VERDICT_OK ? &session : NULL) - flow->now.steady;
+        ret->decision = ret->time_left > 0 ? CLOSE_LATER : CLOSE_NOW;
 
-        switch (foothold->kind) {
-        case FOOTHOLD_LOGIN:
-                update_login(flow, foothold, found == VERDICT_OK ? &user : NULL);
-                if (!login_is_open(flow, foothold))
-                        ret->fate = FATE_GONE;
+        switch (resource->kind) {
+        case RESOURCE_LOGIN:
+                update_login(flow, resource, found == VERDICT_OK ? &user : NULL);
+                if (!login_is_open(flow, resource))
+                        ret->decision = CLOSE_NOT_NEEDED;
                 return VERDICT_OK;
-        case FOOTHOLD_SUDO_PROMPT:
+        case RESOURCE_SUDO_PROMPT:
                 return judge_prompt(flow, ret);
-        case FOOTHOLD_POLKIT:
+        case RESOURCE_POLKIT:
                 judge_polkit(ret);
                 return VERDICT_OK;
         default:
-                return ret->fate == FATE_ENDS ? judge_tickets(flow, ret) : VERDICT_OK;
+                return ret->decision == CLOSE_NOW ? judge_tickets(flow, ret) : VERDICT_OK;
         }
 }
 
-Verdict flow_record_ending(Flow *flow, const Judgement *judgement, const char *failure) {
-        static const char *const events[] = { [FOOTHOLD_LOGIN] = "close-login",
-                                              [FOOTHOLD_SUDO_TICKETS] = "drop-sudo-tickets",
-                                              [FOOTHOLD_PROCESSES] = "terminate-user",
-                                              [FOOTHOLD_SUDO_PROMPT] = "drop-sudo-tickets",
-                                              [FOOTHOLD_POLKIT] = "drop-polkit" };
-        const Foothold *foothold = &judgement->foothold;
-        const char *place = isempty(foothold->remote_host) ? foothold->tty : foothold->remote_host;
+Verdict flow_record_ending(Flow *flow, const CloseCheck *check, const char *failure) {
+        static const char *const events[] = { [RESOURCE_LOGIN] = "close-login",
+                                              [RESOURCE_SUDO_TICKETS] = "drop-sudo-tickets",
+                                              [RESOURCE_PROCESSES] = "terminate-user",
+                                              [RESOURCE_SUDO_PROMPT] = "drop-sudo-tickets",
+                                              [RESOURCE_POLKIT] = "drop-polkit" };
+        const Resource *resource = &check->resource;
+        const char *place = isempty(resource->remote_host) ? resource->tty : resource->remote_host;
 
-        flow_audit(flow, events[foothold->kind], foothold->user);
-        TEXT_COPY(foothold->session_id, flow->report.audit.session_id);
-        TEXT_COPY(foothold->service, flow->report.audit.service);
+        flow_audit(flow, events[resource->kind], resource->user);
+        TEXT_COPY(resource->session_id, flow->report.audit.session_id);
+        TEXT_COPY(resource->service, flow->report.audit.service);
         if (failure)
                 flow_audit_detail(flow, "%s", failure);
-        else if (foothold->kind == FOOTHOLD_POLKIT)
+        else if (resource->kind == RESOURCE_POLKIT)
                 flow_audit_detail(
                         flow, "polkit cannot drop what it keeps for a terminal, for up to %" PRIi64 " s more",
-                        (judgement->time_left + SECOND - 1) / SECOND);
-        else if (foothold->kind == FOOTHOLD_LOGIN && isempty(foothold->logind_session))
-                flow_audit_detail(flow, "audit session %" PRIi64 ", from %s", foothold->audit_session, place);
-        else if (foothold->kind == FOOTHOLD_LOGIN)
-                flow_audit_detail(flow, "logind session %s, from %s", foothold->logind_session, place);
+                        (check->time_left + SECOND - 1) / SECOND);
+        else if (resource->kind == RESOURCE_LOGIN && isempty(resource->logind_session))
+                flow_audit_detail(flow, "audit session %" PRIi64 ", from %s", resource->audit_session, place);
+        else if (resource->kind == RESOURCE_LOGIN)
+                flow_audit_detail(flow, "logind session %s, from %s", resource->logind_session, place);
         return failure ? VERDICT_NOT_CLOSED : VERDICT_OK;
 }

@@ -1,44 +1,44 @@
 #pragma once
 
-/* The rules for what a token has gained on the running system: see store/footholds.h. */
+/* The rules for what a token has gained on the running system: see store/resources.h. */
 
 #include "authtokd/flows/core/flow.h"
 #include "common/util/json.h"
 
-/* Completes the foothold, whose ID and kind are set, and records it. */
-Verdict foothold_add(Flow *flow, Foothold *foothold, const char *session_id, const UserRecord *user);
+/* Completes the resource, whose ID and kind are set, and records it. */
+Verdict resource_add(Flow *flow, Resource *resource, const char *session_id, const UserRecord *user);
 
 /* For a login whose session stage is running. */
-Verdict foothold_add_login(Flow *flow, Foothold *login, bool made_logind_session, const char *session_id,
+Verdict resource_add_login(Flow *flow, Resource *login, bool made_logind_session, const char *session_id,
                            const UserRecord *user);
 
 /* Has everything ended that runs as the user. */
-Verdict foothold_add_processes(Flow *flow, const UserRecord *user);
+Verdict resource_add_processes(Flow *flow, const UserRecord *user);
 
 /* Notes which logind session and audit session a login's host is in. Returns false if that is no news. */
-bool login_locate(Foothold *login);
+bool login_locate(Resource *login);
 
 /* The session's logins that are open. The caller frees the array. */
-Verdict logins_of(const Flow *flow, const char *session_id, Foothold **ret, size_t *ret_count);
+Verdict logins_of(const Flow *flow, const char *session_id, Resource **ret, size_t *ret_count);
 
 /* A JSON array with the session's ID for each such login. */
 Verdict sessions_with_logins(const Flow *flow, char **ret);
 
-typedef enum Fate {
-        FATE_STAYS,
-        FATE_ENDS,
-        FATE_GONE
-} Fate;
+typedef enum CloseDecision {
+        CLOSE_LATER,
+        CLOSE_NOW,
+        CLOSE_NOT_NEEDED
+} CloseDecision;
 
-typedef struct Judgement {
-        Foothold foothold;
-        Fate fate;
-        usec_t time_left; /* With FATE_STAYS: until it must end. For polkit's: until it lapses. */
-} Judgement;
+typedef struct CloseCheck {
+        Resource resource;
+        CloseDecision decision;
+        usec_t time_left; /* With CLOSE_LATER: until it must end. For polkit's: until it lapses. */
+} CloseCheck;
 
 /* Decides from the store, so that a revocation takes its course even after a crash. It never needs a Unix
  * account to judge a login. */
-Verdict flow_judge_foothold(Flow *flow, const char *id, Judgement *ret);
+Verdict flow_check_resource(Flow *flow, const char *id, CloseCheck *ret);
 
 /* Records that it was ended, or why not. */
-Verdict flow_record_ending(Flow *flow, const Judgement *judgement, const char *failure);
+Verdict flow_record_ending(Flow *flow, const CloseCheck *check, const char *failure);

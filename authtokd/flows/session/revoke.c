@@ -54,7 +54,7 @@ static Verdict commit(Flow *flow, Transaction *transaction, const UserRecord *us
 
         /* Whether the uid is still the user's is asked later, since a revocation waits for no directory. */
         if (asked->terminate_user && user->uid != NOT_BOUND)
-                return foothold_add_processes(flow, user);
+                return resource_add_processes(flow, user);
         return VERDICT_OK;
 }
 

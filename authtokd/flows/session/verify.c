@@ -8,31 +8,31 @@
 /* A session's time of last use is kept to within this, so that verifying seldom writes. */
 #define LAST_USE_PRECISION MINUTE
 
-static Verdict verify(Flow *flow, const char *secret, const Demands *demands, Credential *ret,
+static Verdict verify(Flow *flow, const char *secret, const VerifyOptions *options, Credential *ret,
                       json_t **ret_claims) {
-        const Config *config = flow->realm->config;
+        const Config *config = flow->context->config;
         json_auto_t *claims = NULL;
 
         TRY(credential_find(flow, secret, ret, &claims));
-        if (demands->audience && !streq(demands->audience, session_audience(flow, &ret->session)))
+        if (options->audience && !streq(options->audience, session_audience(flow, &ret->session)))
                 return VERDICT_WRONG_AUDIENCE;
         /* Whoever makes a demand is granting access, which is not what a refresh token is for. */
-        if ((demands->audience || demands->permission) && ret->token.kind == TOKEN_REFRESH)
+        if ((options->audience || options->permission) && ret->token.kind == TOKEN_REFRESH)
                 return VERDICT_WRONG_KIND;
         TRY(credential_check(flow, ret, config->clock_skew));
         TRY(credential_check_binding(flow, ret));
-        if (demands->permission && !roles_permit(config, ret->user.roles, demands->permission))
+        if (options->permission && !roles_permit(config, ret->user.roles, options->permission))
                 return VERDICT_MISSING_PERMISSION;
 
         *ret_claims = TAKE(claims);
         return VERDICT_OK;
 }
 
-Verdict flow_verify(Flow *flow, const char *secret, const Demands *demands, Credential *ret,
+Verdict flow_verify(Flow *flow, const char *secret, const VerifyOptions *options, Credential *ret,
                     json_t **ret_claims) {
         flow_audit(flow, "verify", NULL);
-        flow->report.operation = OPERATION_VERIFY;
-        TRY(limit_refusal(flow, LIMIT_CALLS, verify(flow, secret, demands, ret, ret_claims)));
+        flow->report.metric = METRIC_VERIFY;
+        TRY(rate_limit_refusal(flow, LIMIT_CALLS, verify(flow, secret, options, ret, ret_claims)));
 
         /* An application verifies at every request, which would drown the trail. */
         flow_audit(flow, "", NULL);

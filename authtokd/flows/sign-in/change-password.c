@@ -22,7 +22,7 @@ static void draft_successor(const Flow *flow, const Credential *old, Grant *ret)
         ret->session.kind = TOKEN_REFRESH;
         ret->session.last_used_at = 0;
         ret->session.retriable = (Digest){};
-        scope_within_sign_in(flow->realm->config, &old->user, old->session.scope, ret->session.scope);
+        scope_within_sign_in(flow->context->config, &old->user, old->session.scope, ret->session.scope);
 }
 
 Verdict flow_change_password(Flow *flow, const char *access_token, const char *current, const char *password,
@@ -33,7 +33,7 @@ Verdict flow_change_password(Flow *flow, const char *access_token, const char *c
         UserRecord proven;
 
         flow_audit(flow, "change-password", NULL);
-        TRY(limit_refusal(flow, LIMIT_CALLS, credential_of_bearer(flow, access_token, &credential)));
+        TRY(rate_limit_refusal(flow, LIMIT_CALLS, credential_of_bearer(flow, access_token, &credential)));
         TRY(flow_check_length(flow, "password", password, PASSWORD_MAX));
         TRY(password_admit(flow, current));
         TRY(prove_current(flow, &credential.user, current, &proven));
@@ -48,6 +48,6 @@ Verdict flow_change_password(Flow *flow, const char *access_token, const char *c
         TRY(password_replace(flow, &ret->user, hash));
         TRY(store_update_user(flow->store, &ret->user));
         TRY(revoke_sessions_of(flow, &ret->user, (SessionChoice){}, &(Revocation){}));
-        TRY(sign_in_open(flow, ret));
+        TRY(sign_in_create_session(flow, ret));
         return flow_commit(flow, &transaction, VERDICT_OK);
 }

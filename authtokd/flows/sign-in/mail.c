@@ -7,7 +7,7 @@
 #include "authtokd/flows/user/profile.h"
 #include "common/util/text.h"
 
-/* No text of a user's goes into a letter: anybody may have registered somebody else's address. */
+/* No text of a user's goes into a mail: anybody may have registered somebody else's address. */
 static const struct {
         const char *event, *subject, *deed;
 } purposes[] = {
@@ -15,8 +15,8 @@ static const struct {
         [PURPOSE_VERIFY] = { "request-verification", "Verify your email address", "verify this address" },
 };
 
-static Verdict order(Flow *flow, Purpose purpose, const UserRecord *addressed) {
-        if (isempty(flow->realm->config->relay.mail.server))
+static Verdict request(Flow *flow, Purpose purpose, const UserRecord *addressed) {
+        if (isempty(flow->context->config->relay.mail.server))
                 return flow_refuse_on_record(
                         flow, VERDICT_RELAY_FAILED,
                         "this machine sends no mail (authtokd.conf has no server in [mail]): %s",
@@ -24,31 +24,31 @@ static Verdict order(Flow *flow, Purpose purpose, const UserRecord *addressed) {
                                 ? "ask an administrator to run \"authtok user reset\""
                                 : "ask an administrator to run \"authtok user set --email-verified\"");
         TRY(require_relay(flow));
-        TRY(limit_charge(flow, LIMIT_MAIL_REQUESTS));
-        TRY(limit_charge_subject(flow, LIMIT_MAILS_PER_ADDRESS, addressed->email_key,
-                                 "requests for mail to that address"));
+        TRY(rate_limit_charge(flow, LIMIT_MAIL_REQUESTS));
+        TRY(rate_limit_charge_subject(flow, LIMIT_MAILS_PER_ADDRESS, addressed->email_key,
+                                      "requests for mail to that address"));
 
-        flow->report.order.purpose = purpose;
-        TEXT_COPY(addressed->email, flow->report.order.email);
+        flow->report.mail_request.purpose = purpose;
+        TEXT_COPY(addressed->email, flow->report.mail_request.email);
         return VERDICT_OK;
 }
 
-Verdict flow_order_letter(Flow *flow, Purpose purpose, const char *email) {
+Verdict flow_request_mail(Flow *flow, Purpose purpose, const char *email) {
         UserRecord addressed = {};
 
         flow_audit(flow, purposes[purpose].event, NULL);
         TRY(profile_require_email(flow, &addressed, email));
-        TRY(order(flow, purpose, &addressed));
+        TRY(request(flow, purpose, &addressed));
         flow_audit(flow, "", NULL);
         return VERDICT_OK;
 }
 
-void letter_order_if_possible(Flow *flow, Purpose purpose, const UserRecord *user) {
-        Flow aside = *flow;
+void mail_request_if_possible(Flow *flow, Purpose purpose, const UserRecord *user) {
+        Flow trial = *flow;
 
-        aside.caller.charged = false;
-        if (order(&aside, purpose, user) == VERDICT_OK)
-                flow->report.order = aside.report.order;
+        trial.caller.charged = false;
+        if (request(&trial, purpose, user) == VERDICT_OK)
+                flow->report.mail_request = trial.report.mail_request;
 }
 
 static Verdict check_recipient(const UserRecord *user, Purpose purpose) {
@@ -65,13 +65,13 @@ static Verdict check_recipient(const UserRecord *user, Purpose purpose) {
         return isempty(user->password_hash) ? VERDICT_NO_PASSWORD : VERDICT_OK;
 }
 
-Verdict flow_write_letter(Flow *flow, Letter *letter) {
-        Purpose purpose = letter->order.purpose;
+Verdict flow_prepare_mail(Flow *flow, Mail *mail) {
+        Purpose purpose = mail->mail_request.purpose;
         TRANSACTION(transaction);
         UserRecord user = {};
 
         flow_audit(flow, purposes[purpose].event, NULL);
-        TRY(profile_set_email(flow, &user, letter->order.email));
+        TRY(profile_set_email(flow, &user, mail->mail_request.email));
         TRY(flow_begin(flow, &transaction));
 
         Verdict verdict = store_find_user_by_email(flow->store, user.email_key, &user);
@@ -80,15 +80,15 @@ Verdict flow_write_letter(Flow *flow, Letter *letter) {
         TRY(check_recipient(&user, purpose));
 
         /* What was asked for may only look like it: a Kelvin sign compares equal to a k. */
-        TEXT_COPY(user.email, letter->order.email);
-        TRY(code_make(flow, &user, purpose, true, &letter->code));
+        TEXT_COPY(user.email, mail->mail_request.email);
+        TRY(code_make(flow, &user, purpose, true, &mail->code));
         return flow_commit(flow, &transaction, VERDICT_OK);
 }
 
-static json_t *compose(const Flow *flow, const Letter *letter, usec_t time_left) {
-        const MailConfig *mail = &flow->realm->config->relay.mail;
-        Purpose purpose = letter->order.purpose;
-        const char *template = purpose == PURPOSE_RESET ? mail->reset_url : mail->verify_url;
+static json_t *compose(const Flow *flow, const Mail *mail, usec_t time_left) {
+        const MailConfig *config = &flow->context->config->relay.mail;
+        Purpose purpose = mail->mail_request.purpose;
+        const char *template = purpose == PURPOSE_RESET ? config->reset_url : config->verify_url;
         const char *placeholder = strstr(template, CODE_PLACEHOLDER);
         char host[HOST_NAME_MAX + 1] = "";
 
@@ -96,16 +96,16 @@ static json_t *compose(const Flow *flow, const Letter *letter, usec_t time_left)
         host[strspn(host, BASE64URL ".")] = 0;
         json_auto_t *link = placeholder
                                     ? json_sprintf("Or open this link:\n\n    %.*s%s%s\n\n",
-                                                   (int) (placeholder - template), template,
-                                                   letter->code.text, placeholder + strlen(CODE_PLACEHOLDER))
+                                                   (int) (placeholder - template), template, mail->code.text,
+                                                   placeholder + strlen(CODE_PLACEHOLDER))
                                     : json_string("");
 
-        return json_pack("{ss so so}", "to", letter->order.email, "subject",
+        return json_pack("{ss so so}", "to", mail->mail_request.email, "subject",
                          json_sprintf("%s on %s", purposes[purpose].subject, host), "text",
                          json_sprintf("Use this code to %s on %s:\n\n    %s\n\n%s"
                                       "It works once, within %s. If you did not ask for it, ignore this\n"
                                       "message, and give the code to nobody.\n",
-                                      purposes[purpose].deed, host, letter->code.text,
+                                      purposes[purpose].deed, host, mail->code.text,
                                       strempty(json_string_value(link)), duration_words(time_left).text));
 }
 
@@ -115,23 +115,23 @@ static void blank_out(char *text, const Code *code) {
                 memset(text, '*', strlen(code->text));
 }
 
-Verdict flow_post_letter(Flow *flow, Letter *letter) {
+Verdict flow_send_mail(Flow *flow, Mail *mail) {
         CodeRecord record;
         UserRecord user;
 
         flow_audit(flow, "mail", NULL);
-        flow_audit_detail(flow, "%s", letter->failure);
-        TRY(code_find(flow, letter->code.text, letter->order.purpose, &record, &user));
+        flow_audit_detail(flow, "%s", mail->failure);
+        TRY(code_find(flow, mail->code.text, mail->mail_request.purpose, &record, &user));
 
         usec_t left = record.expires_at - flow->now.steady;
         Verdict verdict = ask_mail_server(
-                flow, compose(flow, letter, left < MINUTE ? left : (left + MINUTE / 2) / MINUTE * MINUTE));
-        blank_out(flow->report.message, &letter->code);
-        blank_out(flow->report.audit.detail, &letter->code);
+                flow, compose(flow, mail, left < MINUTE ? left : (left + MINUTE / 2) / MINUTE * MINUTE));
+        blank_out(flow->report.message, &mail->code);
+        blank_out(flow->report.audit.detail, &mail->code);
         if (verdict == VERDICT_OK)
-                flow_audit_detail(flow, "to %s", letter->order.email);
+                flow_audit_detail(flow, "to %s", mail->mail_request.email);
         if (verdict == VERDICT_RELAY_DELAYED) {
-                TEXT_COPY(flow->report.message, letter->failure);
+                TEXT_COPY(flow->report.message, mail->failure);
                 flow_audit(flow, "", NULL);
         }
         return verdict;

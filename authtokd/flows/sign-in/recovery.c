@@ -27,10 +27,10 @@ Verdict flow_reset_password(Flow *flow, const char *code, const char *password) 
         flow_audit(flow, "reset-password", NULL);
         /* Strangers' wrong codes use up the limit of a whole application, so they must not stop a good one.
          */
-        TRY(limit_refusal(flow, LIMIT_CALLS, code_find(flow, code, PURPOSE_RESET, &record, &user)));
+        TRY(rate_limit_refusal(flow, LIMIT_CALLS, code_find(flow, code, PURPOSE_RESET, &record, &user)));
         TRY(flow_check_length(flow, "password", password, PASSWORD_MAX));
         TRY(flow_need_hasher(flow));
-        TRY(limit_charge_subject(flow, LIMIT_CALLS, user.id, "tries with that code"));
+        TRY(rate_limit_charge_subject(flow, LIMIT_CALLS, user.id, "tries with that code"));
         TRY(password_prepare(flow, &user, password, NULL, hash));
 
         TRY(flow_begin(flow, &transaction));
@@ -60,7 +60,7 @@ Verdict flow_verify_email(Flow *flow, const char *code, const char *password, Us
         CodeRecord record;
 
         flow_audit(flow, "verify-email", NULL);
-        TRY(limit_refusal(flow, LIMIT_CALLS, code_find(flow, code, PURPOSE_VERIFY, &record, ret)));
+        TRY(rate_limit_refusal(flow, LIMIT_CALLS, code_find(flow, code, PURPOSE_VERIFY, &record, ret)));
         TRY(begin_as_owner(flow, ret, password, &transaction));
 
         TRY(code_find(flow, code, PURPOSE_VERIFY, &record, ret));

@@ -16,10 +16,10 @@ typedef enum Mode {
 
 /* Whatever the other modes do not cover takes an administrator. */
 static Verdict choose_mode(Flow *flow, const Registration *registration, Mode *ret, Account *ret_own) {
-        const char *modes = flow->realm->config->registration;
+        const char *modes = flow->context->config->registration;
 
         *ret = MODE_ADMIN;
-        if (words_contain(modes, "open") && !registration->login) {
+        if (words_contain(modes, "open") && !registration->bind) {
                 *ret = MODE_OPEN;
                 return VERDICT_OK;
         }
@@ -92,7 +92,7 @@ Verdict flow_register(Flow *flow, const Registration *registration, UserRecord *
         Mode mode;
 
         flow_audit(flow, "register", registration->name);
-        TRY(limit_charge(flow, LIMIT_CALLS));
+        TRY(rate_limit_charge(flow, LIMIT_CALLS));
         TRY(choose_mode(flow, registration, &mode, &own));
         TRY(draft_user(flow, registration, mode == MODE_SELF ? own.name : registration->name, ret));
         flow_audit_user(flow, ret->name);
@@ -103,7 +103,7 @@ Verdict flow_register(Flow *flow, const Registration *registration, UserRecord *
         ret->unvouched = mode == MODE_OPEN;
         ret->email_vouched = mode == MODE_ADMIN;
 
-        bool binds = mode == MODE_SELF || registration->login;
+        bool binds = mode == MODE_SELF || registration->bind;
         if (binds)
                 TRY(account_prefetch(flow, ret->name));
         TRY(prepare_password(flow, mode, registration->password, ret));
@@ -114,6 +114,6 @@ Verdict flow_register(Flow *flow, const Registration *registration, UserRecord *
         TRY(mode == MODE_SELF ? add_or_complete_own_user(flow, ret) : add_user(flow, ret));
         TRY(flow_commit(flow, &transaction, VERDICT_OK));
 
-        letter_order_if_possible(flow, PURPOSE_VERIFY, ret);
+        mail_request_if_possible(flow, PURPOSE_VERIFY, ret);
         return VERDICT_OK;
 }

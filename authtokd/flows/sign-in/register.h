@@ -5,7 +5,7 @@
 typedef struct Registration {
         const char *email, *password;
         const char *name; /* NULL: the email, or for one's own Unix account its name. */
-        bool login;       /* Bind the Unix account of that name. */
+        bool bind;        /* Bind the Unix account of that name. */
 } Registration;
 
 Verdict flow_register(Flow *flow, const Registration *registration, UserRecord *ret);

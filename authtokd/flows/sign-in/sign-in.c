@@ -12,11 +12,11 @@ static Verdict evict(Flow *flow, SessionRecord *session, const UserRecord *user)
         TRY(store_update_session(flow->store, session));
 
         TEXT_COPY(session->id, record.session_id);
-        return flow_audit_aside(flow, user, &record);
+        return flow_audit_extra(flow, user, &record);
 }
 
 static Verdict make_room(Flow *flow, const UserRecord *user) {
-        int64_t n_kept = flow->realm->config->max_sessions - 1;
+        int64_t n_kept = flow->context->config->max_sessions - 1;
         SessionRecord surplus;
         Verdict verdict;
 
@@ -27,13 +27,13 @@ static Verdict make_room(Flow *flow, const UserRecord *user) {
 }
 
 Verdict sign_in_check_email(const Flow *flow, const UserRecord *user) {
-        return user->email_verified || !flow->realm->config->require_verified_email
+        return user->email_verified || !flow->context->config->require_verified_email
                        ? VERDICT_OK
                        : VERDICT_EMAIL_NOT_VERIFIED;
 }
 
-Verdict sign_in_open(Flow *flow, Grant *grant) {
-        const Config *config = flow->realm->config;
+Verdict sign_in_create_session(Flow *flow, Grant *grant) {
+        const Config *config = flow->context->config;
         SessionRecord *session = &grant->session;
 
         TRY(sign_in_check_email(flow, &grant->user));
@@ -66,19 +66,19 @@ Verdict sign_in_prove(Flow *flow, const char *name_or_email, const char *passwor
         return password_prove(flow, found == VERDICT_OK ? &candidate : NULL, password, transaction, ret);
 }
 
-Verdict flow_login(Flow *flow, const char *name_or_email, const char *password, const Terms *terms,
-                   Grant *ret) {
+Verdict flow_sign_in(Flow *flow, const char *name_or_email, const char *password,
+                     const SessionOptions *options, Grant *ret) {
         TRANSACTION(transaction);
 
         flow_audit(flow, "login", NULL);
-        flow->report.operation = OPERATION_PASSWORD_LOGIN;
-        TRY(grant_draft(flow, terms, TOKEN_REFRESH, ret));
+        flow->report.metric = METRIC_PASSWORD;
+        TRY(grant_draft(flow, options, TOKEN_REFRESH, ret));
         TRY(sign_in_prove(flow, name_or_email, password, &transaction, &ret->user));
 
-        Verdict allowed = scope_for_sign_in(flow, &ret->user, terms->scope, ret->session.scope);
+        Verdict allowed = scope_for_sign_in(flow, &ret->user, options->scope, ret->session.scope);
         if (allowed == VERDICT_OK)
                 allowed = sign_in_check_email(flow, &ret->user);
         if (allowed == VERDICT_OK)
-                TRY(sign_in_open(flow, ret));
+                TRY(sign_in_create_session(flow, ret));
         return flow_commit(flow, &transaction, allowed);
 }

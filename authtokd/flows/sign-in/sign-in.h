@@ -3,8 +3,8 @@
 #include "authtokd/flows/session/grant.h"
 
 /* Trades a password for a new session. */
-Verdict flow_login(Flow *flow, const char *name_or_email, const char *password, const Terms *terms,
-                   Grant *ret);
+Verdict flow_sign_in(Flow *flow, const char *name_or_email, const char *password,
+                     const SessionOptions *options, Grant *ret);
 
 /* Finds the user, and goes on as password_prove() does. */
 Verdict sign_in_prove(Flow *flow, const char *name_or_email, const char *password, Transaction *transaction,
@@ -14,4 +14,4 @@ Verdict sign_in_check_email(const Flow *flow, const UserRecord *user);
 
 /* Opens the drafted session as a sign-in: within the deadline for those, and in place of the user's oldest if
  * they have too many. */
-Verdict sign_in_open(Flow *flow, Grant *grant);
+Verdict sign_in_create_session(Flow *flow, Grant *grant);

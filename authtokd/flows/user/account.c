@@ -3,10 +3,10 @@
 #include "common/util/text.h"
 
 static Verdict ask(Flow *flow, AccountAnswer *answer) {
-        const Realm *realm = flow->realm;
+        const Context *context = flow->context;
 
         if (!flow->accounts) {
-                account_look_up(realm->marks_folder, answer);
+                account_look_up(context->marks_folder, answer);
                 return VERDICT_OK;
         }
 
@@ -14,8 +14,8 @@ static Verdict ask(Flow *flow, AccountAnswer *answer) {
         if (!kept)
                 return VERDICT_FAULT;
         if (kept->status == ACCOUNT_UNASKED &&
-            account_cache_get(realm->account_cache, &kept->query, &kept->account)) {
-                TRY(account_read_mark(realm->marks_folder, &kept->account));
+            account_cache_get(context->account_cache, &kept->query, &kept->account)) {
+                TRY(account_read_mark(context->marks_folder, &kept->account));
                 kept->status = ACCOUNT_FOUND;
         }
         *answer = *kept;

@@ -56,7 +56,7 @@ Verdict binding_make(Flow *flow, UserRecord *user) {
         Account account = {};
 
         TRY(find_account_to_bind(flow, user->name, &account));
-        if (!may_have_tokens(flow->realm->config, account.uid))
+        if (!may_have_tokens(flow->context->config, account.uid))
                 return refuse_system_account(flow, user->name, account.uid);
 
         user->uid = account.uid;
@@ -72,7 +72,7 @@ Verdict binding_check(Flow *flow, const UserRecord *user) {
 
         /* That userdel has run is certain, whatever a directory says. */
         TEXT_COPY(user->name, account.name);
-        TRY(account_read_mark(flow->realm->marks_folder, &account));
+        TRY(account_read_mark(flow->context->marks_folder, &account));
         if (!streq(user->deletion_mark, account.deletion_mark))
                 return VERDICT_ACCOUNT_CHANGED;
 
@@ -82,7 +82,7 @@ Verdict binding_check(Flow *flow, const UserRecord *user) {
         TRY(verdict);
         if (!is_bound_to(user, &account))
                 return VERDICT_ACCOUNT_CHANGED;
-        return may_have_tokens(flow->realm->config, user->uid) ? VERDICT_OK : VERDICT_SYSTEM_ACCOUNT;
+        return may_have_tokens(flow->context->config, user->uid) ? VERDICT_OK : VERDICT_SYSTEM_ACCOUNT;
 }
 
 Verdict binding_explain(Flow *flow, const UserRecord *user) {

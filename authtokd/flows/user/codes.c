@@ -15,7 +15,7 @@ Verdict code_make(Flow *flow, const UserRecord *user, Purpose purpose, bool mail
         TEXT_COPY(token.text + strlen(PREFIX), ret->text);
 
         CodeRecord record = { digest_of(ret->text), .purpose = purpose, .mailed = mailed,
-                              .expires_at = flow->now.steady + flow->realm->config->code_lifetime };
+                              .expires_at = flow->now.steady + flow->context->config->code_lifetime };
         TEXT_COPY(user->id, record.user_id);
         /* Anybody can ask for mail, and must not undo what an administrator gave out. */
         if (!mailed)

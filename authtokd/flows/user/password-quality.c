@@ -48,9 +48,9 @@ static Verdict check(Flow *flow, const char *password, const char *name) {
                 log_warning("pwquality.conf: %s", pwquality_strerror(reason, sizeof reason, r, detail));
 
         pwquality_get_int_value(settings, PWQ_SETTING_MIN_LENGTH, &min_length);
-        if (min_length < flow->realm->config->password_min_length)
+        if (min_length < flow->context->config->password_min_length)
                 pwquality_set_int_value(settings, PWQ_SETTING_MIN_LENGTH,
-                                        (int) flow->realm->config->password_min_length);
+                                        (int) flow->context->config->password_min_length);
 
         TRY(check_directory_answers(flow, settings, name));
         r = pwquality_check(settings, password, NULL, name, &detail);

@@ -13,7 +13,7 @@ typedef struct Trial {
 } Trial;
 
 static HashCost todays_cost(const Flow *flow) {
-        return (HashCost){ flow->realm->config->hash_memory_mib, flow->realm->config->hash_passes };
+        return (HashCost){ flow->context->config->hash_memory_mib, flow->context->config->hash_passes };
 }
 
 static bool is_locked(const Flow *flow, const UserRecord *user) {
@@ -22,7 +22,7 @@ static bool is_locked(const Flow *flow, const UserRecord *user) {
 
 Verdict password_admit(Flow *flow, const char *password) {
         TRY(flow_check_length(flow, "password", password, PASSWORD_MAX));
-        TRY(limit_peek(flow, LIMIT_FAILURES));
+        TRY(rate_limit_peek(flow, LIMIT_FAILURES));
         return flow_need_hasher(flow);
 }
 
@@ -36,7 +36,7 @@ static Verdict try_password(Flow *flow, const UserRecord *user, const char *pass
 }
 
 static Verdict count_failure(Flow *flow, UserRecord *user) {
-        const Config *config = flow->realm->config;
+        const Config *config = flow->context->config;
 
         if (config->lockout_failures > 0 && ++user->failures >= config->lockout_failures) {
                 flow_audit_detail(flow, "the password is now locked for %s",
@@ -95,7 +95,7 @@ static Verdict try_and_judge(Flow *flow, const UserRecord *candidate, const char
 
 Verdict password_prove(Flow *flow, const UserRecord *candidate, const char *password,
                        Transaction *transaction, UserRecord *ret) {
-        TRY(limit_charge(flow, LIMIT_FAILURES));
+        TRY(rate_limit_charge(flow, LIMIT_FAILURES));
 
         Verdict verdict = try_and_judge(flow, candidate, password, transaction, ret);
         /* The hash changed meanwhile, most likely because a login beside this one made it stronger. */
@@ -108,20 +108,20 @@ Verdict password_prove(Flow *flow, const UserRecord *candidate, const char *pass
 
         if (verdict_is_refusal(verdict))
                 return flow_commit(flow, transaction, verdict);
-        limit_refund(flow, LIMIT_FAILURES);
+        rate_limit_refund(flow, LIMIT_FAILURES);
         return verdict;
 }
 
 /* The current password is one of those that the history counts. */
 static int64_t n_old_passwords(const Flow *flow) {
-        return flow->realm->config->password_history > 0 ? flow->realm->config->password_history - 1 : 0;
+        return flow->context->config->password_history > 0 ? flow->context->config->password_history - 1 : 0;
 }
 
 static Verdict check_history(Flow *flow, const UserRecord *user, const char *password, const char *current) {
         Verdict verdict = VERDICT_WRONG_PASSWORD;
         OldPasswords old;
 
-        if (flow->realm->config->password_history == 0)
+        if (flow->context->config->password_history == 0)
                 return VERDICT_OK;
         TRY(store_old_passwords(flow->store, user->id, n_old_passwords(flow), &old));
 
@@ -135,7 +135,7 @@ static Verdict check_history(Flow *flow, const UserRecord *user, const char *pas
         if (verdict == VERDICT_OK)
                 return flow_refuse(flow, VERDICT_PASSWORD_REJECTED,
                                    "The password is one of the last %" PRIi64 " used",
-                                   flow->realm->config->password_history);
+                                   flow->context->config->password_history);
         return verdict == VERDICT_WRONG_PASSWORD ? VERDICT_OK : verdict;
 }
 

@@ -2,7 +2,7 @@
 
 Verdict scope_parse(Flow *flow, const char *input, char ret[SCOPE_SIZE]) {
         ret[0] = 0;
-        FOREACH_WORD(word, input ? input : flow->realm->config->default_scope) {
+        FOREACH_WORD(word, input ? input : flow->context->config->default_scope) {
                 if (!word_is_valid(word.text))
                         return flow_refuse(
                                 flow, VERDICT_INVALID_ARGUMENT,
@@ -49,7 +49,7 @@ static bool may_ask_for(const Config *config, const UserRecord *user, const char
 }
 
 Verdict scope_for_sign_in(Flow *flow, const UserRecord *user, const char *input, char ret[SCOPE_SIZE]) {
-        const Config *config = flow->realm->config;
+        const Config *config = flow->context->config;
 
         if (!input) {
                 ret[0] = 0;
@@ -78,7 +78,8 @@ void scope_within_sign_in(const Config *config, const UserRecord *user, const ch
                         words_add(ret, SCOPE_SIZE, word.text);
 }
 
-bool sign_in_opens(const Config *config, const UserRecord *user, const char *service, const Caller *caller) {
+bool sign_in_scope_opens(const Config *config, const UserRecord *user, const char *service,
+                         const Caller *caller) {
         return scope_opens(config, config->sign_in_scope, service, caller) ||
                scope_opens(config, user->extra_scope, service, caller);
 }

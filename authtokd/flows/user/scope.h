@@ -18,4 +18,5 @@ void scope_within_sign_in(const Config *config, const UserRecord *user, const ch
                           char ret[SCOPE_SIZE]);
 
 /* Whether the user could, by signing in now, get a scope that opens the service. */
-bool sign_in_opens(const Config *config, const UserRecord *user, const char *service, const Caller *caller);
+bool sign_in_scope_opens(const Config *config, const UserRecord *user, const char *service,
+                         const Caller *caller);

@@ -1,6 +1,6 @@
 #pragma once
 
-/* One attempt to end a foothold, by asking logind, systemd or authtok-end-login. The shipped polkit rule
+/* One attempt to end a resource, by asking logind, systemd or authtok-end-login. The shipped polkit rule
  * allows the daemon's user the calls on the bus. */
 
 #include <systemd/sd-bus.h>
@@ -14,19 +14,19 @@ typedef enum Outcome {
         OUTCOME_FAILED,
 } Outcome;
 
-typedef struct Errand Errand;
+typedef struct CloseJob CloseJob;
 
-struct Errand {
+struct CloseJob {
         /* Set by whoever sends it. */
         sd_event *event;
         sd_bus *bus; /* NULL if it is away. */
-        const Foothold *foothold;
+        const Resource *resource;
         bool force; /* For processes that were told to end, and may not have. */
-        void (*done)(Errand *errand, Outcome outcome); /* Is called once, unless the errand is cancelled. */
+        void (*done)(CloseJob *job, Outcome outcome); /* Is called once, unless the job is cancelled. */
 
         char failure[256]; /* Also with OUTCOME_ENDED, if only a part was. */
         sd_bus_slot *call, *match;
-        char *job, *systemd;
+        char *job_path, *systemd;
 
         /* A login is ended in two ways at once. */
         Outcome by_logind, by_audit_session;
@@ -35,22 +35,22 @@ struct Errand {
 };
 
 /* Each returns OUTCOME_PENDING, unless it is over at once. It does not call done() then. */
-Outcome errand_end_login(Errand *errand);
-Outcome errand_end_processes(Errand *errand);
-Outcome errand_drop_sudo_tickets(Errand *errand);
-Outcome errand_drop_polkit(Errand *errand);
+Outcome close_job_end_login(CloseJob *job);
+Outcome close_job_end_processes(CloseJob *job);
+Outcome close_job_drop_sudo_tickets(CloseJob *job);
+Outcome close_job_drop_polkit(CloseJob *job);
 
-void errand_cancel(Errand *errand);
+void close_job_cancel(CloseJob *job);
 
 /* The rest is for those four. */
 
 /* Takes what a call of sd-bus returned. */
-Outcome errand_sent(Errand *errand, int r);
+Outcome close_job_sent(CloseJob *job, int r);
 
-Outcome errand_explain(Errand *errand, const char *whom, const sd_bus_error *error);
+Outcome close_job_explain(CloseJob *job, const char *whom, const sd_bus_error *error);
 
 /* These return 0, as a handler of messages does. */
-int errand_end(Errand *errand, Outcome outcome);
-int errand_hear_from_logind(Errand *errand, Outcome outcome);
+int close_job_end(CloseJob *job, Outcome outcome);
+int close_job_hear_from_logind(CloseJob *job, Outcome outcome);
 
-Outcome errand_end_logind_session(Errand *errand);
+Outcome close_job_end_logind_session(CloseJob *job);

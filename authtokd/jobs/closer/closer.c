@@ -9,22 +9,22 @@
 #include "common/util/text.h"
 
 #define WAIT_MAX (2 * SECOND)
-#define ERRAND_MAX (10 * SECOND)
+#define JOB_MAX (10 * SECOND)
 /* The bus lets a connection wait for only so many answers at once. */
-#define ERRANDS_AT_ONCE 32
+#define JOBS_AT_ONCE 32
 #define RETRY_MIN (10 * MSEC)
 #define RETRY_MAX (5 * SECOND)
 /* A program can ignore SIGTERM and SIGHUP, and systemd would give it 90 s. */
 #define KILL_AFTER (150 * MSEC)
 
 typedef struct Watch {
-        Errand errand;
+        CloseJob job;
         Request judging;
         Closer *closer;
         TAILQ_ENTRY(Watch) link;
         sd_event_source *timer;
-        char id[FOOTHOLD_ID_SIZE];
-        Judgement judgement;
+        char id[RESOURCE_ID_SIZE];
+        CloseCheck check;
         usec_t since, failing_since; /* Uptime. */
         bool being_judged, busy, queued, failure_audited;
 } Watch;
@@ -42,7 +42,7 @@ typedef struct Wait {
 struct Closer {
         sd_event *event;
         Dispatcher *dispatcher;
-        Footholds *footholds;
+        ResourceTable *resources;
         sd_bus *bus;
         size_t n_busy;
         TAILQ_HEAD(, Watch) watches;
@@ -55,14 +55,14 @@ struct Closer {
              (element) && (element##_next = TAILQ_NEXT(element, link), true); (element) = element##_next)
 
 static bool concerns(const Revoked *revoked, const Watch *watch) {
-        const Foothold *foothold = &watch->judgement.foothold;
+        const Resource *resource = &watch->check.resource;
 
-        return streq(revoked->user_id, foothold->user_id) &&
-               (isempty(revoked->session_id) || streq(revoked->session_id, foothold->session_id));
+        return streq(revoked->user_id, resource->user_id) &&
+               (isempty(revoked->session_id) || streq(revoked->session_id, resource->session_id));
 }
 
 static bool is_on_first_try(const Watch *watch) {
-        return (watch->being_judged || watch->busy || watch->queued) && !watch->errand.force;
+        return (watch->being_judged || watch->busy || watch->queued) && !watch->job.force;
 }
 
 /* Returns NULL unless something is known to be left of it. */
@@ -71,8 +71,8 @@ static const char *why_left(const Watch *watch) {
                 return watch->being_judged ? "the directory of Unix accounts has not answered yet"
                                            : "logind or systemd has not answered yet";
 
-        bool all_told = watch->errand.swept || watch->judgement.foothold.audit_session <= 0;
-        return watch->failing_since == 0 || (watch->errand.force && all_told) ? NULL : watch->errand.failure;
+        bool all_told = watch->job.swept || watch->check.resource.audit_session <= 0;
+        return watch->failing_since == 0 || (watch->job.force && all_told) ? NULL : watch->job.failure;
 }
 
 static void wait_end(Wait *wait) {
@@ -81,7 +81,7 @@ static void wait_end(Wait *wait) {
 
                 if (!why)
                         continue;
-                wait->tally.n_not_closed += watch->judgement.foothold.kind == FOOTHOLD_LOGIN;
+                wait->tally.n_not_closed += watch->check.resource.kind == RESOURCE_LOGIN;
                 TEXT_COPY(why, wait->tally.failure);
         }
 
@@ -109,13 +109,13 @@ static int on_wait_over(sd_event_source *source, uint64_t time, void *wait) {
 
 static void watch_free(Watch *watch) {
         TAILQ_REMOVE(&watch->closer->watches, watch, link);
-        errand_cancel(&watch->errand);
+        close_job_cancel(&watch->job);
         sd_event_source_disable_unref(watch->timer);
         free(watch);
 }
 
 static void watch_forget(Watch *watch) {
-        footholds_remove(watch->closer->footholds, watch->id);
+        resource_table_remove(watch->closer->resources, watch->id);
         watch_free(watch);
 }
 
@@ -138,7 +138,7 @@ typedef struct Ending {
 static Verdict run_record(Request *request) {
         const Ending *ending = (Ending *) request;
 
-        return flow_record_ending(&request->flow, &ending->watch->judgement, ending->failure);
+        return flow_record_ending(&request->flow, &ending->watch->check, ending->failure);
 }
 
 static void finish_record(Request *request, Verdict verdict) {
@@ -154,26 +154,26 @@ static void record(Watch *watch, const char *failure) {
         dispatch(watch->closer->dispatcher, &ending.request);
 }
 
-/* With NULL, an errand has failed. Otherwise none could be sent yet, which may last only a moment. */
+/* With NULL, a close job has failed. Otherwise none could be sent yet, which may last only a moment. */
 static void retry(Watch *watch, const char *failure) {
         if (failure)
-                TEXT_COPY(failure, watch->errand.failure);
+                TEXT_COPY(failure, watch->job.failure);
         watch->failing_since = watch->failing_since ?: clock_uptime();
 
         usec_t failing_for = clock_uptime() - watch->failing_since;
-        if (!watch->failure_audited && !watch->errand.force && (!failure || failing_for > SECOND)) {
+        if (!watch->failure_audited && !watch->job.force && (!failure || failing_for > SECOND)) {
                 watch->failure_audited = true;
-                record(watch, watch->errand.failure);
+                record(watch, watch->job.failure);
         }
         look_in(watch, clamp(failing_for / 4, failure ? RETRY_MIN : SECOND, RETRY_MAX));
 }
 
 static void succeed(Watch *watch) {
-        int64_t kind = watch->judgement.foothold.kind;
-        const char *part_left = watch->errand.failure;
+        int64_t kind = watch->check.resource.kind;
+        const char *part_left = watch->job.failure;
 
         record(watch, isempty(part_left) ? NULL : part_left);
-        if (kind != FOOTHOLD_LOGIN && kind != FOOTHOLD_PROCESSES) {
+        if (kind != RESOURCE_LOGIN && kind != RESOURCE_PROCESSES) {
                 watch_forget(watch);
                 return;
         }
@@ -181,11 +181,11 @@ static void succeed(Watch *watch) {
         FOREACH_SAFE(wait, &watch->closer->waits) {
                 if (!concerns(&wait->revoked, watch))
                         continue;
-                wait->tally.n_closed += kind == FOOTHOLD_LOGIN;
+                wait->tally.n_closed += kind == RESOURCE_LOGIN;
                 if (!isempty(part_left))
                         TEXT_COPY(part_left, wait->tally.failure);
         }
-        watch->errand.force = true;
+        watch->job.force = true;
         watch->failing_since = 0;
         look_in(watch, KILL_AFTER);
 }
@@ -193,14 +193,14 @@ static void succeed(Watch *watch) {
 static void take_outcome(Watch *watch, Outcome outcome) {
         if (outcome == OUTCOME_FAILED)
                 retry(watch, NULL);
-        else if (outcome == OUTCOME_GONE || watch->errand.force)
+        else if (outcome == OUTCOME_GONE || watch->job.force)
                 watch_forget(watch);
         else
                 succeed(watch);
 }
 
-static void on_errand_done(Errand *errand, Outcome outcome) {
-        Watch *watch = (Watch *) errand;
+static void on_job_done(CloseJob *job, Outcome outcome) {
+        Watch *watch = (Watch *) job;
         Closer *closer = watch->closer;
 
         watch->busy = false;
@@ -220,52 +220,51 @@ static sd_bus *connect_bus(Closer *closer) {
         return closer->bus;
 }
 
-static void send_errand(Watch *watch) {
-        static Outcome (*const errands[])(Errand * errand) = {
-                [FOOTHOLD_LOGIN] = errand_end_login,
-                [FOOTHOLD_SUDO_TICKETS] = errand_drop_sudo_tickets,
-                [FOOTHOLD_PROCESSES] = errand_end_processes,
-                [FOOTHOLD_SUDO_PROMPT] = errand_drop_sudo_tickets,
-                [FOOTHOLD_POLKIT] = errand_drop_polkit,
+static void start_job(Watch *watch) {
+        static Outcome (*const jobs[])(CloseJob * job) = {
+                [RESOURCE_LOGIN] = close_job_end_login,
+                [RESOURCE_SUDO_TICKETS] = close_job_drop_sudo_tickets,
+                [RESOURCE_PROCESSES] = close_job_end_processes,
+                [RESOURCE_SUDO_PROMPT] = close_job_drop_sudo_tickets,
+                [RESOURCE_POLKIT] = close_job_drop_polkit,
         };
 
-        watch->errand.bus = connect_bus(watch->closer);
-        watch->errand.failure[0] = 0;
-        Outcome outcome = errands[watch->judgement.foothold.kind](&watch->errand);
+        watch->job.bus = connect_bus(watch->closer);
+        watch->job.failure[0] = 0;
+        Outcome outcome = jobs[watch->check.resource.kind](&watch->job);
         if (outcome != OUTCOME_PENDING) {
-                errand_cancel(&watch->errand);
+                close_job_cancel(&watch->job);
                 take_outcome(watch, outcome);
                 return;
         }
         watch->busy = true;
         watch->closer->n_busy++;
-        look_in(watch, ERRAND_MAX);
+        look_in(watch, JOB_MAX);
 }
 
 static void tell_of_polkit(const Watch *watch) {
         FOREACH_SAFE(wait, &watch->closer->waits)
-                if (concerns(&wait->revoked, watch) &&
-                    wait->tally.polkit_keeps_for < watch->judgement.time_left)
-                        wait->tally.polkit_keeps_for = watch->judgement.time_left;
+                if (concerns(&wait->revoked, watch) && wait->tally.polkit_keeps_for < watch->check.time_left)
+                        wait->tally.polkit_keeps_for = watch->check.time_left;
 }
 
 static void end(Watch *watch) {
-        const Foothold *foothold = &watch->judgement.foothold;
+        const Resource *resource = &watch->check.resource;
 
-        if (foothold->kind == FOOTHOLD_POLKIT)
+        if (resource->kind == RESOURCE_POLKIT)
                 tell_of_polkit(watch);
 
-        if (foothold->kind == FOOTHOLD_LOGIN && isempty(foothold->logind_session) &&
-            foothold->audit_session <= 0)
+        if (resource->kind == RESOURCE_LOGIN && isempty(resource->logind_session) &&
+            resource->audit_session <= 0)
                 /* pam_systemd may be just about to make one. */
-                retry(watch, foothold->enclosed
+                retry(watch, resource->enclosed
                                      ? "it runs inside another login, and cannot be ended alone"
                                      : "the login has no logind session, so logind or pam_systemd is absent");
-        else if (watch->closer->n_busy >= ERRANDS_AT_ONCE) {
+        else if (watch->closer->n_busy >= JOBS_AT_ONCE) {
                 watch->queued = true;
                 look_in(watch, RETRY_MIN);
         } else
-                send_errand(watch);
+                start_job(watch);
 }
 
 static Watch *watch_of(Request *judging) {
@@ -275,7 +274,7 @@ static Watch *watch_of(Request *judging) {
 static Verdict run_judge(Request *request) {
         Watch *watch = watch_of(request);
 
-        return flow_judge_foothold(&request->flow, watch->id, &watch->judgement);
+        return flow_check_resource(&request->flow, watch->id, &watch->check);
 }
 
 static void finish_judge(Request *request, Verdict verdict) {
@@ -284,18 +283,18 @@ static void finish_judge(Request *request, Verdict verdict) {
 
         watch->being_judged = false;
         if (verdict == VERDICT_DIRECTORY_DOWN) {
-                TEXT_COPY("the directory of Unix accounts does not answer", watch->errand.failure);
+                TEXT_COPY("the directory of Unix accounts does not answer", watch->job.failure);
                 retry(watch, NULL);
         } else if (verdict != VERDICT_OK)
                 look_in(watch, RETRY_MAX);
-        else if (watch->judgement.fate == FATE_GONE)
+        else if (watch->check.decision == CLOSE_NOT_NEEDED)
                 watch_forget(watch);
-        else if (watch->judgement.fate == FATE_ENDS)
+        else if (watch->check.decision == CLOSE_NOW)
                 end(watch);
         else {
                 /* Most logins are short. At least once a minute, since the clock can be set forward. */
                 watch->failing_since = 0;
-                look_in(watch, clamp(watch->judgement.time_left, 0,
+                look_in(watch, clamp(watch->check.time_left, 0,
                                      clamp(clock_uptime() - watch->since, SECOND, MINUTE)));
         }
         end_finished_waits(closer);
@@ -315,28 +314,29 @@ static int on_timer(sd_event_source *source, uint64_t time, void *userdata) {
         Watch *watch = userdata;
 
         if (watch->busy)
-                return errand_end(&watch->errand, errand_explain(&watch->errand, "logind or systemd",
-                                                                 &SD_BUS_ERROR_MAKE_CONST(
-                                                                         SD_BUS_ERROR_TIMEOUT, "no answer")));
+                return close_job_end(
+                        &watch->job,
+                        close_job_explain(&watch->job, "logind or systemd",
+                                          &SD_BUS_ERROR_MAKE_CONST(SD_BUS_ERROR_TIMEOUT, "no answer")));
         look(watch);
         return 0;
 }
 
 /* It is looked at once the loop is free, so that no login waits for that. */
-static void start_watching(Closer *closer, const Foothold *foothold) {
+static void start_watching(Closer *closer, const Resource *resource) {
         FOREACH_SAFE(other, &closer->watches)
-                if (streq(other->id, foothold->id))
+                if (streq(other->id, resource->id))
                         return;
 
         Watch *watch = malloc(sizeof *watch);
         if (watch) {
-                *watch = (Watch){ .errand = { .event = closer->event,
-                                              .foothold = &watch->judgement.foothold,
-                                              .done = on_errand_done },
+                *watch = (Watch){ .job = { .event = closer->event,
+                                           .resource = &watch->check.resource,
+                                           .done = on_job_done },
                                   .closer = closer,
-                                  .judgement.foothold = *foothold,
+                                  .check.resource = *resource,
                                   .since = clock_uptime() };
-                TEXT_COPY(foothold->id, watch->id);
+                TEXT_COPY(resource->id, watch->id);
                 TAILQ_INSERT_TAIL(&closer->watches, watch, link);
                 if (sd_event_add_time_relative(closer->event, &watch->timer, CLOCK_BOOTTIME, RETRY_MIN, MSEC,
                                                on_timer, watch) >= 0)
@@ -344,14 +344,14 @@ static void start_watching(Closer *closer, const Foothold *foothold) {
                 watch_free(watch);
         }
         log_error("Out of memory: a login of session %s cannot be closed before a restart.",
-                  foothold->session_id);
+                  resource->session_id);
 }
 
 void closer_notice(Closer *closer, const Report *report) {
-        Foothold added;
+        Resource added;
 
-        FOREACH_ELEMENT(id, report->footholds)
-                if (!isempty(*id) && footholds_find(closer->footholds, *id, &added))
+        FOREACH_ELEMENT(id, report->resources)
+                if (!isempty(*id) && resource_table_find(closer->resources, *id, &added))
                         start_watching(closer, &added);
         if (isempty(report->revoked.user_id))
                 return;
@@ -359,10 +359,10 @@ void closer_notice(Closer *closer, const Report *report) {
         /* All are marked first, so that no wait ends between two of them. */
         FOREACH_SAFE(watch, &closer->watches)
                 if (concerns(&report->revoked, watch) && !watch->being_judged && !watch->busy &&
-                    !watch->errand.force)
+                    !watch->job.force)
                         watch->queued = true;
         FOREACH_SAFE(watch, &closer->watches)
-                if (concerns(&report->revoked, watch) && watch->queued && !watch->errand.force)
+                if (concerns(&report->revoked, watch) && watch->queued && !watch->job.force)
                         look(watch);
 }
 
@@ -383,15 +383,16 @@ void closer_await(Closer *closer, const Report *report, ClosingDone *done, void 
         end_finished_waits(closer);
 }
 
-Closer *closer_new(sd_event *event, Dispatcher *dispatcher, Footholds *footholds) {
-        _cleanup_(freep) Foothold *all = NULL;
+Closer *closer_new(sd_event *event, Dispatcher *dispatcher, ResourceTable *resources) {
+        _cleanup_(freep) Resource *all = NULL;
         size_t count;
 
-        Closer *closer =
-                footholds_list(footholds, NULL, &all, &count) == VERDICT_OK ? malloc(sizeof *closer) : NULL;
+        Closer *closer = resource_table_list(resources, NULL, &all, &count) == VERDICT_OK
+                                 ? malloc(sizeof *closer)
+                                 : NULL;
         if (!closer)
                 return NULL;
-        *closer = (Closer){ event, dispatcher, footholds };
+        *closer = (Closer){ event, dispatcher, resources };
         TAILQ_INIT(&closer->watches);
         TAILQ_INIT(&closer->waits);
 

@@ -1,18 +1,18 @@
 #pragma once
 
-/* Watches every foothold, and ends those that flow_judge_foothold() condemns, however many tries that takes.
+/* Watches every resource, and ends those that flow_check_resource() condemns, however many tries that takes.
  * It runs on the loop, with a connection to the bus of its own. */
 
 #include "authtokd/dispatch/dispatcher.h"
 
 typedef struct Closer Closer;
 
-Closer *closer_new(sd_event *event, Dispatcher *dispatcher, Footholds *footholds);
+Closer *closer_new(sd_event *event, Dispatcher *dispatcher, ResourceTable *resources);
 
 /* Ends the waits. What is left to close is taken up again at the next start. */
 void closer_free(Closer *closer);
 
-/* Acts on the foothold that a flow added, and on what it revoked. */
+/* Acts on the resource that a flow added, and on what it revoked. */
 void closer_notice(Closer *closer, const Report *report);
 
 typedef struct ClosingTally {

@@ -12,59 +12,59 @@
 #define SYSTEMD_PATH "/org/freedesktop/systemd1"
 
 static int on_job_removed(sd_bus_message *signal, void *userdata, sd_bus_error *unused) {
-        const char *job, *unit, *result;
-        Errand *errand = userdata;
+        const char *job_path, *unit, *result;
+        CloseJob *job = userdata;
 
         /* Anybody can send us a signal. */
-        if (!errand->job || !errand->systemd ||
-            !streq(strempty(sd_bus_message_get_sender(signal)), errand->systemd) ||
-            sd_bus_message_read(signal, "uoss", NULL, &job, &unit, &result) < 0 || !streq(job, errand->job))
+        if (!job->job_path || !job->systemd ||
+            !streq(strempty(sd_bus_message_get_sender(signal)), job->systemd) ||
+            sd_bus_message_read(signal, "uoss", NULL, &job_path, &unit, &result) < 0 ||
+            !streq(job_path, job->job_path))
                 return 0;
         if (streq(result, "done"))
-                return errand_end(errand, OUTCOME_ENDED);
+                return close_job_end(job, OUTCOME_ENDED);
 
-        snprintf(errand->failure, sizeof errand->failure, "the job for %s ended as \"%s\"", unit, result);
-        return errand_end(errand, OUTCOME_FAILED);
+        snprintf(job->failure, sizeof job->failure, "the job for %s ended as \"%s\"", unit, result);
+        return close_job_end(job, OUTCOME_FAILED);
 }
 
 static int on_job(sd_bus_message *answer, void *userdata, sd_bus_error *unused) {
         const sd_bus_error *error = sd_bus_message_get_error(answer);
-        Errand *errand = userdata;
-        const char *job;
+        CloseJob *job = userdata;
+        const char *job_path;
 
         if (error)
-                return errand_end(errand, errand_explain(errand, "systemd", error));
-        if (sd_bus_message_read(answer, "o", &job) > 0) {
-                errand->job = strdup(job);
-                errand->systemd = strdup(strempty(sd_bus_message_get_sender(answer)));
+                return close_job_end(job, close_job_explain(job, "systemd", error));
+        if (sd_bus_message_read(answer, "o", &job_path) > 0) {
+                job->job_path = strdup(job_path);
+                job->systemd = strdup(strempty(sd_bus_message_get_sender(answer)));
         }
         return 0;
 }
 
-static Outcome run_unit(Errand *errand, const char *template) {
+static Outcome run_unit(CloseJob *job, const char *template) {
         char unit[64];
 
-        snprintf(unit, sizeof unit, "%s@%" PRIi64 ".service", template, errand->foothold->uid);
-        int r = sd_bus_match_signal_async(errand->bus, &errand->match, SYSTEMD, SYSTEMD_PATH,
-                                          SYSTEMD ".Manager", "JobRemoved", on_job_removed, NULL, errand);
+        snprintf(unit, sizeof unit, "%s@%" PRIi64 ".service", template, job->resource->uid);
+        int r = sd_bus_match_signal_async(job->bus, &job->match, SYSTEMD, SYSTEMD_PATH, SYSTEMD ".Manager",
+                                          "JobRemoved", on_job_removed, NULL, job);
 
         /* A start would be merged with a run that may have done its work already. */
         if (r >= 0)
-                r = sd_bus_call_method_async(errand->bus, &errand->call, SYSTEMD, SYSTEMD_PATH,
-                                             SYSTEMD ".Manager", "RestartUnit", on_job, errand, "ss", unit,
-                                             "replace");
-        return errand_sent(errand, r);
+                r = sd_bus_call_method_async(job->bus, &job->call, SYSTEMD, SYSTEMD_PATH, SYSTEMD ".Manager",
+                                             "RestartUnit", on_job, job, "ss", unit, "replace");
+        return close_job_sent(job, r);
 }
 
-Outcome errand_drop_sudo_tickets(Errand *errand) {
-        return run_unit(errand, "authtok-drop-sudo");
+Outcome close_job_drop_sudo_tickets(CloseJob *job) {
+        return run_unit(job, "authtok-drop-sudo");
 }
 
-Outcome errand_drop_polkit(Errand *errand) {
+Outcome close_job_drop_polkit(CloseJob *job) {
         _cleanup_(freep) char *session = NULL;
 
         /* polkit drops only what it keeps for a session. */
-        if (sd_uid_get_display((uid_t) errand->foothold->uid, &session) < 0)
+        if (sd_uid_get_display((uid_t) job->resource->uid, &session) < 0)
                 return OUTCOME_ENDED;
-        return run_unit(errand, "authtok-drop-polkit");
+        return run_unit(job, "authtok-drop-polkit");
 }

@@ -118,7 +118,7 @@ MUTATIONS = {
     # Passwords.
     "password": flow("user/password", "if (!trial->matches)", "if (false)", sign_in("login")),
     "lockout": flow("user/password", "if (is_locked(flow, ret))", "if (false)", "unit/lockout.c"),
-    "limit on guesses": flow("user/password", "TRY(limit_charge(flow, LIMIT_FAILURES));", "", sign_in("limits")),
+    "limit on guesses": flow("user/password", "TRY(rate_limit_charge(flow, LIMIT_FAILURES));", "", sign_in("limits")),
     "dummy hash": Mutation("authtokd/crypto/password-hash.c", "TRY(run(&padding));", "", sign_in("login")),
     "history": flow("user/password", "TRY(check_history(flow, user, password, current));", "",
                     sign_in("change_password")),
@@ -139,7 +139,7 @@ MUTATIONS = {
                                  relayed("openid")),
     "ID token's audience": flow(
         "oidc/id-token", "!is_for(claims, provider_client(provider, device)->id)", NO, relayed("openid")),
-    "nonce": flow("oidc/id-token", '!streq(json_text(claims, "nonce"), handshake->nonce)', NO, relayed("openid")),
+    "nonce": flow("oidc/id-token", '!streq(json_text(claims, "nonce"), authorization->nonce)', NO, relayed("openid")),
     "state": flow("oidc/openid", "!digest_equal(&expected, &given)", NO, relayed("openid")),
     "userinfo's subject": flow(
         "oidc/id-token", 'streq(json_text(json_object_get(reply, "body"), "sub"), identity->subject)', YES,
