@@ -3,7 +3,6 @@
 #include <sys/prctl.h>
 
 #include "authtok/bus/client.h"
-#include "authtok/commands/askpass.h"
 #include "authtok/commands/commands.h"
 #include "authtok/ssh/helper.h"
 #include "build-config.h"

@@ -2,7 +2,6 @@ authtok = executable(
         'authtok',
         files(
                 'bus/client.c',
-                'bus/polkit-agent.c',
                 'cli/command.c',
                 'cli/input.c',
                 'cli/moment.c',

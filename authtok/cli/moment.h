@@ -1,5 +1,7 @@
 #pragma once
 
+/* Points in time, as people type them for --since and --until. */
+
 #include <stdbool.h>
 #include <time.h>
 

@@ -1,4 +1,4 @@
-#include "authtok/commands/askpass.h"
+#include "authtok/commands/commands.h"
 
 #include <stdio.h>
 

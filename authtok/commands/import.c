@@ -4,7 +4,7 @@
 #include "authtok/cli/output.h"
 #include "authtok/commands/commands.h"
 #include "authtok/import/encoding.h"
-#include "authtok/import/rows.h"
+#include "authtok/import/formats.h"
 #include "common/protocol/bus-names.h"
 
 /* Above every limit, so that the daemon names the one that is broken. */

@@ -1,4 +1,4 @@
-#include "authtok/commands/revocation.h"
+#include "authtok/commands/commands.h"
 
 #include <stdio.h>
 

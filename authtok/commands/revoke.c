@@ -1,7 +1,6 @@
 #include "authtok/bus/client.h"
 #include "authtok/cli/input.h"
 #include "authtok/commands/commands.h"
-#include "authtok/commands/revocation.h"
 #include "authtok/credentials/sign-in.h"
 #include "common/util/words.h"
 

@@ -5,7 +5,6 @@
 #include "authtok/bus/client.h"
 #include "authtok/cli/input.h"
 #include "authtok/commands/commands.h"
-#include "authtok/commands/print-user.h"
 #include "authtok/credentials/sign-in.h"
 #include "common/protocol/bus-names.h"
 

@@ -3,8 +3,6 @@
 #include "authtok/bus/client.h"
 #include "authtok/cli/input.h"
 #include "authtok/commands/commands.h"
-#include "authtok/commands/print-user.h"
-#include "authtok/commands/revocation.h"
 #include "authtok/pam/faillock.h"
 
 static const Field user_fields[] = {

@@ -3,7 +3,7 @@
 #include <time.h>
 
 #include "authtok/import/csv.h"
-#include "authtok/import/rows.h"
+#include "authtok/import/formats.h"
 #include "common/util/duration.h"
 #include "common/util/text.h"
 

@@ -36,12 +36,3 @@ Status row_refuse(Row *row, const char *format, ...) {
         row->fault = fault;
         return STATUS_DONE;
 }
-
-Status rows_parse(const char *path, char *text, Rows *ret) {
-        bool is_table;
-
-        TRY(rows_parse_table(path, text, ret, &is_table));
-        if (!is_table)
-                TRY(rows_parse_passwords(path, text, ret));
-        return ret->count > 0 ? STATUS_DONE : fail(STATUS_REFUSED, "%s holds no user to import", path);
-}

@@ -27,12 +27,5 @@ typedef struct Rows {
 
 void rows_clear(Rows *rows);
 
-/* Cuts the text up. A fault of one row stays with that row. */
-Status rows_parse(const char *path, char *text, Rows *ret);
-
-Status row_refuse(Row *row, const char *format, ...) _printf_(2, 3);
-
-/* For the formats, which have a file each. A text without a header is no table, and is left whole. */
 Status rows_add(Rows *rows, size_t line, Row **ret);
-Status rows_parse_table(const char *path, char *text, Rows *ret, bool *ret_is_table);
-Status rows_parse_passwords(const char *path, char *text, Rows *ret);
+Status row_refuse(Row *row, const char *format, ...) _printf_(2, 3);

@@ -3,7 +3,7 @@
 #include <ctype.h>
 
 #include "authtok/import/csv.h"
-#include "authtok/import/rows.h"
+#include "authtok/import/formats.h"
 #include "common/util/text.h"
 #include "common/util/words.h"
 
@@ -152,7 +152,7 @@ static void point_out(const char *path, const Header *header, const Record *reco
                                record->line);
 }
 
-Status rows_parse_table(const char *path, char *text, Rows *ret, bool *ret_is_table) {
+static Status parse_table(const char *path, char *text, Rows *ret, bool *ret_is_table) {
         Header header = find_header(text);
         Csv csv = { text, header.delimiter, .quotes = true, .line = 1 };
         Record record;
@@ -180,4 +180,13 @@ Status rows_parse_table(const char *path, char *text, Rows *ret, bool *ret_is_ta
                 TRY(read_row(&header, &record, row));
         }
         return STATUS_DONE;
+}
+
+Status rows_parse(const char *path, char *text, Rows *ret) {
+        bool is_table;
+
+        TRY(parse_table(path, text, ret, &is_table));
+        if (!is_table)
+                TRY(rows_parse_passwords(path, text, ret));
+        return ret->count > 0 ? STATUS_DONE : fail(STATUS_REFUSED, "%s holds no user to import", path);
 }

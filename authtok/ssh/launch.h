@@ -1,5 +1,7 @@
 #pragma once
 
+/* Replaces this process with the real ssh, set up to ask us for the token. */
+
 #include "authtok/ssh/destination.h"
 
 /* Becomes ssh, so that its terminal, signals, output and exit status are its own. With a destination, ssh is

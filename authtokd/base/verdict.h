@@ -1,5 +1,7 @@
 #pragma once
 
+/* The results of flows, and what each means for the audit trail and the bus. */
+
 #include <stdbool.h>
 
 /* How a request ended, or what it needs to go on. */

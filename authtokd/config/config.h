@@ -1,5 +1,7 @@
 #pragma once
 
+/* The settings of authtokd.conf, and the paths that the daemon uses. */
+
 #include <stdbool.h>
 #include <stddef.h>
 
@@ -11,6 +13,11 @@
 #define SCOPE_SIZE 256
 #define GROUPS_MAX 64
 #define PASSWORD_HISTORY_MAX 24
+
+/* Where things are, as the command line has it. */
+typedef struct Paths {
+        const char *config, *state, *marks, *socket, *relay_socket;
+} Paths;
 
 /* A name for a set of words: a scope group and its PAM services, a role and its permissions, or a PAM service
  * and the accounts that run it. */

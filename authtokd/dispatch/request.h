@@ -1,5 +1,7 @@
 #pragma once
 
+/* What the dispatcher runs. */
+
 #include <sys/queue.h>
 
 #include "authtokd/flows/core/flow.h"

@@ -1,7 +1,7 @@
 #pragma once
 
 /* The machine's Unix accounts. Asking for one can hang for as long as a directory does, so flows ask through
- * flows/account.h, and resolver.h does the waiting. */
+ * flows/user/account.h, and dispatch/resolver.h does the waiting. */
 
 #include <sys/types.h>
 

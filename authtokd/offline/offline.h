@@ -3,9 +3,10 @@
 /* What "authtok doctor", "backup" and "restore" have this program do to the state folder, whether or not the
  * daemon runs. Each logs its faults. */
 
-#include "authtokd/daemon.h"
+#include "authtokd/config/config.h"
 
-/* Prints a JSON object: "stale", the users whose binding has ended, and "clock_behind", in seconds. */
+/* Prints a JSON object: "stale", the users whose binding has ended; "missing", those whose account a
+ * directory does not give; and "clock_behind", in seconds. */
 bool offline_check(const Paths *paths);
 
 /* To standard output. */

@@ -1,18 +1,13 @@
-/* Opening the store, and its transactions. */
+/* Opening the store, and noticing when its file is damaged. */
 
 #include <endian.h>
-#include <pthread.h>
 #include <stdio.h>
 #include <sys/stat.h>
 
 #include "authtokd/base/log.h"
-#include "authtokd/store/reserve.h"
 #include "authtokd/store/schema.h"
 
 #define SECTOR_SIZE 512
-
-/* SQLite would make a second writer sleep and try again. This lets it go on as soon as the first is done. */
-static pthread_mutex_t write_lock = PTHREAD_MUTEX_INITIALIZER;
 
 static Verdict refuse_empty(const Store *store) {
         log_error("%s is empty, and was left as it is: restore it, or move it away and lose all users",
@@ -135,29 +130,4 @@ Verdict store_check(Store *store) {
                 return VERDICT_OK;
         log_error("%s %s while in use: put it right, then restart authtokd", store->path, damage);
         return VERDICT_FAULT;
-}
-
-Verdict store_begin(Store *store, Transaction *ret) {
-        pthread_mutex_lock(&write_lock);
-        ret->store = store;
-        return sql_run(store, "BEGIN IMMEDIATE", NULL);
-}
-
-Verdict store_commit(Transaction *transaction) {
-        Verdict verdict = transaction->urgent ? VERDICT_OK : reserve_keep(transaction->store);
-
-        if (verdict == VERDICT_OK)
-                verdict = sql_run(transaction->store, "COMMIT", NULL);
-        store_rollback(transaction);
-        return verdict;
-}
-
-void store_rollback(Transaction *transaction) {
-        Store *store = TAKE(transaction->store);
-
-        if (!store)
-                return;
-        if (!sqlite3_get_autocommit(store->db))
-                (void) sql_run(store, "ROLLBACK", NULL);
-        pthread_mutex_unlock(&write_lock);
 }

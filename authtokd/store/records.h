@@ -67,7 +67,7 @@ typedef struct TokenRecord {
         /* Steady. From then on a refresh token is spent, and an access token is on the blacklist. */
         usec_t retired_at;
         char retired_by[ORIGIN_SIZE];
-        Digest predecessor; /* Set while it is only on offer: see flows/rotate.h. */
+        Digest predecessor; /* Set while it is only on offer: see flows/pam/rotate.h. */
 } TokenRecord;
 
 /* A token with all that decides whether it is good. */

@@ -1,5 +1,7 @@
 #pragma once
 
+/* The store's tables, and the steps from each version of them to the next. */
+
 #include "authtokd/store/sql.h"
 
 /* Reads only. Fails for a database that is not ours, or is newer than this program. */

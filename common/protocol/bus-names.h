@@ -1,5 +1,7 @@
 #pragma once
 
+/* The names and limits of the bus interface. */
+
 #define BUS_NAME "org.authtok.Authtok1"
 #define BUS_PATH "/org/authtok/Authtok1"
 #define BUS_AUTH BUS_NAME ".Auth"

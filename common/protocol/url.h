@@ -1,5 +1,7 @@
 #pragma once
 
+/* URLs and their query parameters. */
+
 #include <stdbool.h>
 #include <stddef.h>
 

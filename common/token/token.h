@@ -39,7 +39,7 @@ typedef struct Token {
  * dashes in it. It drops no ASCII letter or digit, so a token among other words is none. */
 TokenKind token_parse(const char *input, Token *ret);
 
-/* Whether it is refresh tokens and then a digest, with dots between: see chain.h. */
+/* Whether it is refresh tokens and then a digest, with dots between: see rotation-answer.h. */
 bool is_rotation_answer(const char *answer);
 
 void token_format_login(const uint8_t random[LOGIN_TOKEN_RANDOM_SYMBOLS], Token *ret);

@@ -1,5 +1,7 @@
 #pragma once
 
+/* Spans of time, and how people write them. */
+
 #include <stdbool.h>
 #include <stdint.h>
 

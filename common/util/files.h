@@ -1,5 +1,7 @@
 #pragma once
 
+/* Writing files whole. */
+
 #include <stddef.h>
 
 /* Replaces a file in a folder with one of mode 0600, so that a crash leaves the old or the new one

@@ -1,5 +1,7 @@
 #pragma once
 
+/* Helpers around jansson. */
+
 #include <jansson.h>
 
 #include "common/util/macros.h"

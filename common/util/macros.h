@@ -1,5 +1,7 @@
 #pragma once
 
+/* Cleanup attributes and small helpers for strings, in the manner of systemd. */
+
 #include <stdbool.h>
 #include <stdint.h>
 #include <stdio.h>

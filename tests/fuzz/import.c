@@ -5,7 +5,7 @@
 
 #include "authtok/import/csv.h"
 #include "authtok/import/encoding.h"
-#include "authtok/import/rows.h"
+#include "authtok/import/formats.h"
 #include "authtokd/crypto/imported-hash.h"
 #include "common/util/text.h"
 #include "tests/fuzz/fuzz.h"

@@ -1,4 +1,4 @@
-/* What is typed at a prompt: a token, a chain, or neither. */
+/* What is typed at a prompt: a token, a rotation answer, or neither. */
 
 #include <ctype.h>
 #include <stdio.h>

@@ -1,5 +1,6 @@
 """What the linker made."""
 
+import graphlib
 import re
 import subprocess
 
@@ -30,3 +31,17 @@ def test_each_binary_is_hardened(programs, name):
     assert not re.search("TEXTREL|RPATH|RUNPATH", text)
     # The sanitizers take the place of _FORTIFY_SOURCE.
     assert re.search("__asan_init" if programs.sanitizer_runtime else r"__\w+printf_chk", text)
+
+
+@pytest.mark.parametrize("folders", ["authtokd/*.p", "authtok/authtok.p", "authtok-relay/*.p", "common/*.p",
+                                     "pam_authtok/*.p"])
+def test_no_files_call_each_other_in_a_circle(programs, folders):
+    """Includes do not show one, where several files share a header."""
+    homes, wants = {}, {}
+    for path in programs.daemon.parents[1].glob(f"{folders}/*.o"):
+        symbols = [line.split()[:2] for line in subprocess.check_output(["nm", "-P", path], text=True).splitlines()]
+        homes |= {name: path.name for name, kind in symbols if kind in "TDRB"}
+        wants[path.name] = {name for name, kind in symbols if kind == "U"}
+    calls = {file: {homes[name] for name in names & homes.keys()} for file, names in wants.items()}
+    assert any(calls.values())
+    graphlib.TopologicalSorter(calls).prepare()

@@ -5,8 +5,8 @@
 #include <sodium.h>
 #include <stdio.h>
 
-#include "authtokd/flows/admin/edit-user.h"
 #include "authtokd/flows/admin/issue.h"
+#include "authtokd/flows/admin/users.h"
 #include "authtokd/flows/session/refresh.h"
 #include "authtokd/flows/session/verify.h"
 #include "authtokd/flows/sign-in/sign-in.h"

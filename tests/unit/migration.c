@@ -4,7 +4,7 @@
 
 #include <stdio.h>
 
-#include "authtokd/flows/admin/edit-user.h"
+#include "authtokd/flows/admin/users.h"
 #include "authtokd/store/sql.h"
 
 #define LIVE "atk-AGAC-7X6P-YR7J-767H-8B59-H9TQ-2158"

@@ -1,11 +1,7 @@
 /* The Admin interface, in which the caller's uid or polkit's word is the proof. */
 
-#include "authtokd/doors/bus/import.h"
 #include "authtokd/doors/bus/method.h"
-#include "authtokd/doors/bus/relayed.h"
-#include "authtokd/doors/bus/status.h"
 #include "authtokd/doors/bus/views.h"
-#include "authtokd/flows/admin/edit-user.h"
 #include "authtokd/flows/admin/issue.h"
 #include "authtokd/flows/admin/keys.h"
 #include "authtokd/flows/admin/users.h"

@@ -1,7 +1,6 @@
 /* The Auth interface, in which a token or a password is the proof. */
 
 #include "authtokd/doors/bus/method.h"
-#include "authtokd/doors/bus/relayed.h"
 #include "authtokd/doors/bus/views.h"
 #include "authtokd/flows/admin/keys.h"
 #include "authtokd/flows/core/rate-limit.h"

@@ -2,6 +2,7 @@
 
 /* A bus method: its arguments as a JSON array in, a flow, and one JSON value out. */
 
+#include "authtokd/flows/core/networks.h"
 #include "authtokd/flows/session/grant.h"
 #include "common/util/json.h"
 
@@ -84,3 +85,16 @@ static inline const SessionOptions *session_options_of(SessionArguments *options
         options->options.networks = options->networks.words;
         return &options->options;
 }
+
+/* The methods that are in neither auth.c nor admin.c. */
+
+/* import.c */
+MethodHandler method_begin_import, method_import_users, method_commit_import, method_cancel_import;
+
+/* relayed.c, for codes and providers. */
+MethodHandler method_request_reset, method_request_reset_with_options, method_reset_password,
+        method_make_reset_code, method_request_verification, method_verify_email;
+MethodHandler method_list_providers, method_begin_provider_login, method_finish_provider_login;
+
+/* status.c, for those that only report. */
+MethodHandler method_get_status, method_get_metrics, method_explain_token;

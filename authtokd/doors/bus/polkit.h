@@ -1,5 +1,7 @@
 #pragma once
 
+/* Asks polkit whether a caller may take an action, without waiting for it. */
+
 #include <systemd/sd-bus.h>
 
 #include "authtokd/flows/core/flow.h"

@@ -1,4 +1,4 @@
-#include "authtokd/doors/bus/relayed.h"
+#include "authtokd/doors/bus/method.h"
 
 #include "authtokd/doors/bus/views.h"
 #include "authtokd/flows/pam/provider-sign-in.h"

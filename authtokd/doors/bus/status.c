@@ -1,4 +1,4 @@
-#include "authtokd/doors/bus/status.h"
+#include "authtokd/doors/bus/method.h"
 
 #include <inttypes.h>
 

@@ -2,7 +2,7 @@
 
 #include "authtokd/flows/session/access-token.h"
 #include "authtokd/flows/session/resources.h"
-#include "authtokd/flows/user/roles.h"
+#include "authtokd/flows/user/profile.h"
 
 json_t *view_with(json_t *view, const char *key, json_t *value) {
         if (json_object_set_new(view, key, value) == 0)

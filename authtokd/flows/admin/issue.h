@@ -1,5 +1,7 @@
 #pragma once
 
+/* An administrator makes a token. */
+
 #include "authtokd/flows/session/grant.h"
 
 /* Gives an administrator a token for a Unix account, whose user is made on first use. */

@@ -1,5 +1,7 @@
 #pragma once
 
+/* Listing, replacing and retiring the signing keys. */
+
 #include "authtokd/flows/core/flow.h"
 
 /* Brings the keys in line with the configuration, and drops those whose tokens have all expired. */

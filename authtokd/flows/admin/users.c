@@ -1,7 +1,13 @@
 #include "authtokd/flows/admin/users.h"
 
+#include "authtokd/flows/oidc/identities.h"
+#include "authtokd/flows/user/account.h"
 #include "authtokd/flows/user/binding.h"
 #include "authtokd/flows/user/lookup.h"
+#include "authtokd/flows/user/password.h"
+#include "authtokd/flows/user/profile.h"
+#include "authtokd/flows/user/scope.h"
+#include "common/util/text.h"
 
 Verdict flow_list_users(Flow *flow, Page page, UserVisitor *visit, void *userdata) {
         TRY(flow_authorize(flow, ACTION_INSPECT));
@@ -63,5 +69,143 @@ Verdict flow_remove_user(Flow *flow, const char *name, Revocation *ret) {
         TRY(begin_change(flow, "remove-user", name, &transaction, &user));
         TRY(revoke_sessions_of(flow, &user, (SessionChoice){}, ret));
         TRY(store_remove_user(flow->store, user.id));
+        return flow_commit(flow, &transaction, VERDICT_OK);
+}
+
+static Verdict change_roles(Flow *flow, UserRecord *user, const UserChanges *changes) {
+        char kept[ROLES_SIZE] = "";
+
+        if (changes->roles)
+                user->roles[0] = 0;
+        TRY(profile_add_roles(flow, user, strempty(changes->roles)));
+        TRY(profile_add_roles(flow, user, strempty(changes->add_roles)));
+
+        FOREACH_WORD(role, strempty(changes->remove_roles))
+                if (!words_contain(user->roles, role.text))
+                        return flow_refuse(flow, VERDICT_INVALID_ARGUMENT, "the user has no role \"%s\"",
+                                           role.text);
+        FOREACH_WORD(role, user->roles)
+                if (!words_contain(strempty(changes->remove_roles), role.text))
+                        WORDS_ADD(kept, role.text);
+        TEXT_COPY(kept, user->roles);
+        return VERDICT_OK;
+}
+
+static Verdict change_profile(Flow *flow, UserRecord *user, const UserChanges *changes) {
+        if (changes->email) {
+                TRY(profile_set_email(flow, user, changes->email));
+                user->email_vouched = !isempty(user->email);
+        }
+        if (changes->email_verified && isempty(user->email))
+                return flow_refuse(flow, VERDICT_INVALID_ARGUMENT, "the user has no email to call verified");
+        user->email_verified |= changes->email_verified;
+
+        if (changes->extra_scope) {
+                user->extra_scope[0] = 0;
+                if (word_next(&(Word){ .rest = changes->extra_scope }))
+                        TRY(scope_parse(flow, changes->extra_scope, user->extra_scope));
+        }
+        return change_roles(flow, user, changes);
+}
+
+static Verdict change_links(Flow *flow, const UserRecord *user, const UserChanges *changes) {
+        if (changes->unlink)
+                TRY(identity_unlink(flow, user, changes->unlink));
+        return changes->link ? identity_await(flow, user, changes->link) : VERDICT_OK;
+}
+
+Verdict flow_add_user(Flow *flow, const char *name, const UserChanges *changes, UserRecord *ret) {
+        TRANSACTION(transaction);
+
+        flow_audit(flow, "add-user", name);
+        TRY(profile_new(flow, name, ret));
+        TRY(change_profile(flow, ret, changes));
+        TRY(flow_authorize(flow, ACTION_MANAGE_USERS));
+        bool bind = !changes->bind || *changes->bind;
+        if (bind)
+                TRY(account_prefetch(flow, name));
+        if (changes->password)
+                TRY(password_prepare(flow, ret, changes->password, NULL, ret->password_hash));
+
+        TRY(flow_begin(flow, &transaction));
+        if (bind)
+                TRY(binding_make(flow, ret));
+        TRY(store_add_user(flow->store, ret));
+        TRY(change_links(flow, ret, changes));
+        return flow_commit(flow, &transaction, VERDICT_OK);
+}
+
+/* Whoever had the name until now may not be the account's owner, and must keep no way in. Nor may
+ * applications, which know a user by ID, take the two for one. */
+static Verdict forget_previous_holder(Flow *flow, UserRecord *user) {
+        UserRecord fresh;
+
+        TRY(profile_new(flow, user->name, &fresh));
+        fresh.disabled = user->disabled;
+        TRY(store_remove_user(flow->store, user->id));
+        *user = fresh;
+        return store_add_user(flow->store, user);
+}
+
+static Verdict change_binding(Flow *flow, UserRecord *user, bool bind, Revocation *revocation) {
+        /* Unbinding revokes, so it waits for no directory. */
+        Verdict now = bind ? binding_check(flow, user) : VERDICT_OK;
+
+        if (!verdict_is_decided(now) || now == VERDICT_ACCOUNT_MISSING)
+                return binding_explain(flow, user);
+        if (bind ? now == VERDICT_OK : user->uid == NOT_BOUND)
+                return VERDICT_OK;
+
+        TRY(revoke_sessions_of(flow, user, (SessionChoice){}, revocation));
+        if (!bind) {
+                /* By the time it is bound again, the name may be another person's. */
+                user->unvouched = true;
+                user->uid = NOT_BOUND;
+                return VERDICT_OK;
+        }
+        if (user->unvouched || now == VERDICT_ACCOUNT_CHANGED)
+                TRY(forget_previous_holder(flow, user));
+        return binding_make(flow, user);
+}
+
+static void audit_changes(Flow *flow, const UserChanges *changes, const UserRecord *user) {
+        flow_audit_detail(flow, "%s%s%s%sroles: %s; extra scope: %s",
+                          changes->password ? "new password; " : "", changes->email ? "new email; " : "",
+                          changes->email_verified ? "email verified; " : "",
+                          !changes->bind   ? ""
+                          : *changes->bind ? "bound; "
+                                           : "unbound; ",
+                          isempty(user->roles) ? "none" : user->roles,
+                          isempty(user->extra_scope) ? "none" : user->extra_scope);
+}
+
+Verdict flow_set_user(Flow *flow, const char *name, const UserChanges *changes, UserRecord *ret,
+                      Revocation *ret_revocation) {
+        char hash[PASSWORD_HASH_SIZE] = "";
+        TRANSACTION(transaction);
+
+        flow_audit(flow, "set-user", name);
+        TRY(flow_authorize(flow, ACTION_MANAGE_USERS));
+        TRY(lookup_user(flow, name, ret));
+        if (changes->bind && *changes->bind)
+                TRY(account_prefetch(flow, name));
+        if (!isempty(changes->password))
+                TRY(password_prepare(flow, ret, changes->password, NULL, hash));
+
+        TRY(flow_begin(flow, &transaction));
+        TRY(lookup_user(flow, name, ret));
+        if (changes->bind)
+                TRY(change_binding(flow, ret, *changes->bind, ret_revocation));
+        TRY(change_profile(flow, ret, changes));
+        if (changes->password) {
+                TRY(password_replace(flow, ret, hash));
+                TRY(revoke_sessions_of(flow, ret, (SessionChoice){ .only_sign_ins = true }, ret_revocation));
+        }
+        if (changes->email || changes->bind)
+                TRY(store_remove_codes(flow->store, ret->id, PURPOSE_NONE));
+        TRY(store_update_user(flow->store, ret));
+        TRY(change_links(flow, ret, changes));
+
+        audit_changes(flow, changes, ret);
         return flow_commit(flow, &transaction, VERDICT_OK);
 }

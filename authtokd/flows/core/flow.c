@@ -3,7 +3,6 @@
 #include <stdarg.h>
 #include <stdio.h>
 
-#include "authtokd/flows/core/networks.h"
 #include "common/util/text.h"
 
 Caller caller_from_uid(uid_t uid) {
@@ -52,18 +51,6 @@ Verdict flow_authorize(Flow *flow, Action action) {
 
         flow->report.wanted = action;
         return VERDICT_NEEDS_AUTHORIZATION;
-}
-
-Verdict flow_forward_address(Flow *flow, const char *address) {
-        char normal[ORIGIN_SIZE];
-
-        if (!address_normalize(address, normal))
-                return flow_refuse(flow, VERDICT_INVALID_ARGUMENT, "\"%.64s\" is not an IP address", address);
-        TRY(flow_authorize(flow, ACTION_FORWARD_ADDRESS));
-
-        TEXT_COPY(normal, flow->caller.address);
-        TEXT_COPY(normal, flow->caller.origin);
-        return VERDICT_OK;
 }
 
 Verdict flow_check_length(Flow *flow, const char *what, const char *text, size_t max) {

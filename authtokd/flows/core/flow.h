@@ -121,9 +121,6 @@ Verdict flow_refuse(Flow *flow, Verdict verdict, const char *format, ...) _print
 
 Verdict flow_authorize(Flow *flow, Action action);
 
-/* Takes a client's address as the origin, from an application that may vouch for it. */
-Verdict flow_forward_address(Flow *flow, const char *address);
-
 /* Refuses, by name, what is longer than max bytes. NULL passes. */
 Verdict flow_check_length(Flow *flow, const char *what, const char *text, size_t max);
 
@@ -149,7 +146,7 @@ Verdict flow_begin(Flow *flow, Transaction *ret);
 /* Commits the changes together with the audit record. Returns the outcome, unless the commit fails. */
 Verdict flow_commit(Flow *flow, Transaction *transaction, Verdict outcome);
 
-/* Stores what is waiting in the trail, and the time. */
+/* Stores what is waiting in the audit queue, and the time. */
 Verdict flow_flush(Flow *flow);
 
 /* For a listing, which may be long, and so has a thread of its own: as flow_flush(), but a store that cannot

@@ -111,3 +111,15 @@ bool networks_allow(const char *networks, const char *address) {
                         return true;
         return false;
 }
+
+Verdict flow_forward_address(Flow *flow, const char *address) {
+        char normal[ORIGIN_SIZE];
+
+        if (!address_normalize(address, normal))
+                return flow_refuse(flow, VERDICT_INVALID_ARGUMENT, "\"%.64s\" is not an IP address", address);
+        TRY(flow_authorize(flow, ACTION_FORWARD_ADDRESS));
+
+        TEXT_COPY(normal, flow->caller.address);
+        TEXT_COPY(normal, flow->caller.origin);
+        return VERDICT_OK;
+}

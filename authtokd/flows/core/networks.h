@@ -14,3 +14,6 @@ Verdict networks_parse(Flow *flow, const char *input, char ret[NETWORKS_SIZE]);
 
 /* An empty set allows everything. Any other allows no caller whose address is unknown. */
 bool networks_allow(const char *networks, const char *address);
+
+/* Takes a client's address as the origin, from an application that may vouch for it. */
+Verdict flow_forward_address(Flow *flow, const char *address);

@@ -5,14 +5,6 @@
 #include "authtokd/flows/session/resources.h"
 #include "authtokd/flows/user/scope.h"
 
-static bool is_service_of(const Flow *flow, const char *groups, const char *service) {
-        return scope_opens(flow->context->config, groups, service, &(Caller){ .privileged = true });
-}
-
-bool service_elevates(const Flow *flow, const char *service) {
-        return is_service_of(flow, "su sudo polkit", service);
-}
-
 /* It is not the token's user who gains under "Defaults targetpw", or when polkit asks for an administrator.
  */
 static int64_t uid_that_gains(const Flow *flow, const UserRecord *user) {
@@ -30,13 +22,13 @@ Verdict elevation_begin(Flow *flow, const Attempt *attempt, const Credential *cr
                 .expires_at = credential->token.kind == TOKEN_REFRESH ? 0 : credential->token.expires_at,
         };
 
-        if (flow->caller.privileged && is_service_of(flow, "polkit", attempt->service)) {
+        if (flow->caller.privileged && service_is_in(flow, "polkit", attempt->service)) {
                 kept.kind = RESOURCE_POLKIT;
                 kept.seen_at = clock_awake();
                 name_polkit(&kept, kept.uid, session_id);
                 return resource_add(flow, &kept, session_id, &credential->user);
         }
-        if (!flow->caller.privileged || !is_service_of(flow, "sudo", attempt->service))
+        if (!flow->caller.privileged || !service_is_in(flow, "sudo", attempt->service))
                 return VERDICT_OK;
 
         kept.kind = RESOURCE_SUDO_TICKETS;
@@ -53,7 +45,7 @@ Verdict elevation_confirm(Flow *flow, const Attempt *attempt, const SessionRecor
                           const UserRecord *user) {
         Resource kept;
 
-        if (!flow->caller.privileged || !is_service_of(flow, "polkit", attempt->service))
+        if (!flow->caller.privileged || !service_is_in(flow, "polkit", attempt->service))
                 return VERDICT_OK;
         name_polkit(&kept, uid_that_gains(flow, user), session->id);
         if (!resource_table_find(flow->context->resources, kept.id, &kept))

@@ -5,11 +5,6 @@
 
 #include "authtokd/flows/pam/authenticate.h"
 
-/* Fixed before polkit 127, and its default since. */
-#define POLKIT_KEEPS_FOR (5 * MINUTE)
-
-bool service_elevates(const Flow *flow, const char *service);
-
 /* Records what the service may remember of a token that is accepted. */
 Verdict elevation_begin(Flow *flow, const Attempt *attempt, const Credential *credential);
 

@@ -1,5 +1,6 @@
 #include "authtokd/flows/pam/explain.h"
 
+#include "authtokd/flows/core/networks.h"
 #include "authtokd/flows/user/account.h"
 #include "common/util/text.h"
 

@@ -1,5 +1,7 @@
 #pragma once
 
+/* Tells an administrator what a prompt would make of a token. */
+
 #include "authtokd/flows/pam/authenticate.h"
 
 /* A login that an administrator imagines. */

@@ -4,6 +4,7 @@
 #include "authtokd/flows/pam/elevation.h"
 #include "authtokd/flows/session/credential.h"
 #include "authtokd/flows/session/resources.h"
+#include "authtokd/flows/user/scope.h"
 #include "common/util/text.h"
 
 static Verdict confirm(Flow *flow, const Attempt *attempt, const char *session_id, SessionRecord *ret,

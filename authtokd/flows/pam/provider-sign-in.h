@@ -17,7 +17,7 @@ Verdict flow_begin_provider_sign_in(Flow *flow, const char *provider, const char
 Verdict flow_finish_provider_sign_in(Flow *flow, const ProviderAnswer *answer, const SessionOptions *options,
                                      Grant *ret);
 
-/* Gives VERDICT_PENDING with the invitation. Everybody gets one, so that a prompt does not tell who is
+/* Gives VERDICT_PENDING with the prompt. Everybody gets one, so that a prompt does not tell who is
  * linked. */
 Verdict flow_begin_provider_prompt(Flow *flow, const Attempt *attempt, const char *provider, OidcPrompt *ret);
 

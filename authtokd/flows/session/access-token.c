@@ -2,7 +2,7 @@
 
 #include <errno.h>
 
-#include "authtokd/flows/user/roles.h"
+#include "authtokd/flows/user/profile.h"
 
 #define JTI_SIZE 23 /* 132 bits. */
 

@@ -23,7 +23,7 @@ void grant_wipe(Grant *grant);
 
 const char *token_kind_name(int64_t kind);
 
-/* Drafts the session, or says what is wrong with the terms. */
+/* Drafts the session, or says what is wrong with the options. */
 Verdict grant_draft(Flow *flow, const SessionOptions *options, TokenKind default_kind, Grant *ret);
 
 /* Stores the drafted session for the grant's user, with its first token. */

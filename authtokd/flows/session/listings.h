@@ -1,5 +1,7 @@
 #pragma once
 
+/* Lists of sessions and of audit entries. */
+
 #include "authtokd/flows/core/flow.h"
 
 /* Lists the named user's live sessions; with an empty name, the caller's own; with NULL, everybody's. */

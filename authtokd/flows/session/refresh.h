@@ -1,5 +1,7 @@
 #pragma once
 
+/* Spending a refresh token for its successor, and noticing one that is spent twice. */
+
 #include "authtokd/flows/session/grant.h"
 
 /* Trades a refresh token for its successor and a new access token. */

@@ -4,15 +4,16 @@
 #include <stdio.h>
 #include <systemd/sd-login.h>
 
-#include "authtokd/flows/pam/elevation.h"
 #include "authtokd/flows/user/account.h"
 #include "authtokd/flows/user/binding.h"
-#include "authtokd/host/descendants.h"
-#include "authtokd/host/terminals.h"
+#include "authtokd/flows/user/scope.h"
+#include "authtokd/host/login-processes.h"
 #include "common/util/text.h"
 
 /* Later on it would end logins that nobody meant. */
 #define TERMINATE_USER_WITHIN MINUTE
+/* Fixed before polkit 127, and its default since. */
+#define POLKIT_KEEPS_FOR (5 * MINUTE)
 /* How soon the ticket is dropped that a sudo writes after its token has ended. */
 #define PROMPT_POLL (25 * MSEC)
 
@@ -151,7 +152,7 @@ static usec_t end_of(const Resource *resource, const SessionRecord *session) {
 }
 
 /* Nothing can be run as an account that is gone. One that a directory does not list gets a day to return. */
-static Verdict judge_tickets(Flow *flow, CloseCheck *check) {
+static Verdict check_tickets(Flow *flow, CloseCheck *check) {
         Verdict verdict = account_by_uid(flow, (uid_t) check->resource.uid, &(Account){});
 
         if (verdict == VERDICT_USER_NOT_FOUND ||
@@ -162,10 +163,10 @@ static Verdict judge_tickets(Flow *flow, CloseCheck *check) {
 
 /* sudo-rs writes its ticket before the account stage can refuse it. So what a sudo leaves that had taken the
  * token before it ended is dropped once that sudo has exited. */
-static Verdict judge_prompt(Flow *flow, CloseCheck *check) {
+static Verdict check_prompt(Flow *flow, CloseCheck *check) {
         if (!process_is_alive(check->resource.id)) {
                 if (check->decision == CLOSE_NOW)
-                        return judge_tickets(flow, check);
+                        return check_tickets(flow, check);
                 check->decision = CLOSE_NOT_NEEDED;
         } else if (check->decision == CLOSE_NOW) {
                 check->decision = CLOSE_LATER;
@@ -174,7 +175,7 @@ static Verdict judge_prompt(Flow *flow, CloseCheck *check) {
         return VERDICT_OK;
 }
 
-static void judge_polkit(CloseCheck *check) {
+static void check_polkit(CloseCheck *check) {
         usec_t lapses_in = check->resource.seen_at + POLKIT_KEEPS_FOR - clock_awake();
 
         if (lapses_in <= 0)
@@ -184,7 +185,7 @@ static void judge_polkit(CloseCheck *check) {
 }
 
 /* The uid of a deleted account may be somebody else's by now. */
-static Verdict judge_processes(Flow *flow, CloseCheck *ret) {
+static Verdict check_processes(Flow *flow, CloseCheck *ret) {
         UserRecord user;
 
         if (ret->resource.expires_at <= flow->now.steady)
@@ -209,7 +210,7 @@ Verdict flow_check_resource(Flow *flow, const char *id, CloseCheck *ret) {
         if (!resource_table_find(flow->context->resources, id, resource))
                 return VERDICT_OK;
         if (resource->kind == RESOURCE_PROCESSES)
-                return judge_processes(flow, ret);
+                return check_processes(flow, ret);
 
         Verdict found = store_find_session(flow->store, resource->session_id, &session, &user);
         if (found != VERDICT_SESSION_NOT_FOUND)
@@ -224,12 +225,12 @@ Verdict flow_check_resource(Flow *flow, const char *id, CloseCheck *ret) {
                         ret->decision = CLOSE_NOT_NEEDED;
                 return VERDICT_OK;
         case RESOURCE_SUDO_PROMPT:
-                return judge_prompt(flow, ret);
+                return check_prompt(flow, ret);
         case RESOURCE_POLKIT:
-                judge_polkit(ret);
+                check_polkit(ret);
                 return VERDICT_OK;
         default:
-                return ret->decision == CLOSE_NOW ? judge_tickets(flow, ret) : VERDICT_OK;
+                return ret->decision == CLOSE_NOW ? check_tickets(flow, ret) : VERDICT_OK;
         }
 }
 

@@ -1,6 +1,6 @@
 #pragma once
 
-/* The rules for what a token has gained on the running system: see store/resources.h. */
+/* The rules for what a token has gained on the running system: see state/resource-table.h. */
 
 #include "authtokd/flows/core/flow.h"
 #include "common/util/json.h"
@@ -37,7 +37,7 @@ typedef struct CloseCheck {
 } CloseCheck;
 
 /* Decides from the store, so that a revocation takes its course even after a crash. It never needs a Unix
- * account to judge a login. */
+ * account for a login. */
 Verdict flow_check_resource(Flow *flow, const char *id, CloseCheck *ret);
 
 /* Records that it was ended, or why not. */

@@ -1,5 +1,7 @@
 #pragma once
 
+/* Ending sessions. What they opened is ended afterwards, by jobs/closer. */
+
 #include "authtokd/flows/core/flow.h"
 
 typedef struct Revocation {

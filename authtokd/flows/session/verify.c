@@ -3,7 +3,7 @@
 #include "authtokd/flows/core/rate-limit.h"
 #include "authtokd/flows/session/access-token.h"
 #include "authtokd/flows/session/credential.h"
-#include "authtokd/flows/user/roles.h"
+#include "authtokd/flows/user/profile.h"
 
 /* A session's time of last use is kept to within this, so that verifying seldom writes. */
 #define LAST_USE_PRECISION MINUTE

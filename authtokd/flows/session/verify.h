@@ -1,5 +1,7 @@
 #pragma once
 
+/* An application asks whether a token is good. */
+
 #include "authtokd/flows/core/flow.h"
 
 typedef struct VerifyOptions {

@@ -1,5 +1,7 @@
 #pragma once
 
+/* A user who is signed in changes their password. */
+
 #include "authtokd/flows/session/grant.h"
 
 /* Sets the password, ends every session of the user's, and opens one in place of the caller's. */

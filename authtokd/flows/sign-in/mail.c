@@ -109,7 +109,7 @@ static json_t *compose(const Flow *flow, const Mail *mail, usec_t time_left) {
                                       strempty(json_string_value(link)), duration_words(time_left).text));
 }
 
-/* A server's refusal may quote the letter. */
+/* A server's refusal may quote the mail. */
 static void blank_out(char *text, const Code *code) {
         while ((text = strcasestr(text, code->text)))
                 memset(text, '*', strlen(code->text));

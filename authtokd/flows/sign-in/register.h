@@ -1,5 +1,7 @@
 #pragma once
 
+/* A person makes a user for themselves. */
+
 #include "authtokd/flows/core/flow.h"
 
 typedef struct Registration {

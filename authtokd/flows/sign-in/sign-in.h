@@ -1,5 +1,7 @@
 #pragma once
 
+/* Signing in: a password, or a provider, gives a user a session of their own. */
+
 #include "authtokd/flows/session/grant.h"
 
 /* Trades a password for a new session. */

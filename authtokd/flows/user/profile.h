@@ -2,7 +2,9 @@
 
 /* What a user's name, email and roles may be. Nothing here touches the store. */
 
+#include "authtokd/config/config.h"
 #include "authtokd/flows/core/flow.h"
+#include "common/util/json.h"
 
 /* For the daemon's start. Otherwise it is loaded at first use, and the C library never tries a second time.
  */
@@ -16,3 +18,10 @@ Verdict profile_set_email(Flow *flow, UserRecord *user, const char *email);
 Verdict profile_require_email(Flow *flow, UserRecord *user, const char *email);
 
 Verdict profile_add_roles(Flow *flow, UserRecord *user, const char *roles);
+
+/* The configuration gives each role its permissions. */
+
+bool roles_permit(const Config *config, const char *roles, const char *permission);
+
+/* All their permissions, as an array. NULL if memory runs out. */
+json_t *roles_permissions(const Config *config, const char *roles);

@@ -83,3 +83,7 @@ bool sign_in_scope_opens(const Config *config, const UserRecord *user, const cha
         return scope_opens(config, config->sign_in_scope, service, caller) ||
                scope_opens(config, user->extra_scope, service, caller);
 }
+
+bool service_is_in(const Flow *flow, const char *groups, const char *service) {
+        return scope_opens(flow->context->config, groups, service, &(Caller){ .privileged = true });
+}

@@ -20,3 +20,10 @@ void scope_within_sign_in(const Config *config, const UserRecord *user, const ch
 /* Whether the user could, by signing in now, get a scope that opens the service. */
 bool sign_in_scope_opens(const Config *config, const UserRecord *user, const char *service,
                          const Caller *caller);
+
+bool service_is_in(const Flow *flow, const char *groups, const char *service);
+
+/* Whether it raises the rights of somebody who is logged in already, and so opens no login. */
+static inline bool service_elevates(const Flow *flow, const char *service) {
+        return service_is_in(flow, "su sudo polkit", service);
+}

@@ -49,8 +49,5 @@ Outcome close_job_sent(CloseJob *job, int r);
 
 Outcome close_job_explain(CloseJob *job, const char *whom, const sd_bus_error *error);
 
-/* These return 0, as a handler of messages does. */
+/* Returns 0, as a handler of messages does. */
 int close_job_end(CloseJob *job, Outcome outcome);
-int close_job_hear_from_logind(CloseJob *job, Outcome outcome);
-
-Outcome close_job_end_logind_session(CloseJob *job);

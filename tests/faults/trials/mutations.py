@@ -75,7 +75,7 @@ MUTATIONS = {
     "issue binds nobody": flow("admin/issue", "return binding_explain(flow, ret);", "return VERDICT_OK;",
                                sign_in("squatting")),
     "a squatter's password": flow(
-        "admin/edit-user", "TRY(forget_previous_holder(flow, user));", ";", sign_in("squatting")),
+        "admin/users", "TRY(forget_previous_holder(flow, user));", ";", sign_in("squatting")),
 
     # A token at either door.
     "expiry": flow("session/credential", "return VERDICT_TOKEN_EXPIRED; if (token->retired_at",
@@ -159,7 +159,7 @@ MUTATIONS = {
         "session/listings", "TRY(flow_authorize(flow, ACTION_INSPECT)); TRY(flow_catch_up", "TRY(flow_catch_up",
         AUTHORIZATION),
     "polkit for addresses": flow(
-        "core/flow", "TRY(flow_authorize(flow, ACTION_FORWARD_ADDRESS));", "", sign_in("limits")),
+        "core/networks", "TRY(flow_authorize(flow, ACTION_FORWARD_ADDRESS));", "", sign_in("limits")),
     "polkit's no": door("bus/polkit", "> 0 && authorized)", "> 0)", "system/test_authorization.py"),
     "whose session, by uid": flow("user/lookup", "!user_id || streq(user_id, ret->user_id)", YES, AUTHORIZATION),
     "whose session, by token": flow("session/bearer", "!streq(owner.id, credential.user.id)", NO,
@@ -174,7 +174,7 @@ MUTATIONS = {
     # Ending a login.
     "whose audit session": Mutation("authtok-end-login/main.c", " || now.uid != sweep->session.uid", "",
                                     "system/test_descendants.py"),
-    "an inherited audit session": Mutation("authtokd/host/descendants.c", "parents.id == own.id", NO,
+    "an inherited audit session": Mutation("authtokd/host/login-processes.c", "parents.id == own.id", NO,
                                            "system/test_descendants.py"),
 
     # The module.
