@@ -124,7 +124,10 @@ static void check_shell(Doctor *doctor) {
 
         if (isempty(shell) || (!asks_about_sshd(doctor) && !words_contain("login su su-l", doctor->service)))
                 return;
-        if (streq(basename(shell), "nologin") || streq(basename(shell), "false"))
+        /* sshd serves that itself, and runs no shell. */
+        bool runs_shell = !asks_about_sshd(doctor) ||
+                          !startswith(json_text(doctor->sshd, "forcecommand"), "internal-sftp");
+        if (runs_shell && (streq(basename(shell), "nologin") || streq(basename(shell), "false")))
                 found(doctor, SEVERITY_FAULT, "%s has %s for a shell", doctor->user, shell);
         else if (access(shell, X_OK) < 0)
                 found(doctor, SEVERITY_FAULT, "%s has %s for a shell, which cannot be run", doctor->user,

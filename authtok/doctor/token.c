@@ -57,6 +57,14 @@ static void tell_of_refusal(Doctor *doctor, const json_t *explanation) {
         fix(doctor, "%s", remedy);
 }
 
+static bool caller_reads_shadow(const Doctor *doctor) {
+        UnixAccount caller;
+
+        return isempty(doctor->caller) ||
+               (unix_account_read(doctor->caller, &caller) &&
+                (startswith(caller.groups, "shadow\n") || strstr(caller.groups, "\nshadow\n")));
+}
+
 void check_token(Doctor *doctor, const char *token, json_t *asked) {
         json_auto_t *options = json_copy(asked), *explanation = NULL;
 
@@ -65,8 +73,14 @@ void check_token(Doctor *doctor, const char *token, json_t *asked) {
         json_object_set_new(options, "locker", json_boolean(doctor->locker));
         if (!isempty(doctor->caller))
                 json_object_set_new(options, "caller", json_string(doctor->caller));
-        if (doctor->account.expiry_day >= 0)
+        if (doctor->account.expiry_day >= 0 && caller_reads_shadow(doctor))
                 json_object_set_new(options, "account_expiry", json_integer(doctor->account.expiry_day));
+        else if (doctor->account.expiry_day >= 0) {
+                found(doctor, SEVERITY_WARNING,
+                      "%s cannot read shadow, so %s ignores the Unix account's expiry date", doctor->caller,
+                      doctor->service);
+                fix(doctor, "to keep the user out, run \"authtok user disable NAME\"");
+        }
 
         if (client_admin("ExplainToken", token, options, &explanation) != STATUS_DONE)
                 found(doctor, SEVERITY_FAULT, "the daemon did not say what it makes of it");

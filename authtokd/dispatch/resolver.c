@@ -16,6 +16,8 @@ typedef struct Lookup {
         TAILQ_ENTRY(Lookup) link;
         AccountAnswer answer;
         bool local_only;
+        bool is_local;     /* NSS gave what /etc/passwd has, */
+        SourceStamp stamp; /* when the files were like this. */
         atomic_size_t n_waiters;
 } Lookup;
 
@@ -43,18 +45,17 @@ struct Resolver {
 
 /* Leaves it unasked if it is for a directory. */
 static void look_locally(Request *request, Store *store, void *userdata) {
-        const Resolver *resolver = userdata;
-        AccountAnswer *answer = &((Lookup *) request)->answer;
-        SourceStamp stamp = source_stamp();
+        Lookup *lookup = (Lookup *) request;
+        AccountAnswer *answer = &lookup->answer;
         Account local;
 
+        lookup->stamp = source_stamp();
         if (!account_find_local(&answer->query, &local))
                 return;
         /* NSS has the last word, as it has for sshd. */
-        account_look_up(resolver->marks_folder, answer);
-        if (answer->status == ACCOUNT_FOUND && answer->account.uid == local.uid &&
-            streq(answer->account.name, local.name))
-                account_cache_put(resolver->cache, &stamp, answer);
+        account_look_up(((Resolver *) userdata)->marks_folder, answer);
+        lookup->is_local = answer->status == ACCOUNT_FOUND && answer->account.uid == local.uid &&
+                           streq(answer->account.name, local.name);
 }
 
 static void look_in_directory(Request *request, Store *store, void *userdata) {
@@ -147,6 +148,8 @@ static void on_looked_up(Request *request, void *userdata) {
         Resolver *resolver = userdata;
         Waiter *waiter, *next;
 
+        if (lookup->is_local)
+                account_cache_put(resolver->cache, &lookup->stamp, &lookup->answer);
         if (lookup->answer.status == ACCOUNT_UNASKED) {
                 if (lookup->n_waiters > 0 && !lookup->local_only && pool_submit(resolver->directory, request))
                         return;
@@ -216,11 +219,12 @@ void resolver_free(Resolver *resolver) {
         while (!TAILQ_EMPTY(&resolver->waiters))
                 give_up(TAILQ_FIRST(&resolver->waiters));
 
-        pool_free(local);
-
         /* A thread may be in NSS for good. It keeps what it uses, and ends with the process. */
-        if (!TAILQ_EMPTY(&resolver->lookups))
+        if (!TAILQ_EMPTY(&resolver->lookups)) {
+                resolver->local = local;
                 return;
+        }
+        pool_free(local);
         pool_free(resolver->directory);
         free(resolver);
 }

@@ -30,6 +30,26 @@ static bool session_of(pid_t pid, AuditSession *ret) {
         return process >= 0 && audit_session_read(process, ret);
 }
 
+typedef struct Oldest {
+        uint32_t session_id;
+        uint64_t start;
+} Oldest;
+
+static void find_oldest(pid_t pid, uint32_t session_id, void *userdata) {
+        Oldest *oldest = userdata;
+        uint64_t start = session_id == oldest->session_id ? process_start(pid) : 0;
+
+        if (start > 0 && start < oldest->start)
+                oldest->start = start;
+}
+
+static bool is_oldest_in(pid_t host, uint32_t session_id) {
+        const uint64_t own = process_start(host);
+        Oldest oldest = { session_id, own };
+
+        return audit_sessions_visit(find_oldest, &oldest) && oldest.start == own;
+}
+
 bool host_own_audit_session(pid_t host, uid_t uid, uint32_t *ret_id) {
         AuditSession own, parents;
 
@@ -38,6 +58,9 @@ bool host_own_audit_session(pid_t host, uid_t uid, uint32_t *ret_id) {
 
         pid_t parent = process_parent(host);
         if (parent == 0 || (session_of(parent, &parents) && parents.id == own.id))
+                return false;
+        /* It may be an orphan, whose parent tells nothing. */
+        if (parent == 1 && !is_oldest_in(host, own.id))
                 return false;
         *ret_id = own.id;
         return true;

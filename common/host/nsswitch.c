@@ -19,8 +19,20 @@ static void add_sources(const char *text, Directories *directories) {
         }
 }
 
+/* Under "compat", such a line takes accounts from NIS, unless passwd_compat names another source. */
+static bool passwd_has_plus_line(void) {
+        _cleanup_(fclosep) FILE *file = fopen("/etc/passwd", "re");
+        char line[1024];
+
+        while (file && fgets(line, sizeof line, file))
+                if (line[0] == '+')
+                        return true;
+        return false;
+}
+
 bool nsswitch_directories(Directories *ret) {
         _cleanup_(fclosep) FILE *file = fopen(NSSWITCH_FILE, "re");
+        bool compat = false, compat_source = false;
         char line[1024];
 
         *ret = (Directories){};
@@ -32,9 +44,14 @@ bool nsswitch_directories(Directories *ret) {
 
                 line[strcspn(line, "#\r\n")] = 0;
                 const char *database = strsep(&sources, ":");
-                FOREACH_WORD(word, sources ? database : "")
-                        if (streq(word.text, "passwd") || streq(word.text, "passwd_compat"))
-                                add_sources(sources, ret);
+                if (!sources ||
+                    (!words_contain(database, "passwd") && !words_contain(database, "passwd_compat")))
+                        continue;
+                add_sources(sources, ret);
+                compat |= words_contain(sources, "compat");
+                compat_source |= words_contain(database, "passwd_compat");
         }
+        if (compat && !compat_source && passwd_has_plus_line())
+                WORDS_ADD(ret->names, "nis");
         return !ferror(file);
 }

@@ -61,6 +61,12 @@ pid_t process_parent(pid_t pid) {
         return read_stat(pid, FIELD_PARENT, &parent) ? (pid_t) parent : 0;
 }
 
+uint64_t process_start(pid_t pid) {
+        unsigned long long start;
+
+        return read_stat(pid, FIELD_START, &start) ? start : 0;
+}
+
 pid_t process_first_child(pid_t pid) {
         char file[32], children[512];
 

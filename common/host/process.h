@@ -3,6 +3,7 @@
 /* Names a process for good. Its ID alone is given to another once it has ended. */
 
 #include <stdbool.h>
+#include <stdint.h>
 #include <sys/types.h>
 
 #define PROCESS_NAME_SIZE 72
@@ -13,6 +14,7 @@ bool process_name(pid_t pid, char ret[PROCESS_NAME_SIZE]);
 
 /* These return 0 if there is none, or it is not known. */
 pid_t process_parent(pid_t pid);
+uint64_t process_start(pid_t pid); /* In clock ticks since the boot. */
 pid_t process_first_child(pid_t pid);
 dev_t process_terminal(pid_t pid);
 

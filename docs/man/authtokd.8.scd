@@ -63,7 +63,8 @@ account.
 
 The daemon waits 5 seconds for a directory. Meanwhile it serves local accounts
 and stores revocations. Dropping sudo's tickets, *--terminate-user*, and
-starting the daemon wait for the directory, as sudo and systemd do.
+starting the daemon wait for the directory, as sudo and systemd do. So does a
+user of the directory who revokes their own sessions without giving a token.
 
 While a directory is down, its accounts' tokens are refused, as
 *directory-unavailable* or *account-missing*, and nothing is spent. They work

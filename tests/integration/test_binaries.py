@@ -1,8 +1,10 @@
 """What the linker made."""
 
 import graphlib
+import os
 import re
 import subprocess
+from pathlib import Path
 
 import pytest
 
@@ -35,11 +37,12 @@ def test_each_binary_is_hardened(programs, name):
 
 @pytest.mark.parametrize("folders", ["authtokd/*.p", "authtok/authtok.p", "authtok-relay/*.p", "common/*.p",
                                      "pam_authtok/*.p"])
-def test_no_files_call_each_other_in_a_circle(programs, folders):
+def test_no_files_call_each_other_in_a_circle(folders):
     """Includes do not show one, where several files share a header."""
     homes, wants = {}, {}
-    for path in programs.daemon.parents[1].glob(f"{folders}/*.o"):
-        symbols = [line.split()[:2] for line in subprocess.check_output(["nm", "-P", path], text=True).splitlines()]
+    for path in Path(os.environ["AUTHTOK_BUILD"]).glob(f"{folders}/*.o"):
+        listing = subprocess.check_output(["nm", "--portability", path], text=True)
+        symbols = [line.split()[:2] for line in listing.splitlines()]
         homes |= {name: path.name for name, kind in symbols if kind in "TDRB"}
         wants[path.name] = {name for name, kind in symbols if kind == "U"}
     calls = {file: {homes[name] for name in names & homes.keys()} for file, names in wants.items()}

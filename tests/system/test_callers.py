@@ -90,6 +90,15 @@ def test_a_named_caller_checks_tokens_for_its_own_service_and_in_their_scope(acc
         assert not nginx_admits(account, issued.token)
 
 
+def test_doctor_warns_that_such_a_caller_does_not_see_an_account_expire(account):
+    token = issue(account, "nginx").token
+    account.expire()
+    with daemon.configured(CALLERS):
+        assert nginx_admits(account, token) and Case(account, token, "nginx").is_well()
+        assert any("ignores the Unix account's expiry" in finding["message"]
+                   for finding in Case(account, token, "nginx").findings())
+
+
 def test_nobody_else_may_ask_about_that_service(account, other_account):
     token = issue(account, "nginx").token
     with daemon.configured(CALLERS):

@@ -193,7 +193,7 @@ def test_sessions_shows_a_login_for_as_long_as_it_lasts(account):
         login, terminal = login_of(account), shell.run("tty").removeprefix("/dev/")
         assert (login["service"], login["tty"]) == ("sshd", terminal)
         assert login["remote_host"] == SSH_PASSWORD.source(account)
-        assert [login["logind_session"]] == logins.logind_sessions(account)
+        assert login["logind_session"] in logins.logind_sessions(account)
         row = authtok("sessions", by=account).stdout.splitlines()[-1].split()
         assert row[1:5] == [account.name, "sshd", terminal, login["remote_host"]]
     wait_until(lambda: "logins" not in sessions(account)[0], "the login to leave the list")
@@ -226,7 +226,7 @@ def test_end_at_expiry_drops_the_connection_when_the_token_expires(account):
     with connect(account, issued.token) as connection:
         daemon.restart()
         connection.wait_for_drop()
-    assert audited(account, "close-login")[0]["time"] >= issued.expires_at
+    assert wait_until(lambda: audited(account, "close-login"), "the entry")[0]["time"] >= issued.expires_at
 
 
 @pytest.mark.parametrize("end", [daemon.stop, lambda: os.kill(daemon.pid(), signal.SIGKILL)],

@@ -5,7 +5,7 @@ from pathlib import Path
 
 import pytest
 
-from drivers import daemon, logins, polkit
+from drivers import daemon, logins, pam_stack, polkit
 from drivers.accounts import PASSWORD
 from drivers.cli import audited, authtok, authtok_json, issue, sessions
 from drivers.files import temporary_file
@@ -134,6 +134,18 @@ def test_a_login_inside_another_is_ended_alone_or_said_to_stay_open(same_user, a
             else:
                 assert "closed 1 login" in result.stdout
                 inner.wait_for_drop()
+        assert shell.run("echo alive") == "alive"
+
+
+def test_a_host_that_was_orphaned_does_not_take_the_audit_session_around_it_for_its_own(account, tmp_path):
+    issued, gate = issue(account, "console"), logins.Gate(tmp_path)
+    stack = f"@include common-auth\n@include common-session\nsession optional pam_exec.so {gate.script}\n"
+    with pam_stack.service("login", stack), SSH_PASSWORD.shell(account, PASSWORD) as shell:
+        shell.run(f"printf '%s\\n' '{PASSWORD}' {issued.token} | sudo -S setsid --fork "
+                  "pamtester login $USER authenticate open_session &>/dev/null")
+        gate.wait_for_login()
+        assert "inside another login" in authtok("revoke", issued.session_id).stderr
+        gate.open()
         assert shell.run("echo alive") == "alive"
 
 

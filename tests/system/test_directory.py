@@ -74,6 +74,13 @@ def test_another_name_of_the_account_takes_its_token_and_gets_none_of_its_own(re
     assert f'another name of the Unix account "{remote}"' in authtok("issue", shouted.name, check=False).stderr
 
 
+def test_a_local_accounts_token_does_not_open_the_directorys_account_of_that_name(ldap, account):
+    token, namesake = issue(account, "alone").token, DirectoryAccount(account.name)
+    shouted = SimpleNamespace(name=account.name.upper())
+    assert run("id", "-u", shouted.name).stdout == f"{namesake.uid}\n"
+    assert not admits(shouted, token) and admits(account, token)
+
+
 @pytest.mark.parametrize("trouble", ["server_frozen", "nslcd_frozen"])
 def test_a_frozen_directory_holds_up_no_local_token_and_no_revocation(trouble, ldap, remote):
     local, theirs = Account(), issue(remote, "ssh")
@@ -183,6 +190,14 @@ def test_doctor_names_a_frozen_directory_and_does_not_hang(ldap, remote):
     assert "(ldap) does not answer" in found[0]["message"]
 
 
+def test_a_daemon_whose_look_ups_hang_stops_cleanly(ldap, account):
+    daemon.restart()
+    with directory.sources("ldap", "files"), ldap.nslcd_frozen():
+        assert authtok("issue", account.name, check=False).returncode == 3
+        run("systemctl", "stop", daemon.SERVICE)
+        assert daemon.show("Result") == "success"
+
+
 def test_terminate_user_is_stored_at_once_and_carried_out_when_the_directory_is_back(ldap, remote):
     issued, key = issue(remote, "ssh"), remote.authorize_ssh_key()
     with connect(remote, "", options=["-i", key, "-oPreferredAuthentications=publickey"]) as by_key:
@@ -204,6 +219,13 @@ def test_a_source_that_needs_the_network_is_named(ldap):
         fix = assert_finds("nss", '"nis" get no tokens', "PrivateNetwork=no")
         with daemon.unit_with(fix.split("[Service]")[1]):
             assert faults() == []
+
+
+def test_nis_behind_compat_counts_as_a_directory(ldap):
+    with directory.sources("compat"):
+        assert "create it first" in authtok("issue", "alcie", check=False).stderr
+        with temporary_file("/etc/passwd", Path("/etc/passwd").read_text() + "+::::::\n"):
+            assert "directory" in authtok("issue", "alcie", check=False).stderr
 
 
 def test_an_import_binds_accounts_of_the_directory(ldap, tmp_path):

@@ -95,6 +95,14 @@ def test_the_fix_for_an_account_that_cannot_log_in_works(damage, words, account)
     assert refused and case.is_well() and gets_in(account, token)
 
 
+def test_an_account_for_sftp_alone_needs_no_shell(account):
+    case, token = case_of(account)
+    run("usermod", "--shell", "/usr/sbin/nologin", account.name)
+    with temporary_file("/etc/ssh/sshd_config.d/test.conf", "ForceCommand internal-sftp\n"):
+        assert plain(account, token, "sftp", options=["-s"], server=["SetEnv=FOR=sftp"]).returncode == 0
+        assert case.is_well()
+
+
 def test_the_fix_for_a_stopped_sshd_works(account):
     case, token = case_of(account)
     run("systemctl", "stop", "ssh.socket", "ssh.service")

@@ -55,7 +55,7 @@ static Verdict check_name(Flow *flow, const Attempt *attempt, const UserRecord *
         Verdict verdict = account_by_name(flow, attempt->user, &account);
         if (verdict_is_need(verdict))
                 return verdict;
-        if (verdict == VERDICT_OK && streq(account.name, user->name)) {
+        if (verdict == VERDICT_OK && streq(account.name, user->name) && account.uid == user->uid) {
                 flow_audit_user(flow, user->name);
                 return VERDICT_OK;
         }

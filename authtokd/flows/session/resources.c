@@ -65,7 +65,7 @@ static bool find_audit_session(Resource *login) {
             process_is_alive(login->id)) {
                 login->audit_session = id;
                 login->seen_at = login->seen_at ?: clock_awake();
-        } else if (!isempty(login->logind_session))
+        } else if (!isempty(login->logind_session) || login->enclosed)
                 login->audit_session = -1;
         return login->audit_session != 0;
 }

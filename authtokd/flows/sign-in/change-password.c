@@ -4,6 +4,7 @@
 #include "authtokd/flows/session/credential.h"
 #include "authtokd/flows/session/revoke.h"
 #include "authtokd/flows/sign-in/sign-in.h"
+#include "authtokd/flows/user/password-quality.h"
 #include "authtokd/flows/user/password.h"
 #include "authtokd/flows/user/scope.h"
 
@@ -36,6 +37,7 @@ Verdict flow_change_password(Flow *flow, const char *access_token, const char *c
         TRY(rate_limit_refusal(flow, LIMIT_CALLS, credential_of_bearer(flow, access_token, &credential)));
         TRY(flow_check_length(flow, "password", password, PASSWORD_MAX));
         TRY(password_admit(flow, current));
+        TRY(password_quality_prefetch(flow, credential.user.name));
         TRY(prove_current(flow, &credential.user, current, &proven));
         TRY(password_prepare(flow, &proven, password, current, hash));
 

@@ -3,6 +3,7 @@
 #include "authtokd/flows/core/rate-limit.h"
 #include "authtokd/flows/session/revoke.h"
 #include "authtokd/flows/user/lookup.h"
+#include "authtokd/flows/user/password-quality.h"
 #include "authtokd/flows/user/password.h"
 
 Verdict flow_make_reset_code(Flow *flow, const char *name, Code *ret) {
@@ -30,6 +31,7 @@ Verdict flow_reset_password(Flow *flow, const char *code, const char *password) 
         TRY(rate_limit_refusal(flow, LIMIT_CALLS, code_find(flow, code, PURPOSE_RESET, &record, &user)));
         TRY(flow_check_length(flow, "password", password, PASSWORD_MAX));
         TRY(flow_need_hasher(flow));
+        TRY(password_quality_prefetch(flow, user.name));
         TRY(rate_limit_charge_subject(flow, LIMIT_CALLS, user.id, "tries with that code"));
         TRY(password_prepare(flow, &user, password, NULL, hash));
 

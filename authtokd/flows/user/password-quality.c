@@ -20,17 +20,6 @@ static bool could_not_read(void) {
         return true;
 }
 
-/* Under "gecoscheck" the library looks the account up itself, and would hang with its directory. */
-static Verdict check_directory_answers(Flow *flow, pwquality_settings_t *settings, const char *name) {
-        AccountAnswer answer = {};
-        int looks_up = 0;
-
-        pwquality_get_int_value(settings, PWQ_SETTING_GECOS_CHECK, &looks_up);
-        if (looks_up)
-                TRY(account_ask(flow, name, &answer));
-        return answer.status == ACCOUNT_TIMED_OUT ? VERDICT_DIRECTORY_DOWN : VERDICT_OK;
-}
-
 static Verdict check(Flow *flow, const char *password, const char *name) {
         _cleanup_(pwquality_free_settingsp) pwquality_settings_t *settings = pwquality_default_settings();
         char reason[PWQ_MAX_ERROR_MESSAGE_LEN];
@@ -52,7 +41,6 @@ static Verdict check(Flow *flow, const char *password, const char *name) {
                 pwquality_set_int_value(settings, PWQ_SETTING_MIN_LENGTH,
                                         (int) flow->context->config->password_min_length);
 
-        TRY(check_directory_answers(flow, settings, name));
         r = pwquality_check(settings, password, NULL, name, &detail);
         if (could_not_read())
                 return VERDICT_FAULT;
@@ -62,7 +50,22 @@ static Verdict check(Flow *flow, const char *password, const char *name) {
         return VERDICT_OK;
 }
 
+Verdict password_quality_prefetch(Flow *flow, const char *name) {
+        _cleanup_(pwquality_free_settingsp) pwquality_settings_t *settings = pwquality_default_settings();
+        AccountAnswer answer = {};
+        int looks_up = 0;
+
+        if (!settings)
+                return VERDICT_FAULT;
+        (void) pwquality_read_config(settings, NULL, NULL);
+        pwquality_get_int_value(settings, PWQ_SETTING_GECOS_CHECK, &looks_up);
+        if (looks_up)
+                TRY(account_ask(flow, name, &answer));
+        return answer.status == ACCOUNT_TIMED_OUT ? VERDICT_DIRECTORY_DOWN : VERDICT_OK;
+}
+
 Verdict password_check_quality(Flow *flow, const char *password, const char *name) {
+        TRY(password_quality_prefetch(flow, name));
         pthread_mutex_lock(&cracklib_lock);
         Verdict verdict = check(flow, password, name);
         pthread_mutex_unlock(&cracklib_lock);

@@ -232,9 +232,21 @@ class I3lock(Host):
             assert select.select([pipe], [], [], PATIENCE)[0], "i3lock did not lock the screen"
             yield terminal
 
+    def _type(self, terminal, display, secret):
+        """On a busy machine a key can repeat, so it looks at what has arrived, which --debug shows."""
+        for _ in range(5):
+            run("env", f"DISPLAY={display}", "xdotool", "type", "--delay", "6", "--file", "-", stdin=secret)
+            # The mark tells that all has arrived, and is taken back.
+            run("env", f"DISPLAY={display}", "xdotool", "key", "grave")
+            arrived = terminal.expect("current password = (.*)`\n")[1]
+            run("env", f"DISPLAY={display}", "xdotool", "key", "BackSpace" if arrived == secret else "Escape")
+            if arrived == secret:
+                return
+        raise AssertionError(f"i3lock got {arrived}")
+
     def admits(self, account, secret):
         with x_server() as display, self._locked(account, display) as terminal:
-            run("env", f"DISPLAY={display}", "xdotool", "type", "--delay", "6", "--file", "-", stdin=secret)
+            self._type(terminal, display, secret)
             run("env", f"DISPLAY={display}", "xdotool", "key", "Return")
             if terminal.expect("(successfully authenticated)|Authentication failure")[1]:
                 assert terminal.wait() == 0, terminal.screen

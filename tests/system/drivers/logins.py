@@ -110,7 +110,7 @@ def gate(service, anchor, before=False):
     stage = anchor.split("-")[1]
     with tempfile.TemporaryDirectory() as folder:
         made = Gate(folder)
-        with inserted(service, anchor, f"{stage} optional pam_exec.so {made.script}", before):
+        with inserted(service, anchor, f"{stage} optional pam_exec.so seteuid {made.script}", before):
             yield made
 
 
