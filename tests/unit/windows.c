@@ -163,8 +163,26 @@ static void a_crowd_of_addresses_does_not_free_a_uid(void **state) {
         assert_int_equal(guess(*state), VERDICT_RATE_LIMITED);
 }
 
+static void a_request_is_counted_once_against_each_limit_that_it_meets(void **state) {
+        Fixture *fixture = *state;
+
+        fixture->config->windows[LIMIT_CALLS].count = 2;
+        fixture->config->windows[LIMIT_MAIL_REQUESTS].count = 1;
+        for (int request = 0; request < 2; request++) {
+                Flow *flow = fixture_flow(fixture);
+
+                for (int run = 0; run < 3; run++) {
+                        assert_int_equal(rate_limit_charge(flow, LIMIT_CALLS), VERDICT_OK);
+                        assert_int_equal(rate_limit_charge(flow, LIMIT_MAIL_REQUESTS),
+                                         request == 0 ? VERDICT_OK : VERDICT_RATE_LIMITED);
+                }
+        }
+        assert_int_equal(rate_limit_charge(fixture_flow(fixture), LIMIT_CALLS), VERDICT_RATE_LIMITED);
+}
+
 int main(void) {
         const struct CMUnitTest tests[] = {
+                FIXTURE_TEST(a_request_is_counted_once_against_each_limit_that_it_meets),
                 SIGN_IN_TEST(ten_failures_refuse_even_the_right_password_for_fifteen_minutes),
                 FIXTURE_TEST(each_failure_leaves_the_window_at_its_own_time),
                 FIXTURE_TEST(a_refusal_says_when_to_retry_rounded_up),

@@ -44,7 +44,10 @@ typedef struct Caller {
         bool granted[N_ACTIONS];
         const char *denied[N_ACTIONS]; /* Why, once polkit has been asked. */
         const char *stamp;             /* A solved challenge, or NULL. */
-        bool charged;                  /* The limits have let this request in. */
+
+        /* A request is counted once against each limit, however often it is run. */
+        bool charged[N_LIMITS], charged_subject[N_LIMITS];
+        bool paid; /* A stamp has bought it its way past them. */
 } Caller;
 
 /* What all flows share. */

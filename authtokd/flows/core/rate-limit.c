@@ -47,16 +47,17 @@ static Verdict admit(Flow *flow, Limit limit, bool count) {
         SlidingWindows *windows = flow->context->windows;
         Charge charge = charge_for(flow, limit);
 
-        if (flow->caller.charged)
+        if (flow->caller.charged[limit])
                 return VERDICT_OK;
 
         usec_t wait = (count ? windows_charge : windows_peek)(windows, &charge);
-        if (wait > 0 && !redeem(flow, flow->caller.stamp) &&
-            !windows_take_credit(windows, &charge.key, charge.now))
-                return refuse(flow, limit, wait);
-
-        flow->caller.charged = count || wait > 0;
-        return VERDICT_OK;
+        if (wait == 0) {
+                flow->caller.charged[limit] = count;
+                return VERDICT_OK;
+        }
+        flow->caller.paid = flow->caller.paid || redeem(flow, flow->caller.stamp) ||
+                            windows_take_credit(windows, &charge.key, charge.now);
+        return flow->caller.paid ? VERDICT_OK : refuse(flow, limit, wait);
 }
 
 Verdict rate_limit_charge(Flow *flow, Limit limit) {
@@ -70,7 +71,9 @@ Verdict rate_limit_peek(Flow *flow, Limit limit) {
 void rate_limit_refund(Flow *flow, Limit limit) {
         Charge charge = charge_for(flow, limit);
 
-        windows_refund(flow->context->windows, &charge);
+        if (flow->caller.charged[limit])
+                windows_refund(flow->context->windows, &charge);
+        flow->caller.charged[limit] = false;
 }
 
 Verdict rate_limit_refusal(Flow *flow, Limit limit, Verdict verdict) {
@@ -88,9 +91,12 @@ Verdict rate_limit_charge_subject(Flow *flow, Limit limit, const char *subject, 
         Charge charge = charge_for(flow, limit);
         Digest digest = digest_of(subject);
 
+        if (flow->caller.charged_subject[limit])
+                return VERDICT_OK;
         charge.key = (WindowKey){ WINDOW_SUBJECT };
         digest_format(&digest, charge.key.network);
         int64_t seconds = (windows_charge(flow->context->windows, &charge) + SECOND - 1) / SECOND;
+        flow->caller.charged_subject[limit] = seconds == 0;
         if (seconds == 0)
                 return VERDICT_OK;
         return flow_refuse(flow, VERDICT_RATE_LIMITED, "too many %s: retry in %s [retry_after=%" PRIi64 "]",

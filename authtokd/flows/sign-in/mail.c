@@ -46,7 +46,8 @@ Verdict flow_request_mail(Flow *flow, Purpose purpose, const char *email) {
 void mail_request_if_possible(Flow *flow, Purpose purpose, const UserRecord *user) {
         Flow trial = *flow;
 
-        trial.caller.charged = false;
+        /* What was paid for was the registration. */
+        trial.caller.paid = false;
         if (request(&trial, purpose, user) == VERDICT_OK)
                 flow->report.mail_request = trial.report.mail_request;
 }
