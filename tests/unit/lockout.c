@@ -1,5 +1,6 @@
 /* Wrong passwords lock the password of the user they were tried on. */
 
+#include "authtokd/flows/user/password.h"
 #include "tests/unit/fixture.h"
 
 #include "authtokd/flows/admin/users.h"
@@ -120,8 +121,29 @@ static void a_threshold_of_zero_never_locks(void **state) {
         assert_int_equal(sign_in(fixture), VERDICT_OK);
 }
 
+static void a_right_password_clears_no_failure_until_the_proof_is_accepted(void **state) {
+        Fixture *fixture = *state;
+
+        assert_int_equal(fixture_try_password(fixture, FIXTURE_USER, "a guess"), VERDICT_WRONG_PASSWORD);
+        for (int accepted = 0; accepted < 2; accepted++) {
+                Flow *flow = fixture_flow(fixture);
+                TRANSACTION(transaction);
+                UserRecord found, proven;
+
+                assert_int_equal(store_find_user(flow->store, FIXTURE_USER, &found), VERDICT_OK);
+                assert_int_equal(password_prove(flow, &found, FIXTURE_PASSWORD, &transaction, &proven),
+                                 VERDICT_OK);
+                if (accepted)
+                        assert_int_equal(password_accept(flow, &proven), VERDICT_OK);
+                assert_int_equal(store_commit(&transaction), VERDICT_OK);
+                assert_int_equal(fixture_query(fixture, "SELECT failures FROM users"), !accepted);
+                assert_int_equal(flow->caller.charged[LIMIT_FAILURES], !accepted);
+        }
+}
+
 int main(void) {
         const struct CMUnitTest tests[] = {
+                SIGN_IN_TEST(a_right_password_clears_no_failure_until_the_proof_is_accepted),
                 LOCKOUT_TEST(the_fifth_wrong_password_locks_for_fifteen_minutes),
                 LOCKOUT_TEST(a_success_resets_the_count),
                 LOCKOUT_TEST(guesses_during_a_lock_do_not_prolong_it),

@@ -223,6 +223,7 @@ Verdict flow_authenticate_password(Flow *flow, const Attempt *attempt, const cha
         TRY(check_callers_name(flow, attempt->user));
         TRY(account_prefetch(flow, attempt->user));
         TRY(password_prove(flow, found == VERDICT_OK ? &candidate : NULL, password, &transaction, &user));
+        TRY(password_accept(flow, &user));
         return flow_commit(flow, &transaction, attempt_check_sign_in(flow, attempt, &user));
 }
 

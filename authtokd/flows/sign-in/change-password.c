@@ -13,6 +13,7 @@ static Verdict prove_current(Flow *flow, const UserRecord *candidate, const char
         TRANSACTION(transaction);
 
         TRY(password_prove(flow, candidate, current, &transaction, ret));
+        TRY(password_accept(flow, ret));
         return store_commit(&transaction);
 }
 

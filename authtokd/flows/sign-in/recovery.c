@@ -54,7 +54,8 @@ static Verdict begin_as_owner(Flow *flow, const UserRecord *user, const char *pa
         if (!password)
                 return VERDICT_PASSWORD_REQUIRED;
         TRY(password_admit(flow, password));
-        return password_prove(flow, user, password, ret, &proven);
+        TRY(password_prove(flow, user, password, ret, &proven));
+        return password_accept(flow, &proven);
 }
 
 Verdict flow_verify_email(Flow *flow, const char *code, const char *password, UserRecord *ret) {

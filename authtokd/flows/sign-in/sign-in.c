@@ -63,7 +63,8 @@ Verdict sign_in_prove(Flow *flow, const char *name_or_email, const char *passwor
                 return found;
 
         TRY(password_admit(flow, password));
-        return password_prove(flow, found == VERDICT_OK ? &candidate : NULL, password, transaction, ret);
+        TRY(password_prove(flow, found == VERDICT_OK ? &candidate : NULL, password, transaction, ret));
+        return password_accept(flow, ret);
 }
 
 Verdict flow_sign_in(Flow *flow, const char *name_or_email, const char *password,

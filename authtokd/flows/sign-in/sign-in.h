@@ -8,7 +8,7 @@
 Verdict flow_sign_in(Flow *flow, const char *name_or_email, const char *password,
                      const SessionOptions *options, Grant *ret);
 
-/* Finds the user, and goes on as password_prove() does. */
+/* Finds the user, and goes on as password_prove() and password_accept() do. */
 Verdict sign_in_prove(Flow *flow, const char *name_or_email, const char *password, Transaction *transaction,
                       UserRecord *ret);
 

@@ -68,11 +68,9 @@ static Verdict judge(Flow *flow, const UserRecord *candidate, const Trial *trial
         if (!trial->matches)
                 return count_failure(flow, ret);
 
-        if (ret->failures == 0 && isempty(trial->new_hash))
+        if (isempty(trial->new_hash))
                 return VERDICT_OK;
-        ret->failures = 0;
-        if (!isempty(trial->new_hash))
-                TEXT_COPY(trial->new_hash, ret->password_hash);
+        TEXT_COPY(trial->new_hash, ret->password_hash);
         return store_update_user(flow->store, ret);
 }
 
@@ -108,8 +106,17 @@ Verdict password_prove(Flow *flow, const UserRecord *candidate, const char *pass
 
         if (verdict_is_refusal(verdict))
                 return flow_commit(flow, transaction, verdict);
-        rate_limit_refund(flow, LIMIT_FAILURES);
+        if (verdict != VERDICT_OK)
+                rate_limit_refund(flow, LIMIT_FAILURES);
         return verdict;
+}
+
+Verdict password_accept(Flow *flow, UserRecord *user) {
+        rate_limit_refund(flow, LIMIT_FAILURES);
+        if (user->failures == 0)
+                return VERDICT_OK;
+        user->failures = 0;
+        return store_update_user(flow->store, user);
 }
 
 /* The current password is one of those that the history counts. */

@@ -13,6 +13,11 @@ Verdict password_admit(Flow *flow, const char *password);
 Verdict password_prove(Flow *flow, const UserRecord *candidate, const char *password,
                        Transaction *transaction, UserRecord *ret);
 
+/* Ends a proof, in its transaction, once every factor has been checked. Until then the try counts against the
+ * origin, and the user's earlier failures stand: a right password alone must not buy more guesses at another
+ * factor. */
+Verdict password_accept(Flow *flow, UserRecord *user);
+
 /* Judges a new password by libpwquality and by the user's history, and hashes it. The current password is
  * NULL if it is not known. It is slow: call it before the transaction. */
 Verdict password_prepare(Flow *flow, const UserRecord *user, const char *password, const char *current,
