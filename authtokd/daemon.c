@@ -117,13 +117,14 @@ static Verdict update_keys(Request *request) {
 static void on_request_ended(const Report *report, const Caller *caller, Verdict verdict, void *userdata) {
         const Daemon *daemon = userdata;
 
-        closer_notice(daemon->closer, report);
+        closer_notice(daemon->closer, &report->effects);
         if (verdict == VERDICT_TOKEN_REUSED)
                 bus_door_signal_reuse(daemon->bus_door, report->audit.session_id);
-        if (report->mail_request.purpose != PURPOSE_NONE)
-                mail_queue_add(daemon->mail_queue, &report->mail_request, caller);
-        if (report->import_cancelled)
-                cleanup_job_clear_imports(daemon->cleanup_job);
+        FOREACH_EFFECT(effect, &report->effects)
+                if (effect->kind == EFFECT_SEND_MAIL)
+                        mail_queue_add(daemon->mail_queue, &effect->mail, caller);
+                else if (effect->kind == EFFECT_IMPORT_CANCELLED)
+                        cleanup_job_clear_imports(daemon->cleanup_job);
 }
 
 static int on_reload(sd_event_source *source, const struct signalfd_siginfo *signal, void *userdata) {

@@ -106,8 +106,9 @@ static void conclude(Dispatcher *dispatcher, Request *request) {
                 audit_log(&report.audit, verdict);
         if (dispatcher->observer)
                 dispatcher->observer(&report, &caller, verdict, dispatcher->observer_data);
-        if ((audited && !report.audit_stored) || report.session_used) {
-                audit_queue_add(dispatcher->context->audit_queue, &report.audit, report.session_used);
+        bool session_used = effects_have(&report.effects, EFFECT_SESSION_USED);
+        if ((audited && !report.audit_stored) || session_used) {
+                audit_queue_add(dispatcher->context->audit_queue, &report.audit, session_used);
                 schedule_flush(dispatcher);
         }
 }

@@ -26,8 +26,8 @@ static Resource use_sudo(Fixture *fixture, const Grant *grant) {
         assert_int_equal(
                 flow_authenticate(fixture_flow(fixture), &attempt, grant->token.text, &(Admission){}),
                 VERDICT_OK);
-        assert_true(
-                resource_table_find(fixture->context.resources, fixture->flow.report.resources[0], &tickets));
+        assert_true(resource_table_find(fixture->context.resources,
+                                        fixture->flow.report.effects.entries[0].resource, &tickets));
         return tickets;
 }
 
@@ -78,6 +78,24 @@ static void keep_running_comes_too_late_after_a_plain_revocation(void **state) {
         revoke_as(*state, &grant, (Revocation){});
         revoke_as(*state, &grant, (Revocation){ .keep_running = true });
         assert_int_equal(decision_on(*state, &login), CLOSE_NOW);
+}
+
+static void a_flow_can_leave_several_effects_of_one_kind_and_too_many_are_a_fault(void **state) {
+        Fixture *fixture = *state;
+        Grant grants[] = { fixture_issue(fixture, (SessionOptions){}),
+                           fixture_issue(fixture, (SessionOptions){}) };
+        Flow *flow = fixture_flow(fixture);
+        const Effects *effects = &flow->report.effects;
+
+        FOREACH_ELEMENT(grant, grants)
+                assert_int_equal(revoke_session(flow, &grant->session, &(Revocation){}), VERDICT_OK);
+        assert_int_equal(effects->count, 2);
+        assert_string_equal(effects->entries[0].revoked.session_id, grants[0].session.id);
+        assert_string_equal(effects->entries[1].revoked.session_id, grants[1].session.id);
+
+        while (effects->count < EFFECTS_MAX)
+                assert_int_equal(flow_add_effect(flow, &(Effect){ EFFECT_SESSION_USED }), VERDICT_OK);
+        assert_int_equal(revoke_session(flow, &grants[0].session, &(Revocation){}), VERDICT_FAULT);
 }
 
 static void sweep_sessions(Fixture *fixture) {
@@ -147,6 +165,7 @@ static void resource_table_are_read_back_whole_and_a_damaged_file_costs_no_other
 
 int main(void) {
         const struct CMUnitTest tests[] = {
+                FIXTURE_TEST(a_flow_can_leave_several_effects_of_one_kind_and_too_many_are_a_fault),
                 FIXTURE_TEST(expiry_ends_a_login_only_if_that_was_asked_for),
                 FIXTURE_TEST(keep_running_spares_a_login_but_no_sudo_ticket),
                 FIXTURE_TEST(keep_running_comes_too_late_after_a_plain_revocation),

@@ -201,7 +201,7 @@ static void finish(Request *request, Verdict verdict) {
 
         /* A result that says how many sessions were revoked also says how many logins were closed. */
         if (verdict == VERDICT_OK && json_object_get(call->result, "revoked"))
-                closer_await(call->calls->closer, &request->flow.report, on_closed, call);
+                closer_await(call->calls->closer, &request->flow.report.effects, on_closed, call);
         else if (verdict != VERDICT_NEEDS_AUTHORIZATION)
                 end(call, verdict);
         else if (!ask_polkit(call))

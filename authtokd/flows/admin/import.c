@@ -185,6 +185,6 @@ Verdict flow_cancel_import(Flow *flow, int64_t id) {
         ImportRecord import;
 
         TRY(begin_ending(flow, id, &transaction, &import));
-        flow->report.import_cancelled = true;
+        TRY(flow_add_effect(flow, &(Effect){ EFFECT_IMPORT_CANCELLED }));
         return save(flow, &transaction, &import, 0);
 }

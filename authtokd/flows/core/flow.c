@@ -3,6 +3,7 @@
 #include <stdarg.h>
 #include <stdio.h>
 
+#include "authtokd/base/log.h"
 #include "common/util/text.h"
 
 Caller caller_from_uid(uid_t uid) {
@@ -41,6 +42,24 @@ Verdict flow_refuse_on_record(Flow *flow, Verdict verdict, const char *format, .
         va_end(arguments);
         TEXT_COPY(flow->report.message, flow->report.audit.detail);
         return verdict;
+}
+
+bool effects_have(const Effects *effects, EffectKind kind) {
+        FOREACH_EFFECT(effect, effects)
+                if (effect->kind == kind)
+                        return true;
+        return false;
+}
+
+Verdict flow_add_effect(Flow *flow, const Effect *effect) {
+        Effects *effects = &flow->report.effects;
+
+        if (effects->count == EFFECTS_MAX) {
+                log_error("A flow has more than %d effects. This is a bug.", EFFECTS_MAX);
+                return VERDICT_FAULT;
+        }
+        effects->entries[effects->count++] = *effect;
+        return VERDICT_OK;
 }
 
 Verdict flow_authorize(Flow *flow, Action action) {
@@ -105,7 +124,7 @@ Verdict flow_begin(Flow *flow, Transaction *ret) {
 static bool is_administrators_revocation(const Flow *flow) {
         const Caller *caller = &flow->caller;
 
-        return !isempty(flow->report.revoked.user_id) &&
+        return effects_have(&flow->report.effects, EFFECT_REVOKED) &&
                (caller->privileged || caller->granted[ACTION_MANAGE_SESSIONS] ||
                 caller->granted[ACTION_MANAGE_USERS]);
 }

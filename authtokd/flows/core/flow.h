@@ -87,19 +87,46 @@ typedef struct MailRequest {
         char email[EMAIL_MAX + 1];
 } MailRequest;
 
+typedef enum EffectKind {
+        EFFECT_REVOKED,      /* Their resources may have to end now. */
+        EFFECT_NEW_RESOURCE, /* It is to be watched. */
+        EFFECT_SEND_MAIL,
+        EFFECT_SESSION_USED,     /* The audit record's session gets a new time of last use. */
+        EFFECT_IMPORT_CANCELLED, /* Its rows are to be swept away. */
+} EffectKind;
+
+/* Work that a flow leaves to be done after it, on the loop. */
+typedef struct Effect {
+        EffectKind kind;
+        union {
+                Revoked revoked;
+                char resource[RESOURCE_ID_SIZE];
+                MailRequest mail;
+        };
+} Effect;
+
+#define EFFECTS_MAX 6
+
+typedef struct Effects {
+        size_t count;
+        Effect entries[EFFECTS_MAX];
+} Effects;
+
+#define FOREACH_EFFECT(effect, effects)                                                                     \
+        for (const Effect *(effect) = (effects)->entries; (effect) < (effects)->entries + (effects)->count; \
+             (effect)++)
+
+bool effects_have(const Effects *effects, EffectKind kind);
+
 /* What a flow leaves besides its verdict. */
 typedef struct Report {
         char message[512]; /* For the caller. */
         Action wanted;     /* With VERDICT_NEEDS_AUTHORIZATION. */
         AuditRecord audit; /* Recorded with the verdict, if it has an event. */
         bool audit_stored;
-        int64_t first_extra_record;          /* The ID of the first record from flow_audit_extra(), or 0. */
-        MetricKind metric;                   /* What it counts as in the metrics. */
-        bool session_used;                   /* Asks for the session's time of last use to be set. */
-        Revoked revoked;                     /* Whose resources may have to end now. */
-        char resources[2][RESOURCE_ID_SIZE]; /* Those that are new. */
-        MailRequest mail_request;
-        bool import_cancelled;
+        int64_t first_extra_record; /* The ID of the first record from flow_audit_extra(), or 0. */
+        MetricKind metric;
+        Effects effects;
 } Report;
 
 typedef struct Flow Flow;
@@ -121,6 +148,8 @@ void caller_set_origin_uid(Caller *caller, uid_t uid);
 
 /* Returns the verdict, with a message for the caller. */
 Verdict flow_refuse(Flow *flow, Verdict verdict, const char *format, ...) _printf_(3, 4);
+
+Verdict flow_add_effect(Flow *flow, const Effect *effect);
 
 Verdict flow_authorize(Flow *flow, Action action);
 

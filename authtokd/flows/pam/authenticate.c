@@ -179,9 +179,9 @@ Verdict flow_authenticate(Flow *flow, const Attempt *attempt, const char *secret
                 credential.session.last_used_at = flow->now.wall;
                 TRY(store_update_session(flow->store, &credential.session));
                 TRY(flow_commit(flow, &transaction, VERDICT_OK));
-        }
+        } else
+                TRY(flow_add_effect(flow, &(Effect){ EFFECT_SESSION_USED }));
 
-        flow->report.session_used = !counted;
         ret->spent_use = counted;
         TEXT_COPY(credential.session.id, ret->session_id);
         return VERDICT_OK;

@@ -23,18 +23,19 @@ Verdict resource_add(Flow *flow, Resource *resource, const char *session_id, con
         TEXT_COPY(user->name, resource->user);
         resource->created_at = flow->now.wall;
 
+        Effect added = { EFFECT_NEW_RESOURCE };
+        TEXT_COPY(resource->id, added.resource);
         TRY(resource_table_put(flow->context->resources, resource));
-        TEXT_COPY(resource->id, flow->report.resources[!isempty(flow->report.resources[0])]);
-        return VERDICT_OK;
+        return flow_add_effect(flow, &added);
 }
 
-Verdict resource_add_processes(Flow *flow, const UserRecord *user) {
+Verdict resource_add_processes(Flow *flow, const char *session_id, const UserRecord *user) {
         Resource processes = { .kind = RESOURCE_PROCESSES,
                                .uid = user->uid,
                                .expires_at = flow->now.steady + TERMINATE_USER_WITHIN };
 
         snprintf(processes.id, sizeof processes.id, "user-%" PRIi64, user->uid);
-        return resource_add(flow, &processes, flow->report.revoked.session_id, user);
+        return resource_add(flow, &processes, session_id, user);
 }
 
 static bool logind_knows(const char *session) {

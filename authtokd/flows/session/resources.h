@@ -13,7 +13,7 @@ Verdict resource_add_login(Flow *flow, Resource *login, bool made_logind_session
                            const UserRecord *user);
 
 /* Has everything ended that runs as the user. */
-Verdict resource_add_processes(Flow *flow, const UserRecord *user);
+Verdict resource_add_processes(Flow *flow, const char *session_id, const UserRecord *user);
 
 /* Notes which logind session and audit session a login's host is in. Returns false if that is no news. */
 bool login_locate(Resource *login);

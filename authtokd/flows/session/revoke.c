@@ -7,9 +7,16 @@
 #include "authtokd/flows/user/lookup.h"
 #include "common/util/text.h"
 
+static Verdict note_revoked(Flow *flow, const char *user_id, const char *session_id) {
+        Effect effect = { EFFECT_REVOKED };
+
+        TEXT_COPY(user_id, effect.revoked.user_id);
+        TEXT_COPY(session_id, effect.revoked.session_id);
+        return flow_add_effect(flow, &effect);
+}
+
 Verdict revoke_session(Flow *flow, SessionRecord *session, Revocation *revocation) {
-        TEXT_COPY(session->user_id, flow->report.revoked.user_id);
-        TEXT_COPY(session->id, flow->report.revoked.session_id);
+        TRY(note_revoked(flow, session->user_id, session->id));
         if (session->revoked_at != 0 && !session->keep_running)
                 return VERDICT_OK;
 
@@ -23,10 +30,7 @@ Verdict revoke_session(Flow *flow, SessionRecord *session, Revocation *revocatio
 Verdict revoke_sessions_of(Flow *flow, const UserRecord *user, SessionChoice choice, Revocation *revocation) {
         int64_t before, after;
 
-        /* A user who is bound anew changes ID in mid-flow, and the logins are the old one's. */
-        if (isempty(flow->report.revoked.user_id))
-                TEXT_COPY(user->id, flow->report.revoked.user_id);
-
+        TRY(note_revoked(flow, user->id, ""));
         TRY(store_count_live_sessions(flow->store, user->id, &flow->now, &before));
         TRY(store_revoke_sessions(flow->store, user->id, choice, revocation->keep_running, &flow->now));
         TRY(store_count_live_sessions(flow->store, user->id, &flow->now, &after));
@@ -54,7 +58,7 @@ static Verdict commit(Flow *flow, Transaction *transaction, const UserRecord *us
 
         /* Whether the uid is still the user's is asked later, since a revocation waits for no directory. */
         if (asked->terminate_user && user->uid != NOT_BOUND)
-                return resource_add_processes(flow, user);
+                return resource_add_processes(flow, flow->report.audit.session_id, user);
         return VERDICT_OK;
 }
 

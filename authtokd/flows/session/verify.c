@@ -36,7 +36,8 @@ Verdict flow_verify(Flow *flow, const char *secret, const VerifyOptions *options
 
         /* An application verifies at every request, which would drown the trail. */
         flow_audit(flow, "", NULL);
-        flow->report.session_used = !isempty(ret->session.audience) &&
-                                    flow->now.wall - ret->session.last_used_at > LAST_USE_PRECISION;
-        return VERDICT_OK;
+        if (isempty(ret->session.audience) ||
+            flow->now.wall - ret->session.last_used_at <= LAST_USE_PRECISION)
+                return VERDICT_OK;
+        return flow_add_effect(flow, &(Effect){ EFFECT_SESSION_USED });
 }

@@ -28,9 +28,9 @@ static Verdict request(Flow *flow, Purpose purpose, const UserRecord *addressed)
         TRY(rate_limit_charge_subject(flow, LIMIT_MAILS_PER_ADDRESS, addressed->email_key,
                                       "requests for mail to that address"));
 
-        flow->report.mail_request.purpose = purpose;
-        TEXT_COPY(addressed->email, flow->report.mail_request.email);
-        return VERDICT_OK;
+        Effect effect = { EFFECT_SEND_MAIL, .mail.purpose = purpose };
+        TEXT_COPY(addressed->email, effect.mail.email);
+        return flow_add_effect(flow, &effect);
 }
 
 Verdict flow_request_mail(Flow *flow, Purpose purpose, const char *email) {
@@ -49,7 +49,7 @@ void mail_request_if_possible(Flow *flow, Purpose purpose, const UserRecord *use
         /* What was paid for was the registration. */
         trial.caller.paid = false;
         if (request(&trial, purpose, user) == VERDICT_OK)
-                flow->report.mail_request = trial.report.mail_request;
+                flow->report.effects = trial.report.effects;
 }
 
 static Verdict check_recipient(const UserRecord *user, Purpose purpose) {

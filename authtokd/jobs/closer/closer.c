@@ -19,21 +19,21 @@
 
 typedef struct Watch {
         CloseJob job;
-        Request judging;
+        Request request;
         Closer *closer;
         TAILQ_ENTRY(Watch) link;
         sd_event_source *timer;
         char id[RESOURCE_ID_SIZE];
         CloseCheck check;
         usec_t since, failing_since; /* Uptime. */
-        bool being_judged, busy, queued, failure_audited;
+        bool being_checked, busy, queued, failure_audited;
 } Watch;
 
 typedef struct Wait {
         Closer *closer;
         TAILQ_ENTRY(Wait) link;
         sd_event_source *timer;
-        Revoked revoked;
+        Effects effects;
         ClosingTally tally;
         ClosingDone *done;
         void *userdata;
@@ -54,22 +54,26 @@ struct Closer {
         for (__typeof__(TAILQ_FIRST(list))(element) = TAILQ_FIRST(list), element##_next; \
              (element) && (element##_next = TAILQ_NEXT(element, link), true); (element) = element##_next)
 
-static bool concerns(const Revoked *revoked, const Watch *watch) {
+static bool concerns(const Effects *effects, const Watch *watch) {
         const Resource *resource = &watch->check.resource;
 
-        return streq(revoked->user_id, resource->user_id) &&
-               (isempty(revoked->session_id) || streq(revoked->session_id, resource->session_id));
+        FOREACH_EFFECT(effect, effects)
+                if (effect->kind == EFFECT_REVOKED && streq(effect->revoked.user_id, resource->user_id) &&
+                    (isempty(effect->revoked.session_id) ||
+                     streq(effect->revoked.session_id, resource->session_id)))
+                        return true;
+        return false;
 }
 
 static bool is_on_first_try(const Watch *watch) {
-        return (watch->being_judged || watch->busy || watch->queued) && !watch->job.force;
+        return (watch->being_checked || watch->busy || watch->queued) && !watch->job.force;
 }
 
 /* Returns NULL unless something is known to be left of it. */
 static const char *why_left(const Watch *watch) {
         if (is_on_first_try(watch))
-                return watch->being_judged ? "the directory of Unix accounts has not answered yet"
-                                           : "logind or systemd has not answered yet";
+                return watch->being_checked ? "the directory of Unix accounts has not answered yet"
+                                            : "logind or systemd has not answered yet";
 
         bool all_told = watch->job.swept || watch->check.resource.audit_session <= 0;
         return watch->failing_since == 0 || (watch->job.force && all_told) ? NULL : watch->job.failure;
@@ -77,7 +81,7 @@ static const char *why_left(const Watch *watch) {
 
 static void wait_end(Wait *wait) {
         FOREACH_SAFE(watch, &wait->closer->watches) {
-                const char *why = concerns(&wait->revoked, watch) ? why_left(watch) : NULL;
+                const char *why = concerns(&wait->effects, watch) ? why_left(watch) : NULL;
 
                 if (!why)
                         continue;
@@ -96,7 +100,7 @@ static void end_finished_waits(Closer *closer) {
                 bool finished = true;
 
                 FOREACH_SAFE(watch, &closer->watches)
-                        finished = finished && !(concerns(&wait->revoked, watch) && is_on_first_try(watch));
+                        finished = finished && !(concerns(&wait->effects, watch) && is_on_first_try(watch));
                 if (finished)
                         wait_end(wait);
         }
@@ -179,7 +183,7 @@ static void succeed(Watch *watch) {
         }
 
         FOREACH_SAFE(wait, &watch->closer->waits) {
-                if (!concerns(&wait->revoked, watch))
+                if (!concerns(&wait->effects, watch))
                         continue;
                 wait->tally.n_closed += kind == RESOURCE_LOGIN;
                 if (!isempty(part_left))
@@ -244,7 +248,7 @@ static void start_job(Watch *watch) {
 
 static void tell_of_polkit(const Watch *watch) {
         FOREACH_SAFE(wait, &watch->closer->waits)
-                if (concerns(&wait->revoked, watch) && wait->tally.polkit_keeps_for < watch->check.time_left)
+                if (concerns(&wait->effects, watch) && wait->tally.polkit_keeps_for < watch->check.time_left)
                         wait->tally.polkit_keeps_for = watch->check.time_left;
 }
 
@@ -267,21 +271,21 @@ static void end(Watch *watch) {
                 start_job(watch);
 }
 
-static Watch *watch_of(Request *judging) {
-        return (Watch *) (void *) ((char *) judging - offsetof(Watch, judging));
+static Watch *watch_of(Request *request) {
+        return (Watch *) (void *) ((char *) request - offsetof(Watch, request));
 }
 
-static Verdict run_judge(Request *request) {
+static Verdict run_check(Request *request) {
         Watch *watch = watch_of(request);
 
         return flow_check_resource(&request->flow, watch->id, &watch->check);
 }
 
-static void finish_judge(Request *request, Verdict verdict) {
+static void finish_check(Request *request, Verdict verdict) {
         Watch *watch = watch_of(request);
         Closer *closer = watch->closer;
 
-        watch->being_judged = false;
+        watch->being_checked = false;
         if (verdict == VERDICT_DIRECTORY_DOWN) {
                 TEXT_COPY("the directory of Unix accounts does not answer", watch->job.failure);
                 retry(watch, NULL);
@@ -303,11 +307,11 @@ static void finish_judge(Request *request, Verdict verdict) {
 static void look(Watch *watch) {
         sd_event_source_set_enabled(watch->timer, SD_EVENT_OFF);
         watch->queued = false;
-        watch->being_judged = true;
-        watch->judging = (Request){ .flow.caller = caller_from_uid(getuid()),
-                                    .run = run_judge,
-                                    .finish = finish_judge };
-        dispatch(watch->closer->dispatcher, &watch->judging);
+        watch->being_checked = true;
+        watch->request = (Request){ .flow.caller = caller_from_uid(getuid()),
+                                    .run = run_check,
+                                    .finish = finish_check };
+        dispatch(watch->closer->dispatcher, &watch->request);
 }
 
 static int on_timer(sd_event_source *source, uint64_t time, void *userdata) {
@@ -347,32 +351,32 @@ static void start_watching(Closer *closer, const Resource *resource) {
                   resource->session_id);
 }
 
-void closer_notice(Closer *closer, const Report *report) {
+void closer_notice(Closer *closer, const Effects *effects) {
         Resource added;
 
-        FOREACH_ELEMENT(id, report->resources)
-                if (!isempty(*id) && resource_table_find(closer->resources, *id, &added))
+        FOREACH_EFFECT(effect, effects)
+                if (effect->kind == EFFECT_NEW_RESOURCE &&
+                    resource_table_find(closer->resources, effect->resource, &added))
                         start_watching(closer, &added);
-        if (isempty(report->revoked.user_id))
+        if (!effects_have(effects, EFFECT_REVOKED))
                 return;
 
         /* All are marked first, so that no wait ends between two of them. */
         FOREACH_SAFE(watch, &closer->watches)
-                if (concerns(&report->revoked, watch) && !watch->being_judged && !watch->busy &&
-                    !watch->job.force)
+                if (concerns(effects, watch) && !watch->being_checked && !watch->busy && !watch->job.force)
                         watch->queued = true;
         FOREACH_SAFE(watch, &closer->watches)
-                if (concerns(&report->revoked, watch) && watch->queued && !watch->job.force)
+                if (concerns(effects, watch) && watch->queued && !watch->job.force)
                         look(watch);
 }
 
-void closer_await(Closer *closer, const Report *report, ClosingDone *done, void *userdata) {
+void closer_await(Closer *closer, const Effects *effects, ClosingDone *done, void *userdata) {
         Wait *wait = malloc(sizeof *wait);
-        /* done() may free the report. */
-        Report own = *report;
+        /* done() may free them. */
+        Effects own = *effects;
 
         if (wait) {
-                *wait = (Wait){ closer, .revoked = own.revoked, .done = done, .userdata = userdata };
+                *wait = (Wait){ closer, .effects = own, .done = done, .userdata = userdata };
                 TAILQ_INSERT_TAIL(&closer->waits, wait, link);
                 (void) sd_event_add_time_relative(closer->event, &wait->timer, CLOCK_MONOTONIC, WAIT_MAX,
                                                   MSEC, on_wait_over, wait);

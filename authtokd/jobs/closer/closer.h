@@ -1,7 +1,7 @@
 #pragma once
 
-/* Watches every resource, and ends those that flow_check_resource() condemns, however many tries that takes.
- * It runs on the loop, with a connection to the bus of its own. */
+/* Watches every resource, and ends those that flow_check_resource() says must end, however many tries that
+ * takes. It runs on the loop, with a connection to the bus of its own. */
 
 #include "authtokd/dispatch/dispatcher.h"
 
@@ -12,8 +12,8 @@ Closer *closer_new(sd_event *event, Dispatcher *dispatcher, ResourceTable *resou
 /* Ends the waits. What is left to close is taken up again at the next start. */
 void closer_free(Closer *closer);
 
-/* Acts on the resource that a flow added, and on what it revoked. */
-void closer_notice(Closer *closer, const Report *report);
+/* Acts on the resources that a flow added, and on what it revoked. */
+void closer_notice(Closer *closer, const Effects *effects);
 
 typedef struct ClosingTally {
         int64_t n_closed, n_not_closed; /* Logins. */
@@ -24,4 +24,4 @@ typedef struct ClosingTally {
 typedef void ClosingDone(const ClosingTally *tally, void *userdata);
 
 /* As closer_notice(), and tells how the first tries went, within 2 s. May call done() before it returns. */
-void closer_await(Closer *closer, const Report *report, ClosingDone *done, void *userdata);
+void closer_await(Closer *closer, const Effects *effects, ClosingDone *done, void *userdata);
