@@ -12,14 +12,11 @@
  * size is in the configuration. */
 static const struct {
         const char *name;
-        Verdict need;
         size_t n_threads, queue_max;
 } workers[N_WORKERS] = {
-        [WORKER_WRITER] = { "writer", VERDICT_NEEDS_WRITER, 1, 8192 },
-        [WORKER_HASHER] = { "hasher", VERDICT_NEEDS_HASHER, 1, 2 },
-        [WORKER_READER] = { "reader", VERDICT_NEEDS_READER, 1, 1024 },
-        [WORKER_MAILER] = { "mailer", VERDICT_NEEDS_MAILER, 4, 2048 },
-        [WORKER_PROVIDER] = { "provider", VERDICT_NEEDS_PROVIDER, 8, 128 },
+        [WORKER_WRITER] = { "writer", 1, 8192 },    [WORKER_HASHER] = { "hasher", 1, 2 },
+        [WORKER_READER] = { "reader", 1, 1024 },    [WORKER_MAILER] = { "mailer", 4, 2048 },
+        [WORKER_PROVIDER] = { "provider", 8, 128 },
 };
 
 typedef struct Flush {
@@ -58,15 +55,11 @@ static void execute(Dispatcher *dispatcher, Request *request, Store *store, Work
         flow->accounts = &request->accounts;
         flow->now = tick(dispatcher);
         flow->report = (Report){};
-        request->verdict = store && store_check(store) == VERDICT_OK ? request->run(request) : VERDICT_FAULT;
-}
-
-/* WORKER_LOOP, unless the verdict asks for another. */
-static Worker worker_for(Verdict verdict) {
-        for (Worker worker = WORKER_WRITER; worker < N_WORKERS; worker++)
-                if (workers[worker].need == verdict)
-                        return worker;
-        return WORKER_LOOP;
+        request->verdict = VERDICT_FAULT;
+        if (store && store_check(store) == VERDICT_OK) {
+                flow->commits_before = store_commits(store);
+                request->verdict = flow_check_rerun(flow, request->run(request));
+        }
 }
 
 static void execute_in_pool(Request *request, Store *store, void *dispatcher) {
@@ -138,6 +131,7 @@ static void run_on_loop(Request *request, void *userdata) {
 
 void dispatch(Dispatcher *dispatcher, Request *request) {
         request->began_at = clock_uptime();
+        request->flow.workers_tried = request->flow.n_lookup_rounds = 0;
         run_on_loop(request, dispatcher);
 }
 

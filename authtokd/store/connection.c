@@ -37,6 +37,15 @@ static Verdict check_file(Store *store, StoreMode mode) {
         return VERDICT_FAULT;
 }
 
+static int count_commit(void *store) {
+        ((Store *) store)->n_commits++;
+        return 0;
+}
+
+uint64_t store_commits(const Store *store) {
+        return store->n_commits;
+}
+
 static Verdict configure(Store *store, StoreMode mode) {
         /* In WAL mode readers never wait for a writer, and only FULL syncs at every commit. */
         static const char settings[] = "PRAGMA journal_mode = WAL; PRAGMA synchronous = FULL;"
@@ -48,6 +57,7 @@ static Verdict configure(Store *store, StoreMode mode) {
         /* Until the store is known to be ours, not even closing it may write to it. */
         sqlite3_db_config(store->db, SQLITE_DBCONFIG_NO_CKPT_ON_CLOSE, 1, NULL);
         sqlite3_db_config(store->db, SQLITE_DBCONFIG_DEFENSIVE, 1, NULL);
+        sqlite3_commit_hook(store->db, count_commit, store);
         sqlite3_busy_timeout(store->db, 1000);
         TRY(check_file(store, mode));
         TRY(schema_check(store, &current, &empty));

@@ -15,6 +15,7 @@ struct Store {
         sqlite3 *db;
         char *path;
         ino_t inode;
+        uint64_t n_commits;
         off_t size; /* When it was last checked. */
         struct {
                 const char *sql;

@@ -21,6 +21,9 @@ void store_close(Store *store);
 /* Notices a store that was overwritten, cut short or removed, of which the cache would still give answers. */
 Verdict store_check(Store *store);
 
+/* How often this connection has committed a write, with or without a transaction. */
+uint64_t store_commits(const Store *store);
+
 typedef struct Transaction {
         Store *store;
         bool urgent; /* It may use the room that is kept for when the disk is full. */

@@ -54,14 +54,13 @@ static Verdict run(const char *name, const json_t *arguments, Caller caller, jso
         Verdict verdict = VERDICT_OK;
 
         scene->caller = caller;
+        scene->flow.workers_tried = 0;
         do {
                 Flow *flow = fixture_flow(scene);
 
-                flow->worker = verdict == VERDICT_OK             ? WORKER_LOOP
-                               : verdict == VERDICT_NEEDS_HASHER ? WORKER_HASHER
-                               : verdict == VERDICT_NEEDS_READER ? WORKER_READER
-                                                                 : WORKER_WRITER;
-                verdict = find_handler(name)(flow, arguments, ret);
+                flow->worker = worker_for(verdict);
+                flow->commits_before = store_commits(flow->store);
+                verdict = flow_check_rerun(flow, find_handler(name)(flow, arguments, ret));
         } while (verdict_is_need(verdict));
         return verdict;
 }

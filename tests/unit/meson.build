@@ -25,6 +25,7 @@ foreach name : [
         'migration',
         'networks',
         'refresh',
+        'reruns',
         'resources',
         'rotation',
         'scope',

@@ -6,6 +6,9 @@
 #include "authtokd/base/log.h"
 #include "common/util/text.h"
 
+/* No flow needs more than a few accounts one after another. */
+#define LOOKUP_ROUNDS_MAX 16
+
 Caller caller_from_uid(uid_t uid) {
         Caller caller = { .uid = uid, .privileged = uid == 0 || uid == getuid() };
 
@@ -112,6 +115,44 @@ Verdict flow_audit_extra(Flow *flow, const UserRecord *user, AuditRecord *record
         return VERDICT_OK;
 }
 
+Worker worker_for(Verdict verdict) {
+        static const Worker workers[N_VERDICTS] = {
+                [VERDICT_NEEDS_WRITER] = WORKER_WRITER,     [VERDICT_NEEDS_HASHER] = WORKER_HASHER,
+                [VERDICT_NEEDS_READER] = WORKER_READER,     [VERDICT_NEEDS_MAILER] = WORKER_MAILER,
+                [VERDICT_NEEDS_PROVIDER] = WORKER_PROVIDER,
+        };
+
+        return workers[verdict];
+}
+
+static const char *why_not_rerun(Flow *flow, Verdict need) {
+        unsigned worker = 1U << worker_for(need);
+
+        if (store_commits(flow->store) != flow->commits_before ||
+            effects_have(&flow->report.effects, EFFECT_NEW_RESOURCE))
+                return "after it had changed something";
+        if (need == VERDICT_NEEDS_AUTHORIZATION)
+                return NULL;
+        if (need == VERDICT_NEEDS_ACCOUNT) {
+                /* It starts again on the loop, and may go the same way once more. */
+                flow->workers_tried = 0;
+                return ++flow->n_lookup_rounds > LOOKUP_ROUNDS_MAX ? "for accounts without end" : NULL;
+        }
+        if (flow->workers_tried & worker)
+                return "on a worker where it has run already";
+        flow->workers_tried |= worker;
+        return NULL;
+}
+
+Verdict flow_check_rerun(Flow *flow, Verdict verdict) {
+        const char *why = verdict_is_need(verdict) ? why_not_rerun(flow, verdict) : NULL;
+
+        if (!why)
+                return verdict;
+        log_error("A flow (%s) asked to be run again %s. This is a bug.", flow->report.audit.event, why);
+        return VERDICT_FAULT;
+}
+
 Verdict flow_begin(Flow *flow, Transaction *ret) {
         if (flow->worker == WORKER_LOOP)
                 return VERDICT_NEEDS_WRITER;
@@ -189,5 +230,7 @@ Verdict flow_catch_up(Flow *flow) {
         /* Even with none waiting: the writer may have taken them, and not yet have committed. */
         if (flow_begin(flow, &transaction) == VERDICT_OK && !audit_queue_is_empty(flow->context->audit_queue))
                 (void) commit_waiting(flow, &transaction);
+        /* That was others' work, and does no harm if it is done again. */
+        flow->commits_before = store_commits(flow->store);
         return VERDICT_OK;
 }

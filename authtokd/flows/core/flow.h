@@ -6,7 +6,7 @@
  * Every flow starts on the event loop, where it may only read. When it needs more (to write, to hash a
  * password, a Unix account, the relay, or polkit's word) it returns a VERDICT_NEEDS_ verdict and is run again
  * from the top. So a flow changes nothing before flow_begin(), and reads again after it whatever it is about
- * to change. */
+ * to change. flow_check_rerun() holds it to that. */
 
 #include <sys/types.h>
 
@@ -139,7 +139,10 @@ struct Flow {
         Caller caller;
         Report report;
         AccountAnswers *accounts; /* NULL where there is no loop to hold up, and a look-up may wait. */
-        bool dry_run;             /* flow_commit() commits nothing. */
+        uint64_t commits_before;  /* The store's count when this run began. */
+        unsigned workers_tried;   /* A bit for each. */
+        unsigned n_lookup_rounds;
+        bool dry_run;                              /* flow_commit() commits nothing. */
         bool (*caller_has_left)(const Flow *flow); /* May be NULL. */
 };
 
@@ -172,6 +175,13 @@ Verdict flow_audit_extra(Flow *flow, const UserRecord *user, AuditRecord *record
 static inline Verdict flow_need_hasher(const Flow *flow) {
         return flow->worker == WORKER_HASHER ? VERDICT_OK : VERDICT_NEEDS_HASHER;
 }
+
+/* WORKER_LOOP, unless the verdict asks for another. */
+Worker worker_for(Verdict verdict);
+
+/* Takes the verdict of a run. A need becomes a loud fault if the flow has changed something already, or is
+ * going round in circles. */
+Verdict flow_check_rerun(Flow *flow, Verdict verdict);
 
 Verdict flow_begin(Flow *flow, Transaction *ret);
 
