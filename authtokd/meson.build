@@ -5,6 +5,7 @@ libauthtokd = static_library(
         'authtokd',
         files(
                 'base/clock.c',
+                'base/events.c',
                 'base/log.c',
                 'base/verdict.c',
                 'config/config.c',

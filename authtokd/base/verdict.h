@@ -4,7 +4,8 @@
 
 #include <stdbool.h>
 
-/* How a request ended, or what it needs to go on. */
+/* How a request ended, or what it needs to go on. Each has a row in verdict.c, and their order means nothing.
+ */
 typedef enum Verdict {
         VERDICT_OK,
 
@@ -88,7 +89,15 @@ typedef enum Verdict {
         N_VERDICTS,
 } Verdict;
 
+typedef enum VerdictKind {
+        KIND_UNDECIDED, /* The daemon could not apply the rules. */
+        KIND_OK,
+        KIND_NEED,
+        KIND_REFUSAL, /* The rules said no. */
+} VerdictKind;
+
 typedef struct VerdictInfo {
+        VerdictKind kind;
         const char *reason; /* For the audit trail. */
         const char *bus_error;
         const char *message; /* For the caller, unless the flow has a better one. */
@@ -97,12 +106,11 @@ typedef struct VerdictInfo {
 const VerdictInfo *verdict_info(Verdict verdict);
 
 static inline bool verdict_is_need(Verdict verdict) {
-        return verdict >= VERDICT_NEEDS_WRITER && verdict <= VERDICT_NEEDS_AUTHORIZATION;
+        return verdict != VERDICT_OK && verdict_info(verdict)->kind == KIND_NEED;
 }
 
-/* Whether the rules said no, as opposed to the daemon being unable to apply them. */
 static inline bool verdict_is_refusal(Verdict verdict) {
-        return verdict >= VERDICT_INVALID_ARGUMENT;
+        return verdict != VERDICT_OK && verdict_info(verdict)->kind == KIND_REFUSAL;
 }
 
 /* Whether there is an answer, be it yes or no. */

@@ -6,11 +6,13 @@
 #include <sysexits.h>
 #include <time.h>
 
+#include "authtokd/base/events.h"
 #include "authtokd/base/log.h"
 #include "authtokd/crypto/key-file.h"
 #include "authtokd/offline/archive.h"
 #include "authtokd/offline/offline.h"
 #include "build-config.h"
+#include "common/util/text.h"
 
 static off_t receive_file(const Scratch *scratch, const char *name, off_t size,
                           crypto_hash_sha256_state *hash) {
@@ -46,10 +48,11 @@ static bool unpack(const Scratch *scratch) {
 }
 
 static Verdict prepare_store(Store *store, RestoreMode mode, int64_t last_id) {
-        AuditRecord record = { .event = "restore", .origin = "uid:0" };
+        AuditRecord record = { .origin = "uid:0" };
         TRANSACTION(transaction);
         Instant then;
 
+        TEXT_COPY(event_name(EVENT_RESTORE), record.event);
         TRY(store_check_integrity(store));
         TRY(store_begin(store, &transaction));
         TRY(store_load_instant(store, &then));

@@ -5,7 +5,6 @@
 #include <sys/queue.h>
 
 #include "authtokd/base/log.h"
-#include "authtokd/base/message-ids.h"
 #include "common/util/text.h"
 
 /* Refusals may take only half, so that a flood of them cannot keep a success out. */
@@ -133,38 +132,16 @@ void audit_complete(AuditRecord *record, usec_t wall, const char *origin, Verdic
         TEXT_COPY(verdict_info(verdict)->reason, record->reason);
 }
 
-static const char *message_id(const AuditRecord *record, Verdict verdict) {
-        static const struct {
-                const char *events, *id;
-        } successes[] = {
-                { "authenticate login issue refresh rotate", MESSAGE_GRANTED },
-                { "revoke logout evict disable-user remove-user change-password reset-password",
-                  MESSAGE_REVOKED },
-                { "register add-user set-user enable-user unlock-user rotate-keys reset-code link unlink import",
-                  MESSAGE_ADMINISTERED },
-        };
-
-        if (verdict == VERDICT_TOKEN_REUSED)
-                return MESSAGE_REUSE;
-        if (verdict == VERDICT_NOT_CLOSED)
-                return MESSAGE_NOT_CLOSED;
-        if (verdict != VERDICT_OK)
-                return record->locks_out               ? MESSAGE_LOCKOUT
-                       : streq(record->event, "flood") ? MESSAGE_FLOOD
-                                                       : MESSAGE_REFUSED;
-
-        FOREACH_ELEMENT(kind, successes)
-                if (words_contain(kind->events, record->event))
-                        return kind->id;
-        return NULL;
-}
-
 void audit_log(const AuditRecord *record, Verdict verdict) {
         const LogField fields[] = {
-                { "MESSAGE_ID", message_id(record, verdict) }, { "AUTHTOK_EVENT", record->event },
-                { "AUTHTOK_REASON", record->reason },          { "AUTHTOK_USER", record->user },
-                { "AUTHTOK_SESSION", record->session_id },     { "AUTHTOK_SERVICE", record->service },
-                { "AUTHTOK_ORIGIN", record->origin },          { "AUTHTOK_DETAIL", record->detail },
+                { "MESSAGE_ID", event_message_id(record->event, verdict, record->locks_out) },
+                { "AUTHTOK_EVENT", record->event },
+                { "AUTHTOK_REASON", record->reason },
+                { "AUTHTOK_USER", record->user },
+                { "AUTHTOK_SESSION", record->session_id },
+                { "AUTHTOK_SERVICE", record->service },
+                { "AUTHTOK_ORIGIN", record->origin },
+                { "AUTHTOK_DETAIL", record->detail },
         };
         char message[1024];
 

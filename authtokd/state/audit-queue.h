@@ -4,6 +4,7 @@
  * that does not is logged at once and waits here for the writer, so that no login waits for the disk. IDs
  * are handed out here, which keeps both kinds in order. Any thread may call these. */
 
+#include "authtokd/base/events.h"
 #include "authtokd/store/store.h"
 
 typedef struct AuditQueue AuditQueue;

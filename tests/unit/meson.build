@@ -30,6 +30,7 @@ foreach name : [
         'rotation',
         'scope',
         'skew',
+        'tables',
         'text',
         'token',
         'url',

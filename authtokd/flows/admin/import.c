@@ -14,7 +14,7 @@
 static Verdict save(Flow *flow, Transaction *transaction, ImportRecord *import, usec_t expires_at) {
         import->expires_at = expires_at;
         TRY(store_put_import(flow->store, import));
-        flow_audit(flow, "", NULL);
+        flow_audit(flow, EVENT_NONE, NULL);
         return flow_commit(flow, transaction, VERDICT_OK);
 }
 
@@ -22,7 +22,7 @@ Verdict flow_begin_import(Flow *flow, int64_t *ret_id) {
         ImportRecord import = { .uid = flow->caller.uid };
         TRANSACTION(transaction);
 
-        flow_audit(flow, "import", NULL);
+        flow_audit(flow, EVENT_IMPORT, NULL);
         TRY(flow_authorize(flow, ACTION_MANAGE_USERS));
         TRY(flow_begin(flow, &transaction));
 
@@ -38,7 +38,7 @@ static Verdict find_own(Flow *flow, int64_t id, ImportRecord *ret) {
 }
 
 static Verdict resume(Flow *flow, int64_t id, ImportRecord *ret) {
-        flow_audit(flow, "import", NULL);
+        flow_audit(flow, EVENT_IMPORT, NULL);
         return rate_limit_refusal(flow, LIMIT_CALLS, find_own(flow, id, ret));
 }
 

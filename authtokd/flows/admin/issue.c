@@ -21,7 +21,7 @@ static Verdict find_or_add_user(Flow *flow, const char *name, UserRecord *ret) {
 Verdict flow_issue(Flow *flow, const char *name, const SessionOptions *options, Grant *ret) {
         TRANSACTION(transaction);
 
-        flow_audit(flow, "issue", name);
+        flow_audit(flow, EVENT_ISSUE, name);
         TRY(grant_draft(flow, options, TOKEN_LOGIN, ret));
         TRY(flow_authorize(flow, ACTION_ISSUE));
 

@@ -71,7 +71,7 @@ Verdict flow_rotate_keys(Flow *flow, bool drop_old) {
         TRANSACTION(transaction);
         KeyPolicy policy;
 
-        flow_audit(flow, "rotate-keys", NULL);
+        flow_audit(flow, EVENT_ROTATE_KEYS, NULL);
         TRY(flow_authorize(flow, ACTION_MANAGE_KEYS));
         TRY(flow_begin(flow, &transaction));
         TRY(read_policy(flow, &secret, &policy));

@@ -24,7 +24,7 @@ Verdict flow_get_user(Flow *flow, const char *name, UserDetails *ret) {
         return store_count_live_sessions(flow->store, ret->user.id, &flow->now, &ret->n_sessions);
 }
 
-static Verdict begin_change(Flow *flow, const char *event, const char *name, Transaction *ret,
+static Verdict begin_change(Flow *flow, Event event, const char *name, Transaction *ret,
                             UserRecord *ret_user) {
         flow_audit(flow, event, name);
         TRY(flow_authorize(flow, ACTION_MANAGE_USERS));
@@ -36,7 +36,7 @@ Verdict flow_disable_user(Flow *flow, const char *name, Revocation *ret) {
         TRANSACTION(transaction);
         UserRecord user;
 
-        TRY(begin_change(flow, "disable-user", name, &transaction, &user));
+        TRY(begin_change(flow, EVENT_DISABLE_USER, name, &transaction, &user));
         user.disabled = true;
         TRY(store_update_user(flow->store, &user));
         TRY(store_remove_codes(flow->store, user.id, PURPOSE_NONE));
@@ -47,7 +47,7 @@ Verdict flow_disable_user(Flow *flow, const char *name, Revocation *ret) {
 Verdict flow_enable_user(Flow *flow, const char *name, UserRecord *ret) {
         TRANSACTION(transaction);
 
-        TRY(begin_change(flow, "enable-user", name, &transaction, ret));
+        TRY(begin_change(flow, EVENT_ENABLE_USER, name, &transaction, ret));
         ret->disabled = false;
         TRY(store_update_user(flow->store, ret));
         return flow_commit(flow, &transaction, VERDICT_OK);
@@ -56,7 +56,7 @@ Verdict flow_enable_user(Flow *flow, const char *name, UserRecord *ret) {
 Verdict flow_unlock_user(Flow *flow, const char *name, UserRecord *ret) {
         TRANSACTION(transaction);
 
-        TRY(begin_change(flow, "unlock-user", name, &transaction, ret));
+        TRY(begin_change(flow, EVENT_UNLOCK_USER, name, &transaction, ret));
         ret->failures = ret->locked_until = 0;
         TRY(store_update_user(flow->store, ret));
         return flow_commit(flow, &transaction, VERDICT_OK);
@@ -66,7 +66,7 @@ Verdict flow_remove_user(Flow *flow, const char *name, Revocation *ret) {
         TRANSACTION(transaction);
         UserRecord user;
 
-        TRY(begin_change(flow, "remove-user", name, &transaction, &user));
+        TRY(begin_change(flow, EVENT_REMOVE_USER, name, &transaction, &user));
         TRY(revoke_sessions_of(flow, &user, (SessionChoice){}, ret));
         TRY(store_remove_user(flow->store, user.id));
         return flow_commit(flow, &transaction, VERDICT_OK);
@@ -117,7 +117,7 @@ static Verdict change_links(Flow *flow, const UserRecord *user, const UserChange
 Verdict flow_add_user(Flow *flow, const char *name, const UserChanges *changes, UserRecord *ret) {
         TRANSACTION(transaction);
 
-        flow_audit(flow, "add-user", name);
+        flow_audit(flow, EVENT_ADD_USER, name);
         TRY(profile_new(flow, name, ret));
         TRY(change_profile(flow, ret, changes));
         TRY(flow_authorize(flow, ACTION_MANAGE_USERS));
@@ -184,7 +184,7 @@ Verdict flow_set_user(Flow *flow, const char *name, const UserChanges *changes, 
         char hash[PASSWORD_HASH_SIZE] = "";
         TRANSACTION(transaction);
 
-        flow_audit(flow, "set-user", name);
+        flow_audit(flow, EVENT_SET_USER, name);
         TRY(flow_authorize(flow, ACTION_MANAGE_USERS));
         TRY(lookup_user(flow, name, ret));
         if (changes->bind && *changes->bind)

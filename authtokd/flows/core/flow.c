@@ -81,8 +81,8 @@ Verdict flow_check_length(Flow *flow, const char *what, const char *text, size_t
         return flow_refuse(flow, VERDICT_INVALID_ARGUMENT, "the %s is longer than %zu bytes", what, max);
 }
 
-void flow_audit(Flow *flow, const char *event, const char *user) {
-        TEXT_COPY(event, flow->report.audit.event);
+void flow_audit(Flow *flow, Event event, const char *user) {
+        TEXT_COPY(event_name(event), flow->report.audit.event);
         flow_audit_user(flow, user);
 }
 
@@ -107,7 +107,8 @@ void flow_audit_detail(Flow *flow, const char *format, ...) {
         va_end(arguments);
 }
 
-Verdict flow_audit_extra(Flow *flow, const UserRecord *user, AuditRecord *record) {
+Verdict flow_audit_extra(Flow *flow, Event event, const UserRecord *user, AuditRecord *record) {
+        TEXT_COPY(event_name(event), record->event);
         TEXT_COPY(user->name, record->user);
         audit_complete(record, flow->now.wall, flow->caller.origin, VERDICT_OK);
         TRY(audit_queue_store(flow->context->audit_queue, flow->store, record));

@@ -160,7 +160,7 @@ Verdict flow_authorize(Flow *flow, Action action);
 Verdict flow_check_length(Flow *flow, const char *what, const char *text, size_t max);
 
 /* These fill in the audit record as the flow learns more. */
-void flow_audit(Flow *flow, const char *event, const char *user);
+void flow_audit(Flow *flow, Event event, const char *user);
 void flow_audit_user(Flow *flow, const char *user);
 void flow_audit_session(Flow *flow, const SessionRecord *session);
 void flow_audit_detail(Flow *flow, const char *format, ...) _printf_(2, 3);
@@ -169,7 +169,7 @@ void flow_audit_detail(Flow *flow, const char *format, ...) _printf_(2, 3);
 Verdict flow_refuse_on_record(Flow *flow, Verdict verdict, const char *format, ...) _printf_(3, 4);
 
 /* Records, within the transaction, something else that the flow has done to a user. */
-Verdict flow_audit_extra(Flow *flow, const UserRecord *user, AuditRecord *record);
+Verdict flow_audit_extra(Flow *flow, Event event, const UserRecord *user, AuditRecord *record);
 
 /* A flow that hashes passwords calls this before flow_begin(). It may then do both. */
 static inline Verdict flow_need_hasher(const Flow *flow) {

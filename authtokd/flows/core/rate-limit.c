@@ -128,6 +128,7 @@ void rate_limit_record(const Flow *flow, AuditRecord *record) {
                 return;
 
         notice.window = (Window){ 1, MINUTE };
-        TEXT_COPY(windows_charge(flow->context->windows, &notice) == 0 ? "flood" : "", record->event);
+        TEXT_COPY(event_name(windows_charge(flow->context->windows, &notice) == 0 ? EVENT_FLOOD : EVENT_NONE),
+                  record->event);
         TEXT_COPY("this origin is refused too often for each refusal to be recorded", record->detail);
 }

@@ -28,7 +28,7 @@ static IdentityRecord awaited_record(const Provider *provider, const char *email
 }
 
 static Verdict put(Flow *flow, IdentityRecord record, const UserRecord *user, const char *how) {
-        AuditRecord audit = { .event = "link" };
+        AuditRecord audit = {};
         char detail[sizeof audit.detail];
 
         snprintf(detail, sizeof detail, "%s at %s, %s", isempty(record.email) ? record.subject : record.email,
@@ -36,7 +36,7 @@ static Verdict put(Flow *flow, IdentityRecord record, const UserRecord *user, co
         TEXT_ESCAPE(detail, audit.detail);
         TEXT_COPY(user->id, record.user_id);
         TRY(store_put_identity(flow->store, &record));
-        return flow_audit_extra(flow, user, &audit);
+        return flow_audit_extra(flow, EVENT_LINK, user, &audit);
 }
 
 static Verdict check_holder(Flow *flow, const UserRecord *holder, const UserRecord *user) {
@@ -160,7 +160,7 @@ Verdict identity_await(Flow *flow, const UserRecord *user, const char *link) {
 
 Verdict identity_unlink(Flow *flow, const UserRecord *user, const char *provider) {
         const Provider *known = provider_find(&flow->context->config->relay, provider);
-        AuditRecord audit = { .event = "unlink" };
+        AuditRecord audit = {};
         bool found;
 
         TRY(store_remove_identity(flow->store, user->id, known ? known->issuer : provider, &found));
@@ -168,5 +168,5 @@ Verdict identity_unlink(Flow *flow, const UserRecord *user, const char *provider
                 return flow_refuse(flow, VERDICT_INVALID_ARGUMENT, "the user has no link to \"%.256s\"",
                                    provider);
         TEXT_ESCAPE(provider, audit.detail);
-        return flow_audit_extra(flow, user, &audit);
+        return flow_audit_extra(flow, EVENT_UNLINK, user, &audit);
 }

@@ -175,7 +175,7 @@ static Verdict check_callback(Flow *flow, const Provider *provider, const OidcAu
 
 /* The end of the message is for programs. */
 static Verdict be_patient(Flow *flow, const OidcAuthorization *authorization) {
-        flow_audit(flow, "", NULL);
+        flow_audit(flow, EVENT_NONE, NULL);
         return flow_refuse(flow, VERDICT_PENDING, "the sign-in is not approved yet [retry_after=%" PRIi64 "]",
                            (authorization->interval ?: SECOND) / SECOND);
 }

@@ -12,7 +12,7 @@
 #include "common/token/rotation-answer.h"
 #include "common/util/text.h"
 
-void attempt_audit(Flow *flow, const char *event, const Attempt *attempt) {
+void attempt_audit(Flow *flow, Event event, const Attempt *attempt) {
         flow_audit(flow, event, attempt->user);
         TEXT_ESCAPE(attempt->service, flow->report.audit.service);
 }
@@ -163,7 +163,7 @@ Verdict flow_authenticate(Flow *flow, const Attempt *attempt, const char *secret
         TRANSACTION(transaction);
         Credential credential;
 
-        attempt_audit(flow, "authenticate", attempt);
+        attempt_audit(flow, EVENT_AUTHENTICATE, attempt);
         flow->report.metric = METRIC_TOKEN_AT_PROMPT;
         TRY(attempt_check(flow, attempt, secret, &transaction, &credential));
 
@@ -210,7 +210,7 @@ Verdict flow_authenticate_password(Flow *flow, const Attempt *attempt, const cha
         TRANSACTION(transaction);
         UserRecord candidate, user;
 
-        attempt_audit(flow, "authenticate", attempt);
+        attempt_audit(flow, EVENT_AUTHENTICATE, attempt);
         flow_audit_detail(flow, "by password");
         flow->report.metric = METRIC_PASSWORD;
         Verdict found = store_find_user(flow->store, attempt->user, &candidate);
@@ -234,7 +234,7 @@ Verdict flow_refund(Flow *flow, const Admission *admission) {
 
         TRY(flow_begin(flow, &transaction));
         TRY(store_find_session(flow->store, admission->session_id, &session, &user));
-        flow_audit(flow, "refund", user.name);
+        flow_audit(flow, EVENT_REFUND, user.name);
         flow_audit_session(flow, &session);
         session.uses_left++;
         TRY(store_update_session(flow->store, &session));

@@ -30,7 +30,7 @@ Verdict flow_refund(Flow *flow, const Admission *admission);
 
 /* The steps that the later stages of a login share with these. */
 
-void attempt_audit(Flow *flow, const char *event, const Attempt *attempt);
+void attempt_audit(Flow *flow, Event event, const Attempt *attempt);
 Verdict attempt_check_caller(Flow *flow, const Attempt *attempt, const UserRecord *user);
 
 /* For a user who has proved who they are with something other than a token. */

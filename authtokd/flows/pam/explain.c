@@ -24,7 +24,7 @@ Verdict flow_explain(Flow *flow, const ExplainRequest *request, const char *secr
         TRANSACTION(transaction);
         Credential credential;
 
-        attempt_audit(flow, "explain", &request->attempt);
+        attempt_audit(flow, EVENT_EXPLAIN, &request->attempt);
         if (isempty(request->attempt.user) || isempty(request->attempt.service))
                 return flow_refuse(flow, VERDICT_INVALID_ARGUMENT, "give a user and a service");
         TRY(flow_authorize(flow, ACTION_INSPECT));

@@ -9,7 +9,7 @@
 
 static Verdict confirm(Flow *flow, const Attempt *attempt, const char *session_id, SessionRecord *ret,
                        UserRecord *ret_user) {
-        attempt_audit(flow, "confirm", attempt);
+        attempt_audit(flow, EVENT_CONFIRM, attempt);
         TRY(store_find_session(flow->store, session_id, ret, ret_user));
         flow_audit_session(flow, ret);
         /* Under sudo, PAM's user is the target by now. */
@@ -19,7 +19,7 @@ static Verdict confirm(Flow *flow, const Attempt *attempt, const char *session_i
         if (ret->end_at_expiry && ret->expires_at <= flow->now.steady)
                 return VERDICT_TOKEN_EXPIRED;
 
-        flow_audit(flow, "", NULL);
+        flow_audit(flow, EVENT_NONE, NULL);
         return VERDICT_OK;
 }
 

@@ -7,9 +7,9 @@
 
 Verdict flow_begin_provider_sign_in(Flow *flow, const char *provider, const char *redirect_uri,
                                     OidcPrompt *ret) {
-        flow_audit(flow, "login", NULL);
+        flow_audit(flow, EVENT_SIGN_IN, NULL);
         TRY(openid_begin(flow, provider, redirect_uri, ret));
-        flow_audit(flow, "", NULL);
+        flow_audit(flow, EVENT_NONE, NULL);
         return VERDICT_OK;
 }
 
@@ -35,7 +35,7 @@ Verdict flow_finish_provider_sign_in(Flow *flow, const ProviderAnswer *answer, c
         const Provider *provider;
         TRANSACTION(transaction);
 
-        flow_audit(flow, "login", NULL);
+        flow_audit(flow, EVENT_SIGN_IN, NULL);
         if (answer->name && !answer->password)
                 return flow_refuse(flow, VERDICT_INVALID_ARGUMENT, "linking to a user takes their password");
         TRY(grant_draft(flow, options, TOKEN_REFRESH, ret));
@@ -58,7 +58,7 @@ Verdict flow_finish_provider_sign_in(Flow *flow, const ProviderAnswer *answer, c
 
 Verdict flow_begin_provider_prompt(Flow *flow, const Attempt *attempt, const char *provider,
                                    OidcPrompt *ret) {
-        attempt_audit(flow, "authenticate", attempt);
+        attempt_audit(flow, EVENT_AUTHENTICATE, attempt);
 
         /* Other hosts may show no prompt but their own, and would wait for an approval that cannot come. */
         if (!flow->caller.privileged ||
@@ -68,7 +68,7 @@ Verdict flow_begin_provider_prompt(Flow *flow, const Attempt *attempt, const cha
         TRY(openid_begin(flow, provider, NULL, ret));
 
         /* It may be a stranger, who means to send the user the code. */
-        attempt_audit(flow, "invite", attempt);
+        attempt_audit(flow, EVENT_INVITE, attempt);
         flow_audit_detail(flow, "through %s", provider);
         return VERDICT_PENDING;
 }
@@ -90,7 +90,7 @@ Verdict flow_finish_provider_prompt(Flow *flow, const Attempt *attempt, const ch
         const Provider *provider;
         TRANSACTION(transaction);
 
-        attempt_audit(flow, "authenticate", attempt);
+        attempt_audit(flow, EVENT_AUTHENTICATE, attempt);
         TRY(openid_resume(flow, id, &(Callback){}, &authorization, &provider));
 
         TRY(flow_begin(flow, &transaction));

@@ -53,7 +53,7 @@ Verdict flow_offer(Flow *flow, const Attempt *attempt, const char *secret, Offer
         _cleanup_(rotation_answer_wipe) RotationAnswer rotation;
         Credential credential;
 
-        attempt_audit(flow, "rotate", attempt);
+        attempt_audit(flow, EVENT_ROTATE, attempt);
         if (!flow->caller.privileged)
                 return VERDICT_CANNOT_ROTATE;
         TRY(flow_begin(flow, &transaction));
@@ -70,7 +70,7 @@ Verdict flow_offer(Flow *flow, const Attempt *attempt, const char *secret, Offer
                                                      : add_own_successor(flow, &successor, &ret->successor));
         digest_format(&successor.digest, ret->digest);
 
-        flow_audit(flow, "", NULL);
+        flow_audit(flow, EVENT_NONE, NULL);
         return flow_commit(flow, &transaction, VERDICT_OK);
 }
 
@@ -79,7 +79,7 @@ Verdict flow_settle(Flow *flow, const Attempt *attempt, const char *digest) {
         Credential offered;
         Digest parsed;
 
-        attempt_audit(flow, "rotate", attempt);
+        attempt_audit(flow, EVENT_ROTATE, attempt);
         if (!flow->caller.privileged || !digest_parse(digest, &parsed))
                 return VERDICT_CANNOT_ROTATE;
         TRY(flow_begin(flow, &transaction));
@@ -99,7 +99,7 @@ Verdict flow_settle(Flow *flow, const Attempt *attempt, const char *digest) {
 }
 
 Verdict flow_give_up(Flow *flow, const Attempt *attempt, const char *why) {
-        attempt_audit(flow, "rotate", attempt);
+        attempt_audit(flow, EVENT_ROTATE, attempt);
         if (flow->caller.privileged)
                 flow_audit_detail(flow, "%s; the token is not spent", why);
         return VERDICT_CANNOT_ROTATE;

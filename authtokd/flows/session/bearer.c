@@ -8,15 +8,15 @@
 
 #define OWN_SESSIONS_MAX 10000
 
-static Verdict identify(Flow *flow, const char *event, const char *access_token, Credential *ret) {
+static Verdict identify(Flow *flow, Event event, const char *access_token, Credential *ret) {
         flow_audit(flow, event, NULL);
         TRY(rate_limit_charge(flow, LIMIT_CALLS));
         return credential_of_bearer(flow, access_token, ret);
 }
 
 static Verdict identify_reader(Flow *flow, const char *access_token, Credential *ret) {
-        TRY(identify(flow, "identify", access_token, ret));
-        flow_audit(flow, "", NULL);
+        TRY(identify(flow, EVENT_IDENTIFY, access_token, ret));
+        flow_audit(flow, EVENT_NONE, NULL);
         return VERDICT_OK;
 }
 
@@ -43,7 +43,7 @@ Verdict flow_sign_out(Flow *flow, const char *secret, Revocation *ret) {
         if (verdict != VERDICT_OK || credential.session.revoked_at != 0)
                 return rate_limit_charge(flow, LIMIT_CALLS);
 
-        flow_audit(flow, "logout", credential.user.name);
+        flow_audit(flow, EVENT_SIGN_OUT, credential.user.name);
         TRY(flow_begin(flow, &transaction));
         TRY(credential_lookup(flow, secret, &credential));
         TRY(revoke_session(flow, &credential.session, ret));
@@ -63,7 +63,7 @@ Verdict flow_list_own_sessions(Flow *flow, const char *access_token, char ret_cu
 
 static Verdict begin_revoking(Flow *flow, const char *access_token, Transaction *transaction,
                               Credential *ret) {
-        TRY(identify(flow, "revoke", access_token, ret));
+        TRY(identify(flow, EVENT_REVOKE, access_token, ret));
         TRY(flow_begin(flow, transaction));
         return credential_of_bearer(flow, access_token, ret);
 }

@@ -87,7 +87,7 @@ static Verdict refresh(Flow *flow, const char *secret, Grant *ret) {
 }
 
 Verdict flow_refresh(Flow *flow, const char *secret, Grant *ret) {
-        flow_audit(flow, "refresh", NULL);
+        flow_audit(flow, EVENT_REFRESH, NULL);
         flow->report.metric = METRIC_REFRESH;
         return rate_limit_refusal(flow, LIMIT_REFRESH_FAILURES, refresh(flow, secret, ret));
 }

@@ -236,11 +236,11 @@ Verdict flow_check_resource(Flow *flow, const char *id, CloseCheck *ret) {
 }
 
 Verdict flow_record_ending(Flow *flow, const CloseCheck *check, const char *failure) {
-        static const char *const events[] = { [RESOURCE_LOGIN] = "close-login",
-                                              [RESOURCE_SUDO_TICKETS] = "drop-sudo-tickets",
-                                              [RESOURCE_PROCESSES] = "terminate-user",
-                                              [RESOURCE_SUDO_PROMPT] = "drop-sudo-tickets",
-                                              [RESOURCE_POLKIT] = "drop-polkit" };
+        static const Event events[] = { [RESOURCE_LOGIN] = EVENT_CLOSE_LOGIN,
+                                        [RESOURCE_SUDO_TICKETS] = EVENT_DROP_SUDO_TICKETS,
+                                        [RESOURCE_PROCESSES] = EVENT_TERMINATE_USER,
+                                        [RESOURCE_SUDO_PROMPT] = EVENT_DROP_SUDO_TICKETS,
+                                        [RESOURCE_POLKIT] = EVENT_DROP_POLKIT };
         const Resource *resource = &check->resource;
         const char *place = isempty(resource->remote_host) ? resource->tty : resource->remote_host;
 

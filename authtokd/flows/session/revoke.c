@@ -67,7 +67,7 @@ Verdict flow_revoke_session(Flow *flow, const char *id, Revocation *ret) {
         SessionRecord session;
         UserRecord user;
 
-        flow_audit(flow, "revoke", NULL);
+        flow_audit(flow, EVENT_REVOKE, NULL);
         TRY(flow_begin(flow, &transaction));
         TRY(lookup_session(flow, id, &session, &user));
         flow_audit_user(flow, user.name);
@@ -81,7 +81,7 @@ Verdict flow_revoke_user(Flow *flow, const char *name, const char *keep, Revocat
         TRANSACTION(transaction);
         UserRecord user;
 
-        flow_audit(flow, "revoke", name);
+        flow_audit(flow, EVENT_REVOKE, name);
         TRY(flow_begin(flow, &transaction));
 
         Verdict verdict = lookup_own_or_authorized(flow, name, ACTION_MANAGE_SESSIONS, &user);
@@ -99,7 +99,7 @@ Verdict flow_revoke_token(Flow *flow, const char *secret, Revocation *ret) {
         TRANSACTION(transaction);
         Credential credential;
 
-        flow_audit(flow, "revoke", NULL);
+        flow_audit(flow, EVENT_REVOKE, NULL);
         TRY(flow_begin(flow, &transaction));
         TRY(credential_lookup(flow, secret, &credential));
         TRY(check_asked(flow, &credential.user, ret));

@@ -30,12 +30,12 @@ static Verdict verify(Flow *flow, const char *secret, const VerifyOptions *optio
 
 Verdict flow_verify(Flow *flow, const char *secret, const VerifyOptions *options, Credential *ret,
                     json_t **ret_claims) {
-        flow_audit(flow, "verify", NULL);
+        flow_audit(flow, EVENT_VERIFY, NULL);
         flow->report.metric = METRIC_VERIFY;
         TRY(rate_limit_refusal(flow, LIMIT_CALLS, verify(flow, secret, options, ret, ret_claims)));
 
         /* An application verifies at every request, which would drown the trail. */
-        flow_audit(flow, "", NULL);
+        flow_audit(flow, EVENT_NONE, NULL);
         if (isempty(ret->session.audience) ||
             flow->now.wall - ret->session.last_used_at <= LAST_USE_PRECISION)
                 return VERDICT_OK;

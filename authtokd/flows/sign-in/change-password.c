@@ -34,7 +34,7 @@ Verdict flow_change_password(Flow *flow, const char *access_token, const char *c
         Credential credential;
         UserRecord proven;
 
-        flow_audit(flow, "change-password", NULL);
+        flow_audit(flow, EVENT_CHANGE_PASSWORD, NULL);
         TRY(rate_limit_refusal(flow, LIMIT_CALLS, credential_of_bearer(flow, access_token, &credential)));
         TRY(flow_check_length(flow, "password", password, PASSWORD_MAX));
         TRY(password_admit(flow, current));

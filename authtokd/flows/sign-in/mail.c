@@ -9,10 +9,11 @@
 
 /* No text of a user's goes into a mail: anybody may have registered somebody else's address. */
 static const struct {
-        const char *event, *subject, *deed;
+        Event event;
+        const char *subject, *deed;
 } purposes[] = {
-        [PURPOSE_RESET] = { "request-reset", "Reset your password", "set a new password" },
-        [PURPOSE_VERIFY] = { "request-verification", "Verify your email address", "verify this address" },
+        [PURPOSE_RESET] = { EVENT_REQUEST_RESET, "Reset your password", "set a new password" },
+        [PURPOSE_VERIFY] = { EVENT_REQUEST_VERIFICATION, "Verify your email address", "verify this address" },
 };
 
 static Verdict request(Flow *flow, Purpose purpose, const UserRecord *addressed) {
@@ -39,7 +40,7 @@ Verdict flow_request_mail(Flow *flow, Purpose purpose, const char *email) {
         flow_audit(flow, purposes[purpose].event, NULL);
         TRY(profile_require_email(flow, &addressed, email));
         TRY(request(flow, purpose, &addressed));
-        flow_audit(flow, "", NULL);
+        flow_audit(flow, EVENT_NONE, NULL);
         return VERDICT_OK;
 }
 
@@ -120,7 +121,7 @@ Verdict flow_send_mail(Flow *flow, Mail *mail) {
         CodeRecord record;
         UserRecord user;
 
-        flow_audit(flow, "mail", NULL);
+        flow_audit(flow, EVENT_MAIL, NULL);
         flow_audit_detail(flow, "%s", mail->failure);
         TRY(code_find(flow, mail->code.text, mail->mail_request.purpose, &record, &user));
 
@@ -133,7 +134,7 @@ Verdict flow_send_mail(Flow *flow, Mail *mail) {
                 flow_audit_detail(flow, "to %s", mail->mail_request.email);
         if (verdict == VERDICT_RELAY_DELAYED) {
                 TEXT_COPY(flow->report.message, mail->failure);
-                flow_audit(flow, "", NULL);
+                flow_audit(flow, EVENT_NONE, NULL);
         }
         return verdict;
 }

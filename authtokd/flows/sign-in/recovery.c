@@ -10,7 +10,7 @@ Verdict flow_make_reset_code(Flow *flow, const char *name, Code *ret) {
         TRANSACTION(transaction);
         UserRecord user;
 
-        flow_audit(flow, "reset-code", name);
+        flow_audit(flow, EVENT_RESET_CODE, name);
         TRY(flow_authorize(flow, ACTION_MANAGE_USERS));
         TRY(flow_begin(flow, &transaction));
         TRY(lookup_user(flow, name, &user));
@@ -25,7 +25,7 @@ Verdict flow_reset_password(Flow *flow, const char *code, const char *password) 
         CodeRecord record;
         UserRecord user;
 
-        flow_audit(flow, "reset-password", NULL);
+        flow_audit(flow, EVENT_RESET_PASSWORD, NULL);
         /* Strangers' wrong codes use up the limit of a whole application, so they must not stop a good one.
          */
         TRY(rate_limit_refusal(flow, LIMIT_CALLS, code_find(flow, code, PURPOSE_RESET, &record, &user)));
@@ -62,7 +62,7 @@ Verdict flow_verify_email(Flow *flow, const char *code, const char *password, Us
         TRANSACTION(transaction);
         CodeRecord record;
 
-        flow_audit(flow, "verify-email", NULL);
+        flow_audit(flow, EVENT_VERIFY_EMAIL, NULL);
         TRY(rate_limit_refusal(flow, LIMIT_CALLS, code_find(flow, code, PURPOSE_VERIFY, &record, ret)));
         TRY(begin_as_owner(flow, ret, password, &transaction));
 

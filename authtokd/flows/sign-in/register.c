@@ -91,7 +91,7 @@ Verdict flow_register(Flow *flow, const Registration *registration, UserRecord *
         Account own;
         Mode mode;
 
-        flow_audit(flow, "register", registration->name);
+        flow_audit(flow, EVENT_REGISTER, registration->name);
         TRY(rate_limit_charge(flow, LIMIT_CALLS));
         TRY(choose_mode(flow, registration, &mode, &own));
         TRY(draft_user(flow, registration, mode == MODE_SELF ? own.name : registration->name, ret));

@@ -6,13 +6,13 @@
 #include "common/util/text.h"
 
 static Verdict evict(Flow *flow, SessionRecord *session, const UserRecord *user) {
-        AuditRecord record = { .event = "evict" };
+        AuditRecord record = {};
 
         session->evicted_at = flow->now.wall;
         TRY(store_update_session(flow->store, session));
 
         TEXT_COPY(session->id, record.session_id);
-        return flow_audit_extra(flow, user, &record);
+        return flow_audit_extra(flow, EVENT_EVICT, user, &record);
 }
 
 static Verdict make_room(Flow *flow, const UserRecord *user) {
@@ -71,7 +71,7 @@ Verdict flow_sign_in(Flow *flow, const char *name_or_email, const char *password
                      const SessionOptions *options, Grant *ret) {
         TRANSACTION(transaction);
 
-        flow_audit(flow, "login", NULL);
+        flow_audit(flow, EVENT_SIGN_IN, NULL);
         flow->report.metric = METRIC_PASSWORD;
         TRY(grant_draft(flow, options, TOKEN_REFRESH, ret));
         TRY(sign_in_prove(flow, name_or_email, password, &transaction, &ret->user));
