@@ -99,7 +99,7 @@ def test_the_journal_explains_security_events_from_the_catalog(eventful_day):
 
 
 def test_every_message_id_has_an_entry_in_the_catalog():
-    ids = re.findall(r'"([0-9a-f]{32})"', Path("/src/authtokd/message-ids.h").read_text())
+    ids = re.findall(r'"([0-9a-f]{32})"', Path("/src/authtokd/base/events.c").read_text())
     catalog = Path("/usr/lib/systemd/catalog/authtok.catalog").read_text()
     assert ids and sorted(ids) == sorted(re.findall(r"(?m)^-- (\w+)", catalog))
 
