@@ -1,7 +1,8 @@
 """The time that a refusal takes does not tell its reason.
 
-The full form compares the medians of the caller's wait. The short form has too few tries for that on a busy
-machine, so it compares the daemon's processor time, within a bound that a skipped or doubled hash breaks.
+The full form holds the medians of the caller's wait to the bounds that the manual gives. The short form has too
+few tries for that on a busy machine, so it compares the least processor time that the daemon took, within a
+bound that a skipped hash or a missing padding breaks.
 """
 
 import time
@@ -17,6 +18,8 @@ from trials import doors
 from trials.fresh import NO_LIMITS, fresh_daemon
 
 GUESS = "tundra-Mosaic-48-quill"
+# By how much a refusal may differ from that of a wrong password.
+OWN_BOUND, IMPORTED_BOUND, SHORT_BOUND = 0.02, 0.04, 0.25
 
 # Each user's name, with the reason that the audit trail gives for refusing them.
 OWN = {"wrong-password": "wrong-password", "unknown": "unknown-user", "locked": "locked",
@@ -55,7 +58,7 @@ def processor_clock(pid):
 
 
 def measure(bus, door, names, n_tries, chance):
-    """Returns each name's median wait and median processor time, over those of a wrong password."""
+    """Returns each name's median wait and least processor time, over those of a wrong password."""
     clock = processor_clock(daemon.pid())
     waits, work = {name: [] for name in names}, {name: [] for name in names}
     for _ in range(n_tries):
@@ -66,35 +69,37 @@ def measure(bus, door, names, n_tries, chance):
             waits[name].append(time.perf_counter() - began)
             work[name].append(time.clock_gettime(clock) - worked)
 
-    def relative(times):
-        return {name: median(times[name]) / median(times["wrong-password"]) for name in names}
+    def relative(times, typical=median):
+        return {name: typical(times[name]) / typical(times["wrong-password"]) for name in names}
 
     print(f"{door}, medians of {n_tries} tries each\n{'':16}{'wait':>19}{'processor':>19}")
     for name in names:
         print(f"{name:16}" + "".join(f"{median(times[name]) * 1000:8.1f} ms {relative(times)[name] - 1:+7.1%}"
                                      for times in (waits, work)))
-    return relative(waits), relative(work)
+    return relative(waits), relative(work, min)
 
 
-def beyond(ratios, low, high):
-    return {name: round(ratio, 3) for name, ratio in ratios.items() if not low <= ratio <= high}
+def beyond(ratios, bound):
+    return {name: round(ratio, 3) for name, ratio in ratios.items() if abs(ratio - 1) > bound}
 
 
 @pytest.mark.parametrize("door", DOORS)
 def test_every_refusal_takes_as_long_as_a_wrong_password(door, bus, sized, chance):
-    waits, work = measure(bus, door, list(OWN), sized(3, 200), chance)
+    waits, work = measure(bus, door, list(OWN), sized(5, 200), chance)
 
     latest = authtok_json("audit")[-len(OWN):]
     assert {entry["reason"] for entry in latest} == set(OWN.values())
-    assert not beyond(work, 0.5, 1.8)
+    assert not beyond(work, SHORT_BOUND)
     if sized(False, True):
-        assert not beyond(waits, 0.95, 1.05)
+        assert not beyond(waits, OWN_BOUND)
 
 
 def test_a_quick_imported_hash_is_padded_to_the_daemons_own(bus, sized, chance):
     """The padding is an estimate, and a slower hash cannot be hidden: the figures say how much shows."""
-    _, work = measure(bus, "bus", ["wrong-password", *IMPORTED], sized(3, 200), chance)
+    waits, work = measure(bus, "bus", ["wrong-password", *IMPORTED], sized(5, 200), chance)
 
-    assert not beyond(work, 0.5, float("inf"))
+    assert beyond(work, SHORT_BOUND).keys() <= {"bcrypt-12"} and work["bcrypt-12"] > 1 - SHORT_BOUND
+    if sized(False, True):
+        assert beyond(waits, IMPORTED_BOUND).keys() <= {"bcrypt-12"}
     assert all(bus.accepts("Auth.Login", name, AUTHTOK_PASSWORD, {})
                for name in sized(["yescrypt"], IMPORTED))
