@@ -2,6 +2,7 @@
 
 import functools
 import os
+import random
 import re
 import subprocess
 from contextlib import contextmanager
@@ -18,8 +19,15 @@ PROGRAMS = ["authtokd/authtokd", "authtok/authtok", "authtok-relay/authtok-relay
 
 
 def pytest_generate_tests(metafunc):
-    if "chosen" in metafunc.fixturenames:
-        metafunc.parametrize("chosen", MUTATIONS if os.environ["AUTHTOK_LENGTH"] == "full" else ["any"])
+    """The short form takes two, by the commit, so that each gets its turn. One whose judge is a system test
+    takes minutes, and is left to the full form."""
+    if "chosen" not in metafunc.fixturenames:
+        return
+    names = list(MUTATIONS)
+    if os.environ["AUTHTOK_LENGTH"] != "full":
+        quick = [name for name in names if not MUTATIONS[name].judge.startswith("system")]
+        names = random.Random(os.environ["AUTHTOK_COMMIT"]).sample(quick, 2)
+    metafunc.parametrize("chosen", names)
 
 
 @functools.cache
@@ -93,9 +101,7 @@ def test_every_check_in_the_table_is_in_the_source():
         assert Path("/src/tests", mutation.judge).exists()
 
 
-def test_a_test_fails_without(chosen, chance):
-    if chosen == "any":
-        chosen = chance.choice([name for name, each in MUTATIONS.items() if each.judge.startswith("unit")])
+def test_a_test_fails_without(chosen):
     mutation = MUTATIONS[chosen]
     assert passes_unharmed(mutation.judge)
     with without(mutation):
