@@ -34,7 +34,8 @@ def faults_of(path: Path, rank_of: dict[Path, int]) -> Iterator[str]:
         yield f"{path}: it does not open by saying what it is for"
     for name in re.findall(r'(?m)^#include "(.*)"', text):
         folder = Path(name).parent
-        if name != "build-config.h" and folder != path.parent and rank_of.get(folder, 0) <= rank_of[path.parent]:
+        if name != "build-config.h" and folder != path.parent and rank_of.get(folder,
+                                                                              0) <= rank_of[path.parent]:
             yield f"{path}: it includes {name}, which is not below it"
 
 

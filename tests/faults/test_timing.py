@@ -1,8 +1,8 @@
 """The time that a refusal takes does not tell its reason.
 
-The full form holds the medians of the caller's wait to the bounds that the manual gives. The short form has too
-few tries for that on a busy machine, so it compares the least processor time that the daemon took, within a
-bound that a skipped hash or a missing padding breaks.
+The full form holds the medians of the caller's wait to the bounds that the manual gives. The short form has
+too few tries for that on a busy machine, so it compares the least processor time that the daemon took, within
+a bound that a skipped hash or a missing padding breaks.
 """
 
 import time

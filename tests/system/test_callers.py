@@ -45,7 +45,8 @@ def nginx_admits(account, token, service="nginx"):
 
 def postgresql_admits(account, token):
     run("runuser", "-u", "postgres", "--", "createuser", account.name, check=False)
-    result = run("env", f"PGPASSWORD={token}", "PGSSLMODE=disable", "psql", "-h", "127.0.0.1", "-U", account.name, "-Atc",
+    result = run("env", f"PGPASSWORD={token}", "PGSSLMODE=disable", "psql", "-h", "127.0.0.1", "-U",
+                 account.name, "-Atc",
                  "SELECT current_user", "postgres", check=False)
     assert result.stdout == f"{account.name}\n" or "PAM authentication failed" in result.stderr, result
     return result.returncode == 0
@@ -80,7 +81,8 @@ def test_a_named_caller_checks_tokens_for_its_own_service_and_in_their_scope(acc
         assert not nginx_admits(account, issue(other_account, "nginx").token)
         rotating = issue_refresh(account, "nginx").token
         assert not nginx_admits(account, rotating) and is_good(rotating)
-        assert refusal_reasons(account) == ["foreign-uid", "out-of-scope", "address-not-allowed", "wrong-user",
+        assert refusal_reasons(account) == ["foreign-uid", "out-of-scope", "address-not-allowed",
+                                            "wrong-user",
                                             "cannot-rotate"]
 
         issued = issue(account, "web")
@@ -110,7 +112,8 @@ def test_nobody_else_may_ask_about_that_service(account, other_account):
 
 def test_doctor_finds_a_stack_that_the_caller_cannot_get_through_and_a_caller_that_is_not_there(account):
     token = issue(account, "nginx").token
-    with daemon.configured(CALLERS), pam_stack.service("nginx", "@include common-auth\n@include common-account\n"):
+    with daemon.configured(CALLERS), pam_stack.service("nginx",
+                                                       "@include common-auth\n@include common-account\n"):
         assert not nginx_admits(account, token)
         Case(account, token, "nginx").assert_finds("account", "pam_unix.so", "cannot read shadow")
     with daemon.configured("[callers]\nnginx = www-date\n"):

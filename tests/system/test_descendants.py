@@ -160,7 +160,8 @@ def test_the_helper_checks_what_it_is_sent(account):
     daemon.restart()
     session = Path("/proc", leave(account, PASSWORD, "tmux", account.uid), "sessionid").read_text()
     unset = 2**32 - 1
-    for request in "x", f"{account.uid}", f"{unset} {unset}", f"0 {unset}", "-1 -1", f"{account.uid} {session} 1":
+    for request in ("x", f"{account.uid}", f"{unset} {unset}", f"0 {unset}", "-1 -1",
+                    f"{account.uid} {session} 1"):
         assert ask_helper(request) == ""
     assert ask_helper(f"{account.uid + 1} {session}") == "0" and sleeper(account.uid)
     assert int(ask_helper(f"{account.uid} {session}")) >= 3 and not sleeper(account.uid)

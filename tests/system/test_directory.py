@@ -42,7 +42,8 @@ def admits(account, token):
 
 
 def start(*arguments):
-    return subprocess.Popen(["authtok", *arguments], stdout=subprocess.PIPE, stderr=subprocess.PIPE, text=True)
+    return subprocess.Popen(["authtok", *arguments], stdout=subprocess.PIPE, stderr=subprocess.PIPE,
+                            text=True)
 
 
 def waiting_threads():
@@ -57,7 +58,8 @@ def test_a_token_works_where_a_key_does_and_revoking_closes_its_login(odd, metho
     account = DirectoryAccount(**odd)
     run("rm", "-rf", account.home / ".ssh")
     assert ssh_with_key(account, account.authorize_ssh_key()) == account.name
-    assert is_good(*successors(plain(account, issue_refresh(account, "ssh").token, "true", method=method).stderr))
+    assert is_good(*successors(plain(account, issue_refresh(account, "ssh").token, "true",
+                                     method=method).stderr))
 
     issued = issue(account, "ssh", "--uses", 1)
     assert Case(account, issued.token).is_well()
@@ -71,7 +73,8 @@ def test_another_name_of_the_account_takes_its_token_and_gets_none_of_its_own(re
     token, shouted = issue(remote, "alone").token, SimpleNamespace(name=remote.name.upper())
     assert admits(shouted, token) and not admits(account, token)
     assert decisions(remote)[0]["outcome"] == "ok"
-    assert f'another name of the Unix account "{remote}"' in authtok("issue", shouted.name, check=False).stderr
+    assert f'another name of the Unix account "{remote}"' in authtok("issue", shouted.name,
+                                                                     check=False).stderr
 
 
 def test_a_local_accounts_token_does_not_open_the_directorys_account_of_that_name(ldap, account):
@@ -97,7 +100,8 @@ def test_a_frozen_directory_holds_up_no_local_token_and_no_revocation(trouble, l
             assert admits(local, once.token) and not admits(local, once.token)
             assert is_good(issue(local, "ssh").token)
             for issued, login in (open_one, connection), (theirs, remotes):
-                assert authtok_json("revoke", issued.session_id) == {"revoked": 1, "closed": 1, "not_closed": 0}
+                assert authtok_json("revoke", issued.session_id) == {"revoked": 1, "closed": 1,
+                                                                     "not_closed": 0}
                 login.wait_for_drop()
 
             for command in waiting:
@@ -161,7 +165,8 @@ def test_an_account_that_the_directory_no_longer_lists_or_lists_anew_takes_no_to
     assert not admits(remote, token)
     DirectoryAccount(remote.name)
     assert not admits(remote, token)
-    assert [entry.get("reason") for entry in decisions(remote)] == [None, "account-missing", "account-changed"]
+    assert [entry.get("reason") for entry in decisions(remote)] == [None, "account-missing",
+                                                                    "account-changed"]
     assert_finds("users", "deleted or changed", "user remove")
 
 

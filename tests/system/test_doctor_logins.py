@@ -157,7 +157,8 @@ def test_an_administrator_who_is_not_root_is_told_that_pam_faillock_is_not_unloc
 def test_a_fenced_token_needs_no_ssh_connection_variable(method):
     inside, outside = Account(), Account()
     names = "".join(f"{account.address} {account.name}.example.org\n" for account in (inside, outside))
-    with temporary_file("/etc/hosts", Path("/etc/hosts").read_text() + names), logins.without_ssh_connection():
+    with temporary_file("/etc/hosts",
+                        Path("/etc/hosts").read_text() + names), logins.without_ssh_connection():
         for account in inside, outside:
             token = issue(account, "ssh", "--from", inside.address).token
             admitted = gets_in(account, token, method=method, server=["UseDNS=yes"])

@@ -67,7 +67,8 @@ def without_ssh_connection():
     """As under OpenSSH 10.1 and 10.2, PAM's environment lacks that variable."""
     set_then_delete = "SSH_CONNECTION DEFAULT=any\nSSH_CONNECTION\n"
     with temporary_file("/etc/security/no-connection.conf", set_then_delete) as unset, \
-            inserted("sshd", "common-auth", f"auth required pam_env.so conffile={unset} readenv=0", before=True):
+            inserted("sshd", "common-auth", f"auth required pam_env.so conffile={unset} readenv=0",
+                     before=True):
         yield
 
 
