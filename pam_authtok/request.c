@@ -5,7 +5,8 @@
 static bool encode(pam_handle_t *pamh, WireType type, const char *credential, WirePacket *ret) {
         WireMessage request = { .type = (uint8_t) type };
         char address[ADDRESS_SIZE], real_uid[24];
-        Expiry expiry = {};
+        bool authenticates = type == WIRE_AUTHENTICATE || type == WIRE_PASSWORD || type == WIRE_PROVIDER;
+        const Expiry expiry = authenticates ? expiry_read(handle_item(pamh, PAM_USER)) : (Expiry){};
 
         snprintf(real_uid, sizeof real_uid, "%u", getuid());
         request.fields[WIRE_SERVICE] = handle_item(pamh, PAM_SERVICE);
@@ -19,8 +20,6 @@ static bool encode(pam_handle_t *pamh, WireType type, const char *credential, Wi
         request.fields[WIRE_LOGIND_SESSION] = isempty(pam_getenv(pamh, "XDG_SESSION_ID")) ? "" : "yes";
         if (startswith(credential, REFRESH_TOKEN_PREFIX) && can_hand_over(pamh))
                 request.fields[WIRE_CAN_HAND_OVER] = "yes";
-        if (type == WIRE_AUTHENTICATE || type == WIRE_PASSWORD || type == WIRE_PROVIDER)
-                expiry = expiry_read(handle_item(pamh, PAM_USER));
 
         return wire_encode(&request, ret);
 }
