@@ -264,7 +264,8 @@ SUDO_LOGIN = Sudo("-i")
 PKEXEC = Pkexec()
 # A service with no file of its own gets "other", which is the common stack and nothing else.
 PAMTESTER = Pamtester("plain")
-DISPLAY_MANAGERS = [Pamtester(service, "desktop") for service in ("gdm-password", "lightdm", "sddm")]
+DISPLAY_MANAGERS = [Pamtester(service, "desktop")
+                    for service in ("gdm-password", "lightdm", "sddm", "plasmalogin")]
 I3LOCK = I3lock()
 
 SSH_HOSTS = [SSH_PASSWORD, SSH_INTERACTIVE]
