@@ -11,71 +11,81 @@ authtokd - keep authtok's users and sessions, and check tokens
 # DESCRIPTION
 
 systemd starts *authtokd.service* when something connects to *authtokd.socket*
-or calls *org.authtok.Authtok1* on the system bus. It runs as the user
-*authtok*, with no network, and serves PAM logins while the bus is away.
+or calls *org.authtok.Authtok1* on the system bus. The daemon runs as the
+account *authtok*, with no network access. It keeps checking tokens for PAM while
+the bus is down.
 
-It does not start with a bad configuration (exit status 78), or with a store or
-key file that is damaged, empty or from a newer version, or a store that it
-cannot write (65). It leaves such a file as it is, and tries again at the next
-request. Tokens are then refused; passwords and SSH keys work.
+The daemon does not start if the configuration is invalid (exit status 78). It
+also does not start if the store or the key file is damaged, empty or from a
+newer version, or if it cannot write the store (exit status 65). It does not
+change such a file, and tries again at the next request. Until it starts, tokens
+are refused. Unix passwords and SSH keys still work.
 
-*systemctl reload authtokd*, or SIGHUP, applies a new configuration. If that is
-bad, the old one stays. systemd restarts a daemon that crashes, or that hangs for
-30 seconds. It leaves no core dump.
+*systemctl reload authtokd*, or SIGHUP, applies a new configuration. If the new
+one is invalid, the daemon keeps the old one. *reload* fails if the daemon has not
+been started yet; *systemctl reload-or-restart authtokd* works in both cases.
+
+systemd restarts the daemon if it crashes, or hangs for 30 seconds. It leaves no
+core dump.
+
+_/usr/share/doc/authtok/concepts.md_ explains the terms that this page uses.
 
 # FAULTS
 
-Through all of these, Unix passwords and SSH keys work, and the journal names
-the cause. Only a damaged store takes a restart.
+In all of these cases, Unix passwords and SSH keys work, and the journal names
+the cause. Only a damaged store requires a restart.
 
-*A full disk*
-	Whatever must be written is refused: new tokens, refreshes, sign-ins and
-	tokens with *--uses*. Other tokens work, and are recorded only in the journal.
-	An administrator can still revoke, disable and remove, over 100 times: the
-	daemon holds 4 MiB for that while it runs, on a file system that has
-	*fallocate*(2) and does not copy on write. A daemon that cannot start on the
-	full disk refuses all tokens.
+*The disk is full*
+	Requests that must write are refused: new tokens, refreshes, sign-ins, and
+	tokens with *--uses*. Other tokens work, and their use is recorded only in the
+	journal. An administrator can still revoke, disable and remove, more than 100
+	times, because the daemon reserves 4 MiB while it runs. The reserve requires a
+	file system that supports *fallocate*(2) and is not copy-on-write. If the
+	daemon cannot start on the full disk, all tokens are refused.
 
-*A disk that fails, or turns read-only*
-	The same, but revoking fails too, with exit status 3. To refuse all tokens
-	until the next boot, run *systemctl mask --runtime --now authtokd.socket
-	authtokd.service*; *unmask --runtime* and *start* undo it.
+*The disk fails, or becomes read-only*
+	As for a full disk, except that revoking also fails, with exit status 3. To
+	refuse all tokens until the next boot, run *systemctl mask --runtime --now
+	authtokd.socket authtokd.service*. To undo that, run
+	*systemctl unmask --runtime* and *systemctl start* on the same units.
 
-*A store that is overwritten, cut short or removed while in use*
-	All tokens are refused. See *authtok restore*.
+*The store is overwritten, truncated or removed while in use*
+	All tokens are refused. See *restore* in *authtok*(1).
 
-*No descriptors left*
-	Requests that need one are refused. Open logins stay on record.
+*No file descriptors are left*
+	Requests that need one are refused. The record of open logins is kept.
 
 *polkit or logind hangs*
-	Tokens are checked, root can revoke them, and their logins are closed. Without
-	*pam_loginuid*(8), closing waits until the service answers.
+	Tokens are still checked, root can revoke them, and their logins are closed.
+	Without *pam_loginuid*(8), closing waits until the service answers.
 
 *The bus hangs*
-	Tokens are checked at prompts. *authtok* fails after 5 seconds, revoking included.
+	Tokens are still checked at prompts. *authtok* commands, including *revoke*,
+	fail after 5 seconds.
 
 # DIRECTORIES
 
-Accounts from LDAP, SSSD and other sources of *nsswitch.conf*(5) take tokens as
-local accounts do. Issue a token under the name that *getent passwd* prints. At
-a prompt it also works under any other name that the directory has for the
-account.
+Tokens work for accounts from LDAP, SSSD and other sources in *nsswitch.conf*(5)
+as they do for local accounts. Issue a token under the name that *getent passwd*
+prints. At a prompt, the token also works under any other name that the directory
+has for the account.
 
-The daemon waits 5 seconds for a directory. Meanwhile it serves local accounts
-and stores revocations. Dropping sudo's tickets, *--terminate-user*, and
-starting the daemon wait for the directory, as sudo and systemd do. So does a
-user of the directory who revokes their own sessions without giving a token.
+The daemon waits 5 seconds for a directory to answer. Meanwhile it keeps serving
+local accounts and storing revocations. Dropping sudo's tickets,
+*--terminate-user*, and starting the daemon all wait for the directory, because
+sudo and systemd do. A directory user who revokes their own sessions without
+giving a token also waits.
 
-While a directory is down, its accounts' tokens are refused, as
-*directory-unavailable* or *account-missing*, and nothing is spent. They work
-again when it is back. The daemon often cannot tell a directory that is down from
-one that has deleted the account. When you know that an account is gone for good,
-run *authtok user remove*.
+While a directory is down, the tokens of its accounts are refused, with the reason
+*directory-unavailable* or *account-missing*. They are not spent, and work again
+when the directory is back. The daemon often cannot tell whether the directory is
+down or has deleted the account. When you know that an account is permanently
+deleted, run *authtok user remove*.
 
-The daemon has no network and is not root. That is enough for *nslcd*, *sssd*,
-*winbind* and *nscd*, which it reaches through a local socket. An NSS module that
-connects to its server by itself, such as that of NIS, finds nothing. Then install
-*nscd*, or add this with *systemctl edit authtokd*:
+The daemon has no network access and is not root. That is enough for *nslcd*,
+*sssd*, *winbind* and *nscd*, which it reaches through a local socket. An NSS
+module that connects to its server directly, such as the one for NIS, finds no
+accounts. In that case install *nscd*, or add this with *systemctl edit authtokd*:
 
 ```
 [Service]
@@ -86,68 +96,151 @@ RestrictAddressFamilies=AF_INET AF_INET6
 
 # MEMORY
 
-It takes up to 32 MiB, and each password hash that is running takes
-*hash_memory_mib* more: 160 MiB in all, by default. A bus message is read whole
-before it is refused, so a user who sends huge ones adds what the bus will queue,
-which is up to 256 MiB under dbus-daemon. The unit sets no *MemoryMax=*, since
-reaching it would kill the daemon, and the right figure depends on the hashes.
+The daemon uses up to 32 MiB, plus *hash_memory_mib* for each password hash that
+is running. By default that is 160 MiB in total.
+
+The daemon must read a whole bus message before it can refuse it. So a user who
+sends very large messages can add as much as the bus will queue, which is up to
+256 MiB under dbus-daemon.
+
+The unit does not set *MemoryMax=*, because reaching it would kill the daemon, and
+the right value depends on the cost of the hashes.
 
 # OPTIONS
 
 *--check-config*
-	Check the configuration and exit, with status 1 if it is bad.
+	Check the configuration and exit, with status 1 if it is invalid.
 
 *--config* _file_, *--state-dir* _folder_, *--deleted-dir* _folder_, *--socket* _path_, *--relay* _path_
-	Use another place than the one under *FILES*.
+	Use this path instead of the one listed under *FILES*.
 
 *--help*, *--version*
 
 # AUDIT TRAIL
 
-Every decision is in *authtok audit* and in the journal, with the fields
-*AUTHTOK_EVENT*, *AUTHTOK_REASON*, *AUTHTOK_USER*, *AUTHTOK_SESSION*,
-*AUTHTOK_SERVICE*, *AUTHTOK_ORIGIN* and *AUTHTOK_DETAIL*. Listings and
-successful verifies are not recorded, nor are a local user's refusals past
-*recorded_refusals*. The origin is the remote address if root
-vouches for one, and otherwise *uid:*_n_; under su and sudo, that is the real
-uid.
+The daemon records its decisions in the audit trail, which *authtok audit* shows,
+and in the journal. The journal entries have the fields *AUTHTOK_EVENT*,
+*AUTHTOK_REASON*, *AUTHTOK_USER*, *AUTHTOK_SESSION*, *AUTHTOK_SERVICE*,
+*AUTHTOK_ORIGIN* and *AUTHTOK_DETAIL*. Entries that matter for security also have
+a *MESSAGE_ID*. *journalctl -x* explains those, and
+_/usr/lib/systemd/catalog/authtok.catalog_ lists them.
 
-The events are *authenticate* (at a prompt), *confirm* and *rotate* (later in
-that login), *refund*, *login*, *refresh*, *verify*, *identify*, *logout*,
-*register*, *change-password*, *request-reset*, *request-verification*, *mail*,
-*reset-code*, *reset-password*, *verify-email*, *invite*, *link*, *unlink*, *import*,
-*issue*, *revoke*, *evict*, *close-login*,
-*drop-sudo-tickets*, *drop-polkit*, *terminate-user*, *add-user*, *set-user*, *enable-user*,
-*disable-user*, *unlock-user*, *remove-user*, *rotate-keys*, *explain*, *restore*
-and *flood*. Those that bear on security have a *MESSAGE_ID*, which
-*journalctl -x* explains, and _/usr/lib/systemd/catalog/authtok.catalog_ lists.
+The event *restore* is only in the audit trail, because the daemon is stopped
+during a restore. Listings and successful verifications are not recorded at all.
+Neither are a local user's refusals beyond *recorded_refusals*.
 
-A token's holder learns only whether it has expired. The trail has the reason:
+The origin is the remote address, if root supplies one, or an application that
+polkit allows to forward addresses. Otherwise it is *uid:*_n_. Under su and sudo,
+_n_ is the real uid.
+
+The event says what was requested or done:
+
+[[ *Event*
+:[ *Meaning*
+|  authenticate
+:  A token, an authtok password or a provider sign-in was checked at a PAM prompt.
+|  confirm
+:  A later PAM stage checked the session again. Only refusals are recorded.
+|  rotate
+:  A later PAM stage replaced a refresh token with its successor.
+|  refund
+:  A use was given back to a token, because the module did not receive the answer.
+|  login
+:  A user signed in over the bus, with a password or through a provider.
+|  refresh
+:  A refresh token was exchanged for its successor over the bus.
+|  verify
+:  A token was checked over the bus. Only refusals are recorded.
+|  identify
+:  An access token was used to read its user or their sessions. Only refusals are recorded.
+|  logout
+:  A user signed out.
+|  register
+:  A user registered.
+|  change-password
+:  A user changed their authtok password.
+|  request-reset
+:  Somebody asked for a password reset mail.
+|  request-verification
+:  Somebody asked for a mail to verify an address.
+|  mail
+:  A mail was sent, or could not be sent.
+|  reset-code
+:  An administrator created a password reset code.
+|  reset-password
+:  A password was reset with a code.
+|  verify-email
+:  An email address was verified with a code.
+|  invite
+:  A PAM prompt started a provider sign-in, and showed its code.
+|  link
+:  A user was linked to an identity at a provider.
+|  unlink
+:  Such a link was removed.
+|  import
+:  Users were imported.
+|  issue
+:  An administrator issued a token.
+|  revoke
+:  One or more sessions were revoked.
+|  evict
+:  A user's oldest sign-in was ended, because they had more than *max_sessions*.
+|  close-login
+:  A login was closed.
+|  drop-sudo-tickets
+:  A user's sudo tickets were dropped.
+|  drop-polkit
+:  A user's polkit authorizations were dropped.
+|  terminate-user
+:  All of a user's logins and user services were ended.
+|  add-user
+:  An administrator added a user.
+|  set-user
+:  An administrator changed a user.
+|  enable-user
+:  An administrator enabled a user.
+|  disable-user
+:  An administrator disabled a user.
+|  unlock-user
+:  An administrator ended a password lockout.
+|  remove-user
+:  An administrator removed a user.
+|  rotate-keys
+:  The signing keys were replaced.
+|  explain
+:  An administrator asked whether a token would work, as *authtok doctor* does.
+|  restore
+:  A backup was restored.
+|  flood
+:  An origin has more refusals than *recorded_refusals*. One entry a minute replaces the rest.
+
+When a token is refused, its holder is told only whether it has expired. The audit
+trail has the reason:
 
 [[ *Reason*
 :[ *Meaning*
 |  token-expired
-:  Its time is up.
+:  The token has expired.
 |  session-revoked
-:  It was revoked.
+:  The token's session was revoked.
 |  session-evicted
-:  Its user signed in too many times since.
+:  The session was ended because its user signed in too many times afterwards.
 |  token-replaced
-:  A refresh has replaced it.
+:  A refresh has replaced the token.
 |  token-reused
-:  A spent refresh token came back, so the session was revoked. This is logged as an error, with both origins.
+:  A spent refresh token was used again, so the session was revoked. This is logged as an error, with both origins.
 |  cannot-rotate
-:  It is a refresh token, and its successor could not be handed over here. It is not spent.
+:  It is a refresh token, and its successor could not be delivered here. The token is not spent.
 |  used-up
-:  It has no uses left.
+:  The token has no uses left.
 |  wrong-user
-:  It is for another account.
+:  The token is for another account.
 |  out-of-scope
-:  Its scope does not open this service.
+:  The token's scope does not include this service.
 |  address-not-allowed
-:  The address is not among its own, or is unknown.
+:  The token is limited with *--from*, and the address is not allowed or not known.
 |  user-disabled
-:  Its user is disabled.
+:  The user is disabled.
 |  account-changed
 :  The Unix account was deleted, renamed, or given another uid.
 |  account-missing
@@ -157,65 +250,83 @@ A token's holder learns only whether it has expired. The trail has the reason:
 |  password-aged
 :  The Unix password has aged and cannot be changed, so pam_unix would refuse the login. The token is not spent.
 |  account-expired
-:  The Unix account has expired in shadow.
+:  The Unix account has expired, according to *shadow*(5).
 |  system-account
-:  The configuration allows this account no tokens.
+:  The configuration does not allow tokens for this account.
 |  not-bound
-:  Its user has no Unix account.
+:  The user is not bound to a Unix account.
 |  foreign-uid
 :  A caller that is not root asked about another uid, and *[callers]* does not name it for that service.
 |  unknown-token
-:  It was never issued here, or has been forgotten.
+:  The token was never issued here, or its record has been cleaned up.
 |  malformed-token, unknown-key, bad-signature, wrong-issuer, wrong-audience, wrong-kind
-:  It is not a token of this machine, or not for this use.
+:  It is not a token from this machine, or it is not for this use.
 |  unknown-user, no-password, wrong-password, locked
-:  A password was refused. An unknown name is not recorded: it may be a password.
+:  A password was refused. An unknown name is not recorded, because it may be a password.
 |  unknown-code, code-expired
-:  A code is used, replaced, for another purpose, or too old. Under *mail*, it was so before it could be sent.
+:  A code is used, replaced, for another purpose, or expired. With the event *mail*, this happened before the code could be sent.
 |  email-not-verified, already-verified, password-required
-:  The address is not verified, needs no code, or takes the password as well.
+:  The address is not verified; it is already verified; or verifying it also requires the password.
 |  relay-failed, unreachable
 :  The relay, the mail server or the provider failed. The detail says how.
 |  provider-refused, bad-id-token, wrong-state, unknown-attempt
-:  The provider said no, its answer failed a check, or the sign-in has timed out.
+:  The provider refused, its answer failed a check, or the sign-in timed out.
 |  pending
-:  Under *invite*: a prompt has shown a code for a provider.
+:  With the event *invite*: a prompt has shown a code for a provider.
 |  not-linked, domain-not-allowed
-:  The provider's account is no user's, and may not become one.
+:  The identity at the provider is not linked to a user, and may not register.
 |  rate-limited, busy
-:  The origin is past a limit, or a queue is full.
+:  The origin has reached a rate limit, or a queue is full.
 |  not-authorized, missing-permission
-:  polkit said no, or the user lacks the scope or the permission.
+:  polkit refused, or the user does not have the scope or the permission.
 |  invalid-argument, name-taken, email-taken, user-not-found, session-not-found, password-rejected, import-ended
-:  The request was refused, and its caller was told why.
+:  The request was refused, and the caller was told why.
 |  fault, abandoned
-:  The daemon failed, and the journal says why; or the caller had left.
+:  The daemon failed, and the journal says why; or the caller had disconnected.
 |  not-closed
-:  The first try to close a login, drop what sudo or polkit remembers, or terminate a user failed. The detail says why.
+:  The first attempt to close a login, drop sudo tickets or polkit authorizations, or terminate a user failed. The detail says why.
 
 # POLKIT ACTIONS
 
-*org.authtok.issue*, *org.authtok.manage-users*, *org.authtok.manage-sessions*
-(revoking other users', and *--keep-running*), *org.authtok.manage-keys* and *org.authtok.inspect* (other users, their sessions,
-and the audit trail). Each takes an administrator's authentication, or from a
-member of *authtok-admin* their own, every time. Only *inspect* is remembered, for
-one connection until it is idle for a minute, so that a listing's further pages
-and *audit --follow* do not ask again.
+*org.authtok.issue*
+	Issue tokens.
 
-*org.authtok.register-self* takes the caller's own password.
-*org.authtok.forward-address* is refused unless a rule of yours allows it. A yes
-is remembered for that connection, for a minute.
+*org.authtok.manage-users*
+	Add, change, import and remove users.
 
-The user *authtok* is allowed *org.freedesktop.login1.manage*, to close logins,
-and to restart *authtok-drop-sudo@*_uid_*.service* and
-*authtok-drop-polkit@*_uid_*.service*, which drop that user's sudo tickets and
-polkit authorizations.
+*org.authtok.manage-sessions*
+	Revoke other users' sessions, and use *--keep-running*.
+
+*org.authtok.manage-keys*
+	Rotate the signing keys.
+
+*org.authtok.inspect*
+	See other users, their sessions, and the audit trail.
+
+These five require an administrator's authentication every time. Members of
+*authtok-admin* authenticate as themselves instead. Only *inspect* is remembered,
+for one connection, until it has been idle for a minute. So further pages of a
+listing, and *audit --follow*, do not ask again.
+
+*org.authtok.register-self*
+	Register a user for one's own Unix account. This requires the caller's own
+	password.
+
+*org.authtok.forward-address*
+	Pass on a client's address as the origin. This is refused unless you add a rule
+	that allows it. Permission is remembered for that connection, for a minute.
+
+The account *authtok* is allowed *org.freedesktop.login1.manage*, to close logins.
+It may also restart *authtok-drop-sudo@*_uid_*.service* and
+*authtok-drop-polkit@*_uid_*.service*, which drop the sudo tickets and polkit
+authorizations of that uid.
 
 # LIMITS
 
-A token has at most 8192 bytes, a password 1024, a name 255, an email address 254, and a label
-256. A uid other than root may have 16 connections to the PAM socket and 64 bus
-calls under way. A connection that is silent for 1 second is closed.
+A token has at most 8192 bytes, a password 1024, a name 255, an email address 254,
+and a label 256. A uid other than root may have 16 connections to the PAM socket
+and 64 bus calls in progress. A connection to the PAM socket that sends nothing for
+1 second is closed.
 
 # FILES
 
@@ -226,20 +337,21 @@ _/var/lib/authtok/store.db_
 	Users, sessions and the audit trail, in SQLite. It holds no usable secret.
 
 _/var/lib/authtok/keys.json_
-	The signing keys. The first is made at the first start.
+	The signing keys. The daemon creates the first key when it first starts.
 
 _/var/lib/authtok/replaced-\*/_
-	What *authtok restore* replaced. Nothing reads it; delete it when you like.
+	The files that *authtok restore* replaced. Nothing reads them, and you may
+	delete them.
 
 _/var/lib/authtok-deleted/_
-	A mark for each deleted Unix account, written by a hook of *userdel*(8). It
-	ends the binding even if a new account gets the same name and uid. If the
-	hook cannot write a mark, it prints a warning, and *userdel* still succeeds.
-	Run *authtok user remove* before you use that name again.
+	A record of each deleted Unix account, written by a hook of *userdel*(8). The
+	record ends the binding, even if a new account gets the same name and uid. If
+	the hook cannot write it, the hook prints a warning, and *userdel* still
+	succeeds. Then run *authtok user remove* before you use that name again.
 
 _/run/authtokd/_
-	A file for each open login and each use of sudo or polkit, so that a restart forgets
-	none. The folder is the one that systemd names in *RUNTIME_DIRECTORY*.
+	A file for each open login and each use of sudo or polkit, so that the daemon
+	still knows them after a restart. The folder is the one that systemd names in *RUNTIME_DIRECTORY*.
 
 _/run/authtok/pam.sock_
 	The socket for *pam_authtok*(8).
@@ -251,9 +363,9 @@ _/run/authtok/end-login.sock_
 _/run/authtok/relay.sock_
 	The socket of *authtok-relay*(8).
 
-A backup is _store.db_, then _keys.json_, then one line of 128 bytes:
-*authtok-backup 1*, the size of the first, and the SHA-256 of both in base64url.
-*sqlite3 -readonly* reads it as it is.
+A backup file contains _store.db_, then _keys.json_, then one line of 128 bytes.
+That line holds *authtok-backup 1*, the size of _store.db_, and the SHA-256 of both
+files in base64url. *sqlite3 -readonly* can open a backup directly.
 
 # SEE ALSO
 

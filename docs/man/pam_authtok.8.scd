@@ -10,26 +10,30 @@ pam_authtok - accept authtok tokens at the password prompt
 
 # DESCRIPTION
 
-*auth* asks for the password, unless an earlier module has. An answer shaped
-like a token goes to *authtokd*(8), and if it is accepted, later modules do not
-see it. Any other answer, a mistyped token too, is left for the next module, so
-there is one prompt. It never leaves the process, except under *password*.
+The *auth* stage asks for the password, unless an earlier module has already asked.
+If the answer looks like a token, the module sends it to *authtokd*(8). Later
+modules do not see a token that was accepted. Any other answer, including a
+mistyped token, is left for the next module, so there is only one prompt. Such an
+answer never leaves the process, except with the option *password*.
 
-*account* and *session* refuse a login whose session was revoked after its token
-was accepted. They ignore a login that no token opened. *session* also tells the
-daemon of the login, so that revoking can close it; that takes *pam_loginuid*(8)
-and *pam_systemd*(8) in the same stack.
+The *account* and *session* stages act on a login that was opened by a token, or by
+a provider sign-in at the prompt. They ignore every other login. They refuse the
+login if its session was revoked after *auth* accepted it. The *session* stage also
+tells the daemon about the login, so that revoking can close it. That requires
+*pam_loginuid*(8) and *pam_systemd*(8) in the same stack.
 
-A refresh token needs all three lines. *account* hands over its successor,
-through sshd or on the controlling terminal, and the token is spent once that
-has arrived. A login that fails sooner spends nothing. The module prints nothing
-else. See _/usr/share/doc/authtok/rotation.md_.
+A refresh token requires all three stages. *account* delivers the token's
+successor, through sshd or on the controlling terminal. The token is spent once the
+successor has arrived, so a login that fails earlier spends nothing. The module
+prints nothing else. See _/usr/share/doc/authtok/rotation.md_.
 
-A login that a token opened has the session's ID in *AUTHTOK_SESSION*.
+In a login that a token or a provider sign-in opened, the environment variable
+*AUTHTOK_SESSION* holds the session's ID.
 
-If the daemon is stopped, tokens are refused at once, and if it is frozen, after
-0.85 seconds. A daemon that is waiting for a directory is given 10 seconds. SSH keys never wait for it, nor do passwords, except under
-*password*.
+If the daemon is stopped, tokens are refused at once. If it is frozen, they are
+refused after 0.85 seconds. If it is waiting for a directory, the module waits up
+to 10 seconds. SSH keys never wait for the daemon. Neither do passwords, except
+with the option *password*.
 
 # OPTIONS
 
@@ -37,36 +41,40 @@ If the daemon is stopped, tokens are refused at once, and if it is frozen, after
 	Log each step to syslog. No secret is logged.
 
 *use_first_pass*
-	Never ask. Fail if no earlier module has.
+	Never prompt. Fail if no earlier module has asked for the password.
 
 *try_first_pass*
-	Ask only if no earlier module has. This is the default.
+	Prompt only if no earlier module has asked for the password. This is the
+	default.
 
 *password*
-	Also send what is not a token to the daemon, as the user's authtok password.
-	It opens what signing in could, under the same lockout and limits, and makes
-	no session. A Unix password sent this way counts as a wrong one, so use the
-	option on a second line, below pam_unix, with *use_first_pass*. A daemon that
-	is busy hashing is given up to 10 seconds.
+	If the answer is not a token, send it to the daemon as the user's authtok
+	password. The password works for the services that the user could get by signing
+	in, with the same lockout and limits. It does not create a session.
+
+	A Unix password that is sent this way counts as a wrong authtok password. So use
+	this option on a second line, below pam_unix, with *use_first_pass*. If the
+	daemon is busy hashing, the module waits up to 10 seconds.
 
 *provider=*_name_
-	Take an empty answer as a wish to sign in at this OpenID provider, by the
-	device flow. A second prompt shows a URL and a code, and after Enter the module
-	waits for the approval, for up to 10 minutes. Only the account that is linked to
-	the user is accepted. It works at login, and at sshd under keyboard-interactive
-	authentication. Any failure is *PAM_AUTH_ERR*. See
+	If the answer is empty, start a sign-in at this OpenID provider, by the device
+	flow. A second prompt shows a URL and a code. After Enter, the module waits up to
+	10 minutes for the approval. Only the identity that is linked to the user is
+	accepted. This works at login, and at sshd with keyboard-interactive
+	authentication. Any failure returns *PAM_AUTH_ERR*. See
 	_/usr/share/doc/authtok/providers.md_.
 
 *socket=*_path_
-	The daemon's socket, in place of _/run/authtok/pam.sock_.
+	The daemon's socket, instead of _/run/authtok/pam.sock_.
 
 *daemon_user=*_name_
-	Who may have made that socket, besides root. The default is *authtok*.
+	The module uses the socket only if root or this account created it. The default
+	is *authtok*.
 
 # RETURN VALUES
 
 *PAM_SUCCESS*
-	The token was accepted.
+	The token, authtok password or provider sign-in was accepted.
 
 *PAM_AUTH_ERR*
 	The token was refused, or the answer is not a token.
@@ -79,16 +87,18 @@ If the daemon is stopped, tokens are refused at once, and if it is frozen, after
 
 *PAM_PERM_DENIED*, *PAM_SESSION_ERR*
 	From account and session: the session was revoked, a successor could not be
-	handed over, or the daemon could not say.
+	delivered, or the daemon could not decide.
 
 *PAM_IGNORE*
-	From account and session: no token opened this login.
+	From account and session: neither a token nor a provider sign-in opened this
+	login.
 
 # EXAMPLES
 
-On Debian and Ubuntu, *pam-auth-update --enable authtok* writes the lines. By
-hand, put auth just above pam_unix, jumping one module further than pam_unix
-does, and the others after pam_unix:
+On Debian and Ubuntu, *pam-auth-update --enable authtok* writes the lines. To write
+them by hand, put the auth line directly above pam_unix, with a *success=* jump that
+is one greater than that of pam_unix. Put the account and session lines after
+pam_unix:
 
 ```
 auth    [success=2 authinfo_unavail=die conv_err=die default=ignore] pam_authtok.so
@@ -102,13 +112,13 @@ session [success=ok ignore=ignore module_unknown=ignore default=bad] pam_authtok
 
 Where pam_unix is *sufficient*, as on Fedora, write *success=done*.
 
-With *pam_faillock*(8), the jump must also pass its *authfail* line. A good
-token then adds nothing to the count, and a refused one counts as a wrong
-password. A *preauth* line above the module refuses tokens too while the account
-is locked; put the module above it to let them in. *authtok user unlock* ends
-such a lock.
+With *pam_faillock*(8), the jump must also skip its *authfail* line. A valid
+token then does not count as a failure, and a refused token counts as a wrong
+password. While an account is locked, a *preauth* line above the module refuses
+tokens too. To accept them, put the module above that line. *authtok user unlock*
+ends such a lock.
 
-To take tokens and no passwords for one service, replace its auth lines (in
+To make one service accept tokens and no passwords, replace its auth lines (in
 _/etc/pam.d/sshd_, *@include common-auth*) with these. SSH keys still work.
 
 ```
@@ -118,23 +128,24 @@ auth    required  pam_permit.so
 
 # NOTES
 
-sshd needs *UsePAM yes*, and either *PasswordAuthentication* or
-*KbdInteractiveAuthentication*. For root it also needs *PermitRootLogin yes*.
+sshd requires *UsePAM yes*, and either *PasswordAuthentication* or
+*KbdInteractiveAuthentication*. For root it also requires *PermitRootLogin yes*.
 
-An account with no Unix password, or a locked one, takes a token. An account
-that has expired in *shadow*(5) does not; at a screen locker, which cannot read
-that file, the module asks *unix_chkpwd*(8).
-An account with an empty password gets a prompt too.
+Tokens work for an account whose Unix password is missing or locked. An account
+with an empty password also gets a prompt. Tokens do not work for an account that
+has expired in *shadow*(5). A screen locker cannot read that file, so there the
+module asks *unix_chkpwd*(8).
 
-pam_unix applies password aging to every login, even to an account that has no
-password. Such an account is then refused, with a token as with an SSH key, and
-the token is not spent. *chage --lastday -1 --maxdays -1* turns aging off for one
-account, and pam_unix's option *no_pass_expiry* for all logins without a password.
+pam_unix applies password aging to every login, even if the account has no
+password. Once such an account has aged, it is refused, with a token or with an SSH
+key. The token is not spent. *chage --lastday -1 --maxdays -1* turns aging off for
+one account. The pam_unix option *no_pass_expiry* turns it off for all logins that
+do not use a password.
 
-A token's use is spent when *auth* accepts it, even if another module then
-refuses the login.
+A use of a token is counted when *auth* accepts it, even if another module then
+refuses the login. Refresh tokens are the exception, as described above.
 
-A program that is not root can check only its own user's tokens, unless
+A program that is not root can check only the tokens of its own account, unless
 *[callers]* in *authtokd.conf*(5) names it.
 
 # SEE ALSO
