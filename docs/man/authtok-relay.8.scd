@@ -40,8 +40,8 @@ Ctrl-D:
 install -m 0640 -g authtok-relay /dev/stdin /etc/authtok/smtp.password
 ```
 
-A value without a slash is the name of a systemd credential. The file then needs to
-be readable only by root. For *password_file = smtp*, add the lines below with
+A value without a slash is the name of a systemd credential. systemd reads the
+file for the relay, so only root needs access to it. For *password_file = smtp*, add the lines below with
 *systemctl edit authtok-relay*. After you change the unit or the secret, run
 *systemctl stop authtok-relay*, so that the next request loads it.
 

@@ -129,9 +129,9 @@ The event *restore* is only in the audit trail, because the daemon is stopped
 during a restore. Listings and successful verifications are not recorded at all.
 Neither are a local user's refusals beyond *recorded_refusals*.
 
-The origin is the remote address, if root supplies one, or an application that
-polkit allows to forward addresses. Otherwise it is *uid:*_n_. Under su and sudo,
-_n_ is the real uid.
+The origin is the remote address, if the caller supplies one. Only root, and
+applications that polkit allows to forward addresses, can do that. Otherwise the
+origin is *uid:*_n_. Under su and sudo, _n_ is the real uid.
 
 The event says what was requested or done:
 

@@ -50,10 +50,11 @@ session
 	*used-up*, *evicted* or *revoked*.
 
 revocation
-	_revoked_: how many active sessions were ended.++
-	_closed_, _not_closed_: how many of their logins were closed, and how many are still open.++
-	_close_error_: why a login, a sudo ticket or a process remains. The daemon tries again.++
-	_polkit_keeps_for_: how many seconds polkit may keep an authorization that cannot be dropped.
+	_revoked_ is the number of active sessions that were ended. _closed_ is the number
+	of their logins that were closed, and _not_closed_ the number still open.
+	_close_error_ says why a login, a sudo ticket or a process remains; the daemon
+	tries again. _polkit_keeps_for_ is the number of seconds for which polkit may keep
+	an authorization that cannot be dropped.
 
 	The reply waits up to 2 seconds for these results. Methods that return nothing
 	also close logins, but do not wait.
@@ -286,9 +287,9 @@ busctl monitor --match "interface=org.authtok.Authtok1.Auth,member=TokenReused"
 
 # ADMIN
 
-Each description names the polkit action that the method requires, without its
-prefix (*org.authtok.*). Set the message flag that allows interactive
-authorization.
+Each description names the polkit action that the method requires. For
+example, *issue* means *org.authtok.issue*. Set the message flag that allows
+interactive authorization.
 
 A List method returns at most _limit_ entries, and never more than 500. A shorter
 page is the last one.

@@ -66,7 +66,7 @@ def play() -> tuple[dict[str, str], str]:
     return samples, picture.draw(
         "An administrator issues a token and revokes it. The ssh connection that it opened is closed.",
         picture.Window("The administrator issues a token, and later revokes it",
-                       samples["issue"] + samples["revoke"], command="# ", highlight="authtok revoke"),
+                       samples["issue"] + samples["revoke"], command="# ", highlight="^# authtok revoke"),
         picture.Window("alice gives the token as her password. Revoking closes her shell",
                        laptop.text, command=r"\S+\$( |$)", highlight="Connection to"))
 
