@@ -49,8 +49,8 @@ with the option *password*.
 
 *password*
 	If the answer is not a token, send it to the daemon as the user's authtok
-	password. The password works for the services that the user could get by signing
-	in, with the same lockout and limits. It does not create a session.
+	password. The password works for the scope that the user may ask for at sign-in,
+	with the same lockout and limits. It does not create a session.
 
 	A Unix password that is sent this way counts as a wrong authtok password. So use
 	this option on a second line, below pam_unix, with *use_first_pass*. If the
