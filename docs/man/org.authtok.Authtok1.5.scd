@@ -39,9 +39,10 @@ grant
 	both tokens.
 
 session
-	_session_id_, _user_, _kind_, _scope_, _from_, _audience_, _signed_in_ (false
-	if it was issued), _label_, _origin_, _uses_left_, _created_at_,
-	_last_used_at_, _expires_at_, _end_at_expiry_.
+	_session_id_, _short_id_ (the last 8 characters of the ID), _user_, _kind_,
+	_scope_, _from_, _audience_, _signed_in_ (false if it was issued), _label_,
+	_origin_, _uses_left_, _created_at_, _last_used_at_, _expires_at_,
+	_end_at_expiry_.
 
 	In a list, a session also has _logins_ (aa{sv}), each with _service_, _tty_,
 	_remote_host_, _pid_, _logind_session_ and _created_at_. A session that has ended,
@@ -169,8 +170,8 @@ auth ChangePassword sss "$access_token" "$password" "$new_password"
 
 ## RevokeSession(s access_token, s id)
 
-Revokes one of the user's sessions. It requires the whole ID, not a prefix.
-Another user's session gives *SessionNotFound*.
+Revokes one of the user's sessions. It requires the whole ID; neither a prefix nor
+a short ID works. Another user's session gives *SessionNotFound*.
 
 ```
 auth RevokeSession ss "$access_token" "$session_id"
@@ -328,7 +329,7 @@ admin ExplainToken 'sa{sv}' "$token" 2 user s bob service s sshd
 
 ## RevokeSession, RevokeUserSessions, RevokeToken (s, a{sv}) → revocation
 
-*RevokeSession* accepts a session's ID, or a prefix of the ID.
+*RevokeSession* accepts a session's ID, a prefix of the ID, or its short ID.
 *RevokeUserSessions* accepts a user's name, or an empty string for the caller.
 *RevokeToken* accepts a token. Revoking another user's sessions requires
 *manage-sessions*, unless the caller has the token.
