@@ -48,8 +48,9 @@ void log_fields(int priority, const char *message, const LogField *fields, size_
                         parts[n] = format_field(lines[n], fields[i].name, fields[i].value);
                         n++;
                 }
-        /* That takes a descriptor, at first. Standard error leads to the journal too. */
-        if (sd_journal_sendv(parts, n) < 0)
+        /* Standard error leads to the journal too, and needs no new descriptor. It is also known to be the
+         * unit's, which the journal cannot find out about a process that exits right after an error. */
+        if ((priority == LOG_ERR && n_fields == 0) || sd_journal_sendv(parts, n) < 0)
                 fprintf(stderr, "<%d>%s\n", priority, TEXT_ESCAPE(message, lines[0]));
 }
 
