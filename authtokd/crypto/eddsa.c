@@ -3,6 +3,7 @@
 #include <sodium.h>
 
 #include "authtokd/crypto/key.h"
+#include "common/token/secrets.h"
 #include "common/util/macros.h"
 
 typedef struct Pair {

@@ -1,6 +1,5 @@
 #include "authtokd/crypto/key.h"
 
-#include "common/token/secrets.h"
 #include "common/util/macros.h"
 
 const Algorithm *algorithm_find(const char *name) {
@@ -43,12 +42,4 @@ void key_free(Key *key) {
                 key->algorithm->release(key->prepared);
         explicit_bzero(key, sizeof *key);
         free(key);
-}
-
-json_t *json_base64url(const void *data, size_t size) {
-        char text[2 * KEY_SECRET_MAX];
-        json_t *value = base64url_encode(data, size, text, sizeof text) ? json_string(text) : NULL;
-
-        explicit_bzero(text, sizeof text);
-        return value;
 }

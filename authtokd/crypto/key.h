@@ -52,6 +52,3 @@ void key_free(Key *key);
 
 /* For an RSA key, or an elliptic one with the signature in DER. */
 bool sha256_signature_is_good(EVP_PKEY *key, const uint8_t *data, size_t size, const Signature *signature);
-
-/* For a member of a JWK. */
-json_t *json_base64url(const void *data, size_t size);

@@ -5,6 +5,7 @@
 #include <openssl/rsa.h>
 
 #include "authtokd/crypto/key.h"
+#include "common/token/secrets.h"
 
 #define BITS 2048
 

@@ -80,3 +80,11 @@ bool base64url_decode(const char *text, size_t length, void *buffer, size_t size
                         return false;
         return sodium_base642bin(buffer, size, text, length, NULL, ret_length, NULL, VARIANT) == 0;
 }
+
+json_t *json_base64url(const void *data, size_t size) {
+        char text[4096];
+        json_t *value = base64url_encode(data, size, text, sizeof text) ? json_string(text) : NULL;
+
+        explicit_bzero(text, sizeof text);
+        return value;
+}

@@ -7,6 +7,7 @@
 
 #include "common/token/token.h"
 #include "common/util/duration.h"
+#include "common/util/json.h"
 
 #define UUID_SIZE 37
 
@@ -36,3 +37,6 @@ bool base64url_encode(const void *data, size_t length, char *buffer, size_t size
 
 /* Takes only the one spelling that base64url_encode() gives. */
 bool base64url_decode(const char *text, size_t length, void *buffer, size_t size, size_t *ret_length);
+
+/* For a member of a JWK. Returns NULL for 3 KiB or more. */
+json_t *json_base64url(const void *data, size_t size);
