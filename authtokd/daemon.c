@@ -137,6 +137,8 @@ static int on_reload(sd_event_source *source, const struct signalfd_siginfo *sig
                 return 0;
         }
 
+        config_log_warnings(config);
+
         const Config *old = daemon->context.config;
         config->replaced = daemon->config;
         daemon->context.config = daemon->config = config;
@@ -201,6 +203,7 @@ int daemon_run(const Paths *paths, Config *config) {
                 .context = { .config = config, .metrics = &daemon.metrics, .marks_folder = paths->marks },
         };
 
+        config_log_warnings(config);
         name_host(&daemon.context);
         profile_load_locale();
         if (!open_state(&daemon, paths->state))

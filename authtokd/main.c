@@ -28,16 +28,19 @@ typedef enum Job {
         JOB_RESTORE_SESSIONS,
 } Job;
 
-static const char usage[] =
-        "Usage: authtokd [OPTION]...\n"
-        "Keeps authtok's users and sessions, and checks tokens. systemd starts it when it is needed.\n\n"
-        "  --check-config     Check the configuration, and exit\n"
-        "  --config FILE      Read FILE in place of " CONFIG_FILE "\n"
-        "  --state-dir DIR    Keep the store and the keys in DIR, in place of " STATE_DIR "\n"
-        "  --deleted-dir DIR  Look for marks of deleted accounts in DIR, in place of " DELETED_DIR "\n"
-        "  --socket PATH      Listen at PATH, unless systemd passes a socket\n"
-        "  --relay PATH       Call the relay at PATH, in place of " RELAY_SOCKET_PATH "\n"
-        "  --help, --version\n";
+static const char usage[] = "Usage: authtokd [OPTION]...\n"
+                            "Keeps authtok's users and sessions, and checks tokens.\n"
+                            "systemd starts it when it is needed.\n\n"
+                            "  --check-config     Check the configuration, and exit\n"
+                            "  --config FILE      Read FILE in place of " CONFIG_FILE "\n"
+                            "  --state-dir DIR    Keep the store and the keys in DIR,\n"
+                            "                     in place of " STATE_DIR "\n"
+                            "  --deleted-dir DIR  Look for marks of deleted accounts in DIR,\n"
+                            "                     in place of " DELETED_DIR "\n"
+                            "  --socket PATH      Listen at PATH, unless systemd passes a socket\n"
+                            "  --relay PATH       Call the relay at PATH,\n"
+                            "                     in place of " RELAY_SOCKET_PATH "\n"
+                            "  --help, --version\n";
 
 /* Returns an exit status if there is nothing more to do, and otherwise -1. */
 static int parse_arguments(int argc, char **argv, Paths *paths, Job *job) {
@@ -99,12 +102,15 @@ static int parse_arguments(int argc, char **argv, Paths *paths, Job *job) {
 /* What "authtok doctor" needs to know of it. */
 static bool describe_config(const Config *config) {
         json_auto_t *description =
-                json_pack("{s{} sb}", "callers", "relay",
+                json_pack("{s{} s[] sb}", "callers", "warnings", "relay",
                           !isempty(config->relay.mail.server) || config->relay.n_providers > 0);
 
         for (size_t i = 0; i < config->callers.count; i++)
                 json_object_set_new(json_object_get(description, "callers"), config->callers.entries[i].name,
                                     json_string(config->callers.entries[i].members));
+        for (size_t i = 0; i < config->n_warnings; i++)
+                json_array_append_new(json_object_get(description, "warnings"),
+                                      json_string(config->warnings[i].text));
         return json_dumpf(description, stdout, JSON_COMPACT) == 0;
 }
 
@@ -121,7 +127,11 @@ static int run_with_config(const Paths *paths, Job job) {
         if (job == JOB_DESCRIBE_CONFIG)
                 return describe_config(config) ? EXIT_SUCCESS : EXIT_FAILURE;
 
-        if (paths->config || config_usual_exists())
+        config_log_warnings(config);
+        if (config->n_warnings > 0)
+                printf("%s can be used, but has %zu warning%s.\n", paths->config ?: CONFIG_FILE,
+                       config->n_warnings, config->n_warnings == 1 ? "" : "s");
+        else if (paths->config || config_usual_exists())
                 printf("%s is good.\n", paths->config ?: CONFIG_FILE);
         else
                 puts("There is no " CONFIG_FILE ": the defaults apply.");

@@ -12,6 +12,16 @@
 #define FREE_BYTES_MIN (4 << 20)
 #define CLOCK_TOLERANCE_SECONDS 60
 
+static void report_config_warnings(Doctor *doctor) {
+        json_t *warning;
+        size_t i;
+
+        json_array_foreach(json_object_get(doctor->config, "warnings"), i, warning) {
+                found(doctor, SEVERITY_WARNING, "%s", strempty(json_string_value(warning)));
+                fix(doctor, "correct that line, and run \"systemctl reload authtokd\"");
+        }
+}
+
 void check_config(Doctor *doctor) {
         SUBPROCESS(daemon, PATIENCE);
 
@@ -26,6 +36,7 @@ void check_config(Doctor *doctor) {
                 found(doctor, SEVERITY_OK, "%s", daemon.out);
                 if (subprocess_run(&daemon, ARGUMENTS(DAEMON, "--internal-describe-config")) == 0)
                         doctor->config = json_loads(daemon.out, 0, NULL);
+                report_config_warnings(doctor);
         } else if (r < 0) {
                 found(doctor, SEVERITY_FAULT, "cannot run " DAEMON ": %s", strerror(-r));
                 fix(doctor, "install the package authtok");

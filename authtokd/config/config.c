@@ -3,6 +3,7 @@
 #include <errno.h>
 #include <stdio.h>
 
+#include "authtokd/base/log.h"
 #include "authtokd/crypto/hmac.h"
 #include "build-config.h"
 #include "common/token/hashcash.h"
@@ -162,7 +163,7 @@ static bool config_set(Config *config, const SettingLine *line, ConfigError *ret
                         return true;
                 DESCRIBE(
                         ret_error,
-                        "%s: bad key or value \"%s\"; allowed: %d keys with %d bytes of names, each of " WORD_RULE,
+                        "%s: bad key or value \"%.256s\"; allowed: %d keys with %d bytes of names, each of " WORD_RULE,
                         line->name, line->value, GROUPS_MAX, GROUP_SIZE - 1);
                 return false;
         }
@@ -174,21 +175,74 @@ static bool config_set(Config *config, const SettingLine *line, ConfigError *ret
         return false;
 }
 
+/* If the key is known, but not in this line's section, says where it belongs. */
+static bool describe_misplaced(const SettingLine *line, ConfigError *ret) {
+        const Setting *key = settings_find(settings, line->name);
+        const char *homes[] = { key ? key->section : NULL,
+                                relay_config_has_key("mail", line->name) ? "mail" : NULL,
+                                relay_config_has_key("provider NAME", line->name) ? "provider NAME" : NULL };
+        char list[128] = "";
+
+        if (relay_config_has_section(line->section) ? relay_config_has_key(line->section, line->name)
+                                                    : key && streq(key->section, line->section))
+                return false;
+        /* It is a key of [mail], but also the commonest name for a role. */
+        if (streq(line->section, "roles") && streq(line->name, "user"))
+                return false;
+
+        FOREACH_ELEMENT(home, homes)
+                if (*home)
+                        snprintf(list + strlen(list), sizeof list - strlen(list), "%s[%s]",
+                                 isempty(list) ? "" : " or ", *home);
+        if (!isempty(list))
+                DESCRIBE(ret, "%s: this key belongs in %s", line->name, list);
+        return !isempty(list);
+}
+
 typedef struct Reading {
         Config *config;
+        const char *path;
         int algorithm_line;
 } Reading;
+
+/* Without the memory for a warning, the file is still good. */
+static void warn_if_doubtful(const Reading *reading, const SettingLine *line) {
+        Config *config = reading->config;
+        ConfigError misplaced, warning;
+
+        if (describe_misplaced(line, &misplaced))
+                DESCRIBE(&warning, "%s:%d: %.256s. In [%s] it only names a group, and sets nothing",
+                         reading->path, line->number, misplaced.text, line->section);
+        else if (line->has_markup)
+                DESCRIBE(
+                        &warning,
+                        "%s:%d: %s: this key takes any text, so the quotes or the # comment are part of its value. Remove them, unless that is meant",
+                        reading->path, line->number, line->name);
+        else
+                return;
+
+        ConfigError *warnings = reallocarray(config->warnings, config->n_warnings + 1, sizeof *warnings);
+        if (!warnings)
+                return;
+        config->warnings = warnings;
+        TEXT_ESCAPE(warning.text, warnings[config->n_warnings++].text);
+}
 
 static bool on_line(const SettingLine *line, void *userdata, ConfigError *ret_error) {
         Reading *reading = userdata;
 
         if (streq(line->name, "algorithm"))
                 reading->algorithm_line = line->number;
-        return config_set(reading->config, line, ret_error);
+        if (!config_set(reading->config, line, ret_error)) {
+                describe_misplaced(line, ret_error);
+                return false;
+        }
+        warn_if_doubtful(reading, line);
+        return true;
 }
 
 static bool read_file(Config *config, const char *path, ConfigError *ret_error) {
-        Reading reading = { config };
+        Reading reading = { config, path };
 
         if (!settings_read_file(path, on_line, &reading, ret_error))
                 return false;
@@ -231,8 +285,14 @@ void config_free(Config *config) {
                 groups_free(&config->scopes);
                 groups_free(&config->roles);
                 groups_free(&config->callers);
+                free(config->warnings);
                 free(config);
         }
+}
+
+void config_log_warnings(const Config *config) {
+        for (size_t i = 0; i < config->n_warnings; i++)
+                log_warning("%s", config->warnings[i].text);
 }
 
 const Group *groups_get(const Groups *groups, const char *name) {

@@ -80,6 +80,9 @@ typedef struct Config {
         RelayConfig relay;
         Groups scopes, roles, callers;
 
+        ConfigError *warnings; /* Lines that are valid, but hardly do what they were meant to. */
+        size_t n_warnings;
+
         struct Config
                 *replaced; /* The one before a reload, which a flow may still be reading. Freed with this. */
 } Config;
@@ -92,6 +95,8 @@ DEFINE_CLEANUP(Config *, config_free)
 /* The same, but for NULL it reads the usual file, if that is there. */
 Config *config_load_usual(const char *path, ConfigError *ret_error);
 bool config_usual_exists(void);
+
+void config_log_warnings(const Config *config);
 
 /* These return the group, or its members; or NULL if there is no such group. */
 const Group *groups_get(const Groups *groups, const char *name);

@@ -107,6 +107,10 @@ bool relay_config_has_section(const char *section) {
         return streq(section, "mail") || startswith(section, PROVIDER_PREFIX);
 }
 
+bool relay_config_has_key(const char *section, const char *name) {
+        return settings_find(streq(section, "mail") ? mail_settings : provider_settings, name);
+}
+
 const Provider *provider_find(const RelayConfig *config, const char *name) {
         for (size_t i = 0; i < config->n_providers; i++)
                 if (streq(config->providers[i].name, name))

@@ -42,6 +42,8 @@ typedef struct RelayConfig {
 
 bool relay_config_set_defaults(RelayConfig *config);
 bool relay_config_has_section(const char *section);
+/* The section must be one of the relay's. */
+bool relay_config_has_key(const char *section, const char *name);
 bool relay_config_set(RelayConfig *config, const SettingLine *line, ConfigError *ret_error);
 
 /* After the last line: applies the presets, and checks what takes more than one key. */

@@ -4,12 +4,16 @@
 #include "common/config/settings.h"
 #include "common/util/text.h"
 
+#define LINE_SIZE 4096
+#define BLANKS " \t\v\f"
+
 typedef struct Reader {
         LineHandler *handle;
         void *userdata;
         FILE *file;
         int line;
-        ConfigError error; /* The first, at which reading stops. */
+        char raw[LINE_SIZE]; /* The whole line, of which inih may have seen only the start. */
+        ConfigError error;   /* The first, at which reading stops. */
 } Reader;
 
 static char *stop(Reader *reader, const char *why) {
@@ -32,37 +36,101 @@ static ssize_t read_raw_line(FILE *file, char *buffer, size_t size) {
         return c == EOF && length == 0 ? -1 : (ssize_t) length;
 }
 
-/* Stands between the file and inih, which would not tell a handler its line, would cut a long line in
- * silence, and would take an indented one for more of the value above. */
+/* Stands between the file and inih, which would not tell a handler its line, would take the rest of a long
+ * line for another, and would take an indented one for more of the value above. */
 static char *next_line(char *buffer, int size, void *userdata) {
         Reader *reader = userdata;
-        char raw[4096];
+        char *raw = reader->raw;
 
         if (!isempty(reader->error.text))
                 return NULL;
 
         reader->line++;
-        ssize_t length = read_raw_line(reader->file, raw, sizeof raw);
+        ssize_t length = read_raw_line(reader->file, raw, LINE_SIZE);
         if (length < 0)
                 return ferror(reader->file) ? stop(reader, strerror(errno)) : NULL;
-        if ((size_t) length < sizeof raw && strlen(raw) < (size_t) length)
+        if (length < LINE_SIZE && strlen(raw) < (size_t) length)
                 return stop(reader, "the file holds NUL bytes, as UTF-16 does: save it as UTF-8");
 
         const char *start = raw + (startswith(raw, "\ufeff") ? strlen("\ufeff") : 0);
         start += strspn(start, " \t");
         if (*start == '#' || *start == ';')
                 start = "";
-        else if ((size_t) length >= sizeof raw || strlen(start) + 1 >= (size_t) size)
-                return stop(reader, "the line is too long");
+        else if (length >= LINE_SIZE)
+                return stop(reader, "the line is too long: it may hold 4095 bytes");
 
-        text_copy(start, buffer, (size_t) size);
+        snprintf(buffer, (size_t) size - 1, "%s", start);
         return buffer;
 }
 
-static int on_key(void *userdata, const char *section, const char *name, const char *value) {
-        Reader *reader = userdata;
+static char *trim(char *text) {
+        text += strspn(text, BLANKS);
+        for (char *end = text + strlen(text); end > text && strchr(BLANKS, end[-1]);)
+                *--end = 0;
+        return text;
+}
 
-        return reader->handle(&(SettingLine){ reader->line, section, name, value }, reader->userdata,
+/* The value as inih would find it, if it took lines of any length: a semicolon after a blank ends it. */
+static char *cut_value(char *line) {
+        char *value = line + strcspn(line, "=:");
+
+        value += *value != 0;
+        for (char *at = value; *at; at++)
+                if (strchr(BLANKS, *at) && at[1] == ';')
+                        at[1] = 0;
+        return trim(value);
+}
+
+/* If a quotation starts here, copies what is in it and returns what follows it. Otherwise returns NULL. */
+static const char *copy_quoted(const char *text, char **out) {
+        static const struct {
+                const char *open, *close;
+        } quotes[] = { { "\"", "\"" }, { "'", "'" }, { "\u201c", "\u201d" }, { "\u2018", "\u2019" } };
+
+        FOREACH_ELEMENT(quote, quotes) {
+                if (!startswith(text, quote->open))
+                        continue;
+
+                const char *start = text + strlen(quote->open), *end = strstr(start, quote->close);
+                const char *rest = end ? end + strlen(quote->close) : NULL;
+                if (!rest || (*rest && !strchr(BLANKS ",", *rest)))
+                        return NULL;
+                *out = mempcpy(*out, start, (size_t) (end - start));
+                return rest;
+        }
+        return NULL;
+}
+
+/* Takes away the quotes around the value or its words, and a comment. Within a word, # is no comment. */
+static const char *without_markup(const char *value, char buffer[LINE_SIZE]) {
+        char *out = buffer, before = ' ';
+
+        while (*value && !(*value == '#' && strchr(BLANKS, before))) {
+                const char *rest = strchr(BLANKS ",", before) ? copy_quoted(value, &out) : NULL;
+
+                before = *value;
+                if (rest)
+                        value = rest;
+                else
+                        *out++ = *value++;
+        }
+        *out = 0;
+        return trim(buffer);
+}
+
+static int on_key(void *userdata, const char *section, const char *name, const char *start_of_value) {
+        Reader *reader = userdata;
+        char buffer[LINE_SIZE];
+        const char *value = cut_value(reader->raw), *plain = without_markup(value, buffer);
+        SettingLine line = { reader->line, section, name, value, !streq(value, plain) };
+
+        if (reader->handle(&line, reader->userdata, &reader->error))
+                return true;
+        if (!line.has_markup)
+                return false;
+
+        reader->error.text[0] = 0;
+        return reader->handle(&(SettingLine){ reader->line, section, name, plain }, reader->userdata,
                               &reader->error);
 }
 

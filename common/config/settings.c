@@ -62,14 +62,18 @@ bool settings_set_defaults(const Setting *table, void *record) {
         return true;
 }
 
+const Setting *settings_find(const Setting *table, const char *name) {
+        for (const Setting *key = table; key->name; key++)
+                if (streq(key->name, name))
+                        return key;
+        return NULL;
+}
+
 bool settings_set(const Setting *table, void *record, const SettingLine *line, ConfigError *ret_error) {
         char siblings[512] = "";
-        const char *home = NULL;
         ConfigError allowed;
 
         for (const Setting *key = table; key->name; key++) {
-                if (streq(key->name, line->name))
-                        home = key->section;
                 if (!streq(key->section, line->section))
                         continue;
 
@@ -78,14 +82,18 @@ bool settings_set(const Setting *table, void *record, const SettingLine *line, C
                         continue;
                 if (key->parse(key, line->value, (char *) record + key->offset, &allowed))
                         return true;
-                DESCRIBE(ret_error, "%s: bad value \"%s\"; allowed: %.512s", line->name, line->value,
-                         allowed.text);
+                /* Only a field for text is larger than a number. */
+                if (key->size > sizeof(int64_t) && strlen(line->value) >= key->size)
+                        DESCRIBE(ret_error,
+                                 "%s: bad value of %zu bytes; allowed: at most %zu bytes, and %.512s",
+                                 line->name, strlen(line->value), key->size - 1, allowed.text);
+                else
+                        DESCRIBE(ret_error, "%s: bad value \"%.256s\"; allowed: %.512s", line->name,
+                                 line->value, allowed.text);
                 return false;
         }
 
-        if (home)
-                DESCRIBE(ret_error, "%s: this key belongs in [%s]", line->name, home);
-        else if (!isempty(siblings))
+        if (!isempty(siblings))
                 DESCRIBE(ret_error, "%s: unknown key in [%s]; allowed: %s", line->name, line->section,
                          siblings);
         else

@@ -37,12 +37,17 @@ bool settings_set_defaults(const Setting *table, void *record);
 typedef struct SettingLine {
         int number;
         const char *section, *name, *value;
+        bool has_markup; /* The value holds what looks like quotes around it, or a comment after it. */
 } SettingLine;
 
-/* On failure the error says what is allowed. It is empty if the table knows neither section nor key. */
+const Setting *settings_find(const Setting *table, const char *name);
+
+/* On failure the error says what is allowed. It is empty if the table does not know the section. */
 bool settings_set(const Setting *table, void *record, const SettingLine *line, ConfigError *ret_error);
 
 typedef bool LineHandler(const SettingLine *line, void *userdata, ConfigError *ret_error);
 
-/* Stops at the first fault, and puts the file and the line in front of its description. */
+/* Each value is first offered as it is written, since a path or a name may hold # or quotes. If the handler
+ * refuses it, it is offered again without its quotes and its comment, so a refusal must leave no trace.
+ * Stops at the first fault, and puts the file and the line in front of its description. */
 bool settings_read_file(const char *path, LineHandler *handle, void *userdata, ConfigError *ret_error);

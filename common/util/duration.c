@@ -2,6 +2,7 @@
 
 #include <inttypes.h>
 #include <stdio.h>
+#include <strings.h>
 
 #include "common/util/macros.h"
 
@@ -9,22 +10,35 @@
 #define BLANKS " \t"
 
 static const struct {
-        const char *names[4];
+        const char *names[5];
         usec_t size;
 } units[] = {
         { { "us", "usec", "\u00b5s", "\u03bcs" }, 1 },
         { { "ms", "msec" }, MSEC },
-        { { "s", "sec", "second", "seconds" }, SECOND },
-        { { "m", "min", "minute", "minutes" }, MINUTE },
-        { { "h", "hr", "hour", "hours" }, HOUR },
+        { { "s", "sec", "secs", "second", "seconds" }, SECOND },
+        { { "m", "min", "mins", "minute", "minutes" }, MINUTE },
+        { { "h", "hr", "hrs", "hour", "hours" }, HOUR },
         { { "d", "day", "days" }, DAY },
         { { "w", "week", "weeks" }, 7 * DAY },
         { { "M", "month", "months" }, YEAR / 12 },
         { { "y", "year", "years" }, YEAR },
 };
 
+typedef struct Spelling {
+        bool other_case, capital_m;
+} Spelling;
+
+static usec_t find_unit(const char *start, size_t length,
+                        int (*compare)(const char *, const char *, size_t)) {
+        FOREACH_ELEMENT(unit, units)
+                FOREACH_ELEMENT(name, unit->names)
+                        if (*name && strlen(*name) == length && compare(start, *name, length) == 0)
+                                return unit->size;
+        return 0;
+}
+
 /* Returns 0 for a unit that is unknown. A number without one counts seconds. */
-static usec_t read_unit(const char **text) {
+static usec_t read_unit(const char **text, Spelling *spelling) {
         const char *start = *text + strspn(*text, BLANKS);
         size_t length = strcspn(start, DIGITS BLANKS ".");
 
@@ -32,15 +46,14 @@ static usec_t read_unit(const char **text) {
                 return start > *text || !*start ? SECOND : 0;
 
         *text = start + length;
-        FOREACH_ELEMENT(unit, units)
-                FOREACH_ELEMENT(name, unit->names)
-                        if (*name && strlen(*name) == length && startswith(start, *name))
-                                return unit->size;
-        return 0;
+        usec_t exact = find_unit(start, length, strncmp);
+        spelling->other_case |= exact == 0;
+        spelling->capital_m |= length == 1 && *start == 'M';
+        return exact ?: find_unit(start, length, strncasecmp);
 }
 
 /* Reads one number and its unit. Returns -1 if there is none. */
-static usec_t read_term(const char **text) {
+static usec_t read_term(const char **text, Spelling *spelling) {
         const char *whole = *text, *fraction = "";
         size_t whole_digits = strspn(whole, DIGITS), fraction_digits = 0;
 
@@ -53,7 +66,7 @@ static usec_t read_term(const char **text) {
                 *text = fraction + fraction_digits;
         }
 
-        usec_t unit = read_unit(text), span = 0;
+        usec_t unit = read_unit(text, spelling), span = 0;
         if (whole_digits + fraction_digits == 0 || unit == 0)
                 return -1;
 
@@ -70,17 +83,21 @@ static usec_t read_term(const char **text) {
 }
 
 bool duration_parse(const char *text, usec_t *ret) {
+        Spelling spelling = {};
         usec_t total = 0;
 
         text += strspn(text, BLANKS);
         do {
-                usec_t term = read_term(&text);
+                usec_t term = read_term(&text, &spelling);
                 if (term < 0 || term > DURATION_MAX - total)
                         return false;
                 total += term;
                 text += strspn(text, BLANKS);
         } while (*text);
 
+        /* Whoever writes "1H 30M" does not mean 30 months. */
+        if (spelling.other_case && spelling.capital_m)
+                return false;
         *ret = total;
         return true;
 }

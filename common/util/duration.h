@@ -18,7 +18,8 @@ typedef int64_t usec_t;
 #define DURATION_MAX (100 * YEAR)
 #define DURATION_EXAMPLES "90s, 2h, \"1h 30min\" or 7d"
 
-/* Reads a time span as systemd.time(7) describes it, up to DURATION_MAX. */
+/* Reads a time span as systemd.time(7) describes it, up to DURATION_MAX. A unit may be in any case,
+ * except that M is months and m minutes. */
 bool duration_parse(const char *text, usec_t *ret);
 
 typedef struct DurationWords {

@@ -57,6 +57,9 @@ static void the_way_a_file_was_saved_does_not_matter(void **state) {
                 "[accounts]\r\nfirst_uid = 7\r\nallow_root = yes\r\n",
                 "[accounts]\rfirst_uid = 7\rallow_root = yes",
                 "  [accounts]\n\tfirst_uid=7  \n    # a comment\n    allow_root = yes\n",
+                "[accounts] # who\nfirst_uid = 7 # it's low\nallow_root = yes\t; for now\n",
+                "[accounts]\nfirst_uid = \"7\"\nallow_root = 'yes' # \"no\"\n",
+                "[accounts]\nfirst_uid = \u201c7\u201d\nallow_root: yes\n",
         };
         _cleanup_(config_freep) Config *clean = load(*state, "[accounts]\nfirst_uid = 7\nallow_root = yes\n");
 
@@ -81,6 +84,12 @@ static void an_error_names_file_line_key_and_what_is_allowed(void **state) {
                 { "[scopes]\nssh = *", "2: ssh", WORD_RULE },
                 { "[accounts]\nallow_rot = yes", "2: allow_rot", "allow_root allow_system" },
                 { "[tokens]\nallow_root = yes", "2: allow_root", "belongs in [accounts]" },
+                { "[mail]\nregistration = open", "2: registration", "belongs in [sign_in]" },
+                { "[scopes]\nreset_url = https://a/{code}", "2: reset_url", "belongs in [mail]" },
+                { "[keys]\nca_file = /a", "2: ca_file", "belongs in [mail] or [provider NAME]" },
+                { "[accounts]\nallow_root = \"yes", "2: allow_root", "yes or no" },
+                { "[accounts]\nallow_root = # yes", "2: allow_root", "yes or no" },
+                { "[provider a]\nissuer = https://a/#b", "2: issuer", "https://" },
                 { "[token]\nlife = 1h", "2: life", "allowed: tokens" },
                 { "[tokens]\nissuer\nissuer = a b", "2: ", "key = value" },
                 { "[tokens\n", "1: ", "[section]" },
@@ -120,7 +129,7 @@ static void utf16_is_refused_by_name(void **state) {
         config_free(load(*state, "#\n"));
 }
 
-static void a_long_line_is_refused_unless_it_is_a_comment(void **state) {
+static void a_huge_line_is_refused_unless_it_is_a_comment(void **state) {
         char text[9000] = "[scopes]\n#ssh = ";
         ConfigError error;
 
@@ -129,6 +138,50 @@ static void a_long_line_is_refused_unless_it_is_a_comment(void **state) {
         text[strlen("[scopes]\n")] = ' ';
         assert_null(fixture_load_config(*state, text, strlen(text), &error));
         assert_contains(error.text, ":2: the line is too long");
+}
+
+static void a_long_line_is_read_to_its_end(void **state) {
+        char members[1024] = "first", text[2048];
+
+        for (int i = 0; i < 80; i++)
+                snprintf(members + strlen(members), sizeof members - strlen(members), " notes.%d", i);
+        snprintf(text, sizeof text, "[roles]\neditor = %s ; all\nreader = \"a\", 'b' # %s\n", members,
+                 members);
+
+        _cleanup_(config_freep) Config *config = load(*state, text);
+        assert_string_equal(groups_find(&config->roles, "editor"), members);
+        assert_string_equal(groups_find(&config->roles, "reader"), "a b");
+}
+
+static void a_value_that_is_valid_as_written_keeps_its_marks(void **state) {
+        _cleanup_(config_freep) Config *config =
+                load(*state, "[mail]\nserver = \"smtp://a\" # ours\nfrom = a@b\nuser = \"me\"\n"
+                             "password_file = /etc/mail #2\nreset_url = https://a/#/{code}\n"
+                             "verify_url = 'https://a/#{code}' # new\nca_file = \"/etc/ca #1\"\n");
+        const MailConfig *mail = &config->relay.mail;
+
+        assert_string_equal(mail->server, "smtp://a");
+        assert_string_equal(mail->user, "\"me\"");
+        assert_string_equal(mail->password_file, "/etc/mail #2");
+        assert_string_equal(mail->reset_url, "https://a/#/{code}");
+        assert_string_equal(mail->verify_url, "https://a/#{code}");
+        assert_string_equal(mail->ca_file, "/etc/ca #1");
+        assert_int_equal(config->n_warnings, 2);
+        assert_contains(config->warnings[0].text, ":4: user: ");
+        assert_contains(config->warnings[1].text, ":5: password_file: ");
+}
+
+static void a_key_among_groups_is_a_group_with_a_warning(void **state) {
+        _cleanup_(config_freep) Config *config = load(
+                *state,
+                "[scopes]\nregistration = open\n[roles]\nuser = a\ntls = no\n[callers]\nissuer = a # b\n");
+
+        assert_string_equal(config->registration, "admin");
+        assert_string_equal(groups_find(&config->scopes, "registration"), "open");
+        assert_int_equal(config->n_warnings, 3);
+        assert_contains(config->warnings[0].text, ":2: registration: this key belongs in [sign_in]");
+        assert_contains(config->warnings[1].text, ":5: tls: this key belongs in [mail]");
+        assert_contains(config->warnings[2].text, "[tokens] or [provider NAME]");
 }
 
 static void the_first_line_of_a_group_replaces_it_and_more_add_to_it(void **state) {
@@ -147,7 +200,10 @@ int main(void) {
                 FIXTURE_TEST(the_way_a_file_was_saved_does_not_matter),
                 FIXTURE_TEST(an_error_names_file_line_key_and_what_is_allowed),
                 FIXTURE_TEST(utf16_is_refused_by_name),
-                FIXTURE_TEST(a_long_line_is_refused_unless_it_is_a_comment),
+                FIXTURE_TEST(a_huge_line_is_refused_unless_it_is_a_comment),
+                FIXTURE_TEST(a_long_line_is_read_to_its_end),
+                FIXTURE_TEST(a_value_that_is_valid_as_written_keeps_its_marks),
+                FIXTURE_TEST(a_key_among_groups_is_a_group_with_a_warning),
                 FIXTURE_TEST(the_first_line_of_a_group_replaces_it_and_more_add_to_it),
         };
 

@@ -7,14 +7,27 @@ typedef struct Case {
 
 static void durations_read_as_systemd_reads_them(void **state) {
         static const Case cases[] = {
-                { "90s", 90 * SECOND },       { "90", 90 * SECOND },
-                { "2h", 2 * HOUR },           { "2 hours", 2 * HOUR },
-                { "1h 30min", 90 * MINUTE },  { "1h30m", 90 * MINUTE },
-                { "1.5h", 90 * MINUTE },      { ".5s", 500 * MSEC },
-                { " 7d ", 7 * DAY },          { "2w", 14 * DAY },
-                { "1M", 2629800 * SECOND },   { "1y", 31557600 * SECOND },
-                { "55s500ms", 55500 * MSEC }, { "3\u00b5s", 3 },
-                { "1min 5", 65 * SECOND },    { "0", 0 },
+                { "90s", 90 * SECOND },
+                { "90", 90 * SECOND },
+                { "2h", 2 * HOUR },
+                { "2 hours", 2 * HOUR },
+                { "1h 30min", 90 * MINUTE },
+                { "1h30m", 90 * MINUTE },
+                { "1.5h", 90 * MINUTE },
+                { ".5s", 500 * MSEC },
+                { " 7d ", 7 * DAY },
+                { "2w", 14 * DAY },
+                { "1M", 2629800 * SECOND },
+                { "1y", 31557600 * SECOND },
+                { "55s500ms", 55500 * MSEC },
+                { "3\u00b5s", 3 },
+                { "1min 5", 65 * SECOND },
+                { "0", 0 },
+                { "2 Hours", 2 * HOUR },
+                { "1H 30m", 90 * MINUTE },
+                { "15 MINS", 15 * MINUTE },
+                { "1 Month", YEAR / 12 },
+                { "1M 1m", YEAR / 12 + MINUTE },
         };
 
         FOREACH_ELEMENT(c, cases) {
@@ -26,8 +39,8 @@ static void durations_read_as_systemd_reads_them(void **state) {
 }
 
 static void anything_else_is_refused_and_sets_nothing(void **state) {
-        static const char *const texts[] = { "",    " ",      "h",    "-1h",    "1H",   "1x",
-                                             "1.h", "1.2.3s", "1,5h", "1h min", "0x10", "infinity" };
+        static const char *const texts[] = { "",    " ",      "h",    "-1h",    "1H 30M", "1x",
+                                             "1.h", "1.2.3s", "1,5h", "1h min", "0x10",   "infinity" };
         usec_t span = -1;
 
         FOREACH_ELEMENT(text, texts)
