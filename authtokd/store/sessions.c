@@ -77,6 +77,36 @@ Verdict store_match_sessions(Store *store, const char *user_id, const char *pref
         return query.verdict;
 }
 
+/* Reads the index by user, which holds every ID and is far smaller than the table. LIKE is several times
+ * faster here than substr(). */
+Verdict store_match_short_id(Store *store, const char *user_id, const char *short_id, int64_t *ret_count,
+                             char ret_id[UUID_SIZE]) {
+        typedef struct Match {
+                char id[UUID_SIZE];
+                bool is_left;
+        } Match;
+        static const Column columns[] = { { SQL_TEXT, offsetof(Match, id), UUID_SIZE },
+                                          { SQL_BOOLEAN, offsetof(Match, is_left), sizeof(bool) },
+                                          { .type = SQL_END } };
+        char pattern[UUID_SIZE];
+
+        snprintf(pattern, sizeof pattern, "%%%s", short_id);
+        QUERY(query, store,
+              FOR_USER_OR_ALL(user_id,
+                              "SELECT id, revoked_at = 0 OR keep_running FROM sessions WHERE id IN"
+                              " (SELECT id FROM sessions INDEXED BY sessions_by_user",
+                              "id LIKE ?2)"),
+              VALUES(TEXT(user_id), TEXT(pattern)));
+        Match match;
+
+        for (*ret_count = 0; sql_next_row(&query); *ret_count += match.is_left) {
+                TRY(sql_read(&query, columns, &match));
+                if (*ret_count == 0)
+                        memcpy(ret_id, match.id, UUID_SIZE);
+        }
+        return query.verdict;
+}
+
 Verdict store_revoke_sessions(Store *store, const char *user_id, SessionChoice choice, bool keep_running,
                               const Instant *now) {
         return sql_run(

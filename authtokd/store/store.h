@@ -103,6 +103,9 @@ Verdict store_count_live_sessions(Store *store, const char *user_id, const Insta
 /* Counts, up to 2, the sessions that are left to revoke whose IDs start so, and gives one of the IDs. */
 Verdict store_match_sessions(Store *store, const char *user_id, const char *prefix, int64_t *ret_count,
                              char ret_id[UUID_SIZE]);
+/* The same for a short ID. If only revoked sessions have it, the count is 0 but one of their IDs is given. */
+Verdict store_match_short_id(Store *store, const char *user_id, const char *short_id, int64_t *ret_count,
+                             char ret_id[UUID_SIZE]);
 
 typedef struct SessionChoice {
         const char *keep; /* A set of IDs, or NULL. */

@@ -56,6 +56,7 @@ def shell(request):
     ("--json sess", "--json sessions"),
     ("--vers", "--version"),
     ("ke", "keys"),
+    ("help user unl", "help user unlock"),
     ("user unl", "user unlock"),
     ("issue --end", "issue --end-at-expiry"),
     ("user set x --add", "user set x --add-role"),
@@ -84,6 +85,7 @@ def test_a_tab_completes(shell, typed, completed):
 def test_a_session_id_is_completed(shell, account):
     session = cli.issue(account, "ssh").session_id
     assert shell.complete(f"authtok revoke {session[:-4]}") == f"authtok revoke {session}"
+    assert shell.complete(f"authtok revoke {session[-8:-1]}") == f"authtok revoke {session[-8:]}"
 
 
 def test_a_command_and_a_flag_of_a_later_version_are_completed(shell, tmp_path):

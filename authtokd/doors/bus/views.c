@@ -3,6 +3,7 @@
 #include "authtokd/flows/session/access-token.h"
 #include "authtokd/flows/session/resources.h"
 #include "authtokd/flows/user/profile.h"
+#include "common/token/short-id.h"
 
 json_t *view_with(json_t *view, const char *key, json_t *value) {
         if (json_object_set_new(view, key, value) == 0)
@@ -41,8 +42,9 @@ json_t *view_user(const Flow *flow, const UserRecord *user) {
 }
 
 json_t *view_session(const Flow *flow, const SessionRecord *session, const UserRecord *user) {
-        json_t *view = json_pack("{ss ss ss}", "session_id", session->id, "user", user->name, "kind",
-                                 token_kind_name(session->kind));
+        json_t *view =
+                json_pack("{ss ss ss ss}", "session_id", session->id, "short_id", short_id_of(session->id),
+                          "user", user->name, "kind", token_kind_name(session->kind));
 
         view = view_with(view, "scope", json_from_words(session->scope));
         if (!isempty(session->networks))

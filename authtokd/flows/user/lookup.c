@@ -4,8 +4,11 @@
 
 #include "authtokd/flows/user/binding.h"
 #include "authtokd/flows/user/profile.h"
+#include "common/token/short-id.h"
+#include "common/util/text.h"
 
 #define PREFIX_MIN 4
+#define BY_USER "\"authtok revoke --user NAME\" ends all of a user's"
 
 Verdict lookup_user(Flow *flow, const char *name, UserRecord *ret) {
         TRY(flow_check_length(flow, "name", name, USER_NAME_MAX));
@@ -56,27 +59,54 @@ static Verdict parse_prefix(Flow *flow, const char *id, char ret[UUID_SIZE]) {
 
         /* It is not echoed: it may be a token. */
         if (id[length] || length < PREFIX_MIN || length >= UUID_SIZE)
-                return flow_refuse(flow, VERDICT_INVALID_ARGUMENT,
-                                   "that is not a session ID, or its first %d or more characters",
-                                   PREFIX_MIN);
+                return flow_refuse(
+                        flow, VERDICT_INVALID_ARGUMENT,
+                        "that is not a session ID, its short form, or its first %d or more characters. \"authtok sessions\" lists sessions, " BY_USER
+                        ", and --token-stdin that of a token",
+                        PREFIX_MIN);
         for (size_t i = 0; i <= length; i++)
                 ret[i] = (char) tolower((unsigned char) id[i]);
         return VERDICT_OK;
 }
 
+/* Leaves the ID as it is if nothing matches. The start of anybody's ID goes before a short ID, so that a text
+ * means one session whoever gives it. */
+static Verdict expand_short_id(Flow *flow, const char *user_id, const char *text, char id[UUID_SIZE]) {
+        char other[UUID_SIZE];
+        int64_t count;
+
+        if (strlen(text) != SHORT_ID_LENGTH)
+                return VERDICT_OK;
+        TRY(store_match_sessions(flow->store, NULL, text, &count, other));
+        if (count > 0)
+                return VERDICT_OK;
+
+        TRY(store_match_short_id(flow->store, user_id, text, &count, id));
+        if (count > 1)
+                return flow_refuse(
+                        flow, VERDICT_INVALID_ARGUMENT,
+                        "more than one session has the short ID %s: give the whole ID, which \"authtok sessions --json\" shows",
+                        text);
+        return VERDICT_OK;
+}
+
 /* Among one user's sessions, or for NULL among all. */
-static Verdict find_by_prefix(Flow *flow, const char *user_id, const char *prefix, SessionRecord *ret,
-                              UserRecord *ret_user) {
+static Verdict find_session(Flow *flow, const char *user_id, const char *prefix, SessionRecord *ret,
+                            UserRecord *ret_user) {
         char id[UUID_SIZE];
         int64_t count;
 
+        TEXT_COPY(prefix, id);
         TRY(store_match_sessions(flow->store, user_id, prefix, &count, id));
         if (count > 1)
-                return flow_refuse(flow, VERDICT_INVALID_ARGUMENT,
-                                   "more than one session starts with %s: give more of the ID", prefix);
+                return flow_refuse(
+                        flow, VERDICT_INVALID_ARGUMENT,
+                        "more than one session starts with %s: give its short ID, or more of the ID", prefix);
+        if (count == 0)
+                TRY(expand_short_id(flow, user_id, prefix, id));
 
-        /* A whole ID also finds a revoked session, so that revoking twice is no error. */
-        TRY(store_find_session(flow->store, count == 1 ? id : prefix, ret, ret_user));
+        /* A whole or short ID also finds a revoked session, so that revoking twice is no error. */
+        TRY(store_find_session(flow->store, id, ret, ret_user));
         return !user_id || streq(user_id, ret->user_id) ? VERDICT_OK : VERDICT_SESSION_NOT_FOUND;
 }
 
@@ -90,15 +120,16 @@ Verdict lookup_session(Flow *flow, const char *id, SessionRecord *ret, UserRecor
         if (verdict_is_need(verdict))
                 return verdict;
         if (verdict == VERDICT_OK) {
-                verdict = find_by_prefix(flow, own.id, prefix, ret, ret_user);
+                verdict = find_session(flow, own.id, prefix, ret, ret_user);
                 if (verdict != VERDICT_SESSION_NOT_FOUND)
                         return verdict;
         }
 
         TRY(flow_authorize(flow, ACTION_MANAGE_SESSIONS));
-        verdict = find_by_prefix(flow, NULL, prefix, ret, ret_user);
+        verdict = find_session(flow, NULL, prefix, ret, ret_user);
         if (verdict == VERDICT_SESSION_NOT_FOUND)
                 return flow_refuse(flow, verdict,
-                                   "no session %s: \"authtok sessions --all-users\" shows them", prefix);
+                                   "no session %s: \"authtok sessions --all-users\" shows them, and " BY_USER,
+                                   prefix);
         return verdict;
 }
