@@ -10,5 +10,6 @@
 int polkit_ask(sd_bus_message *call, Action action, sd_bus_slot **ret_slot,
                sd_bus_message_handler_t on_answer, void *userdata);
 
-/* Returns NULL for yes, and for anything else a message that says why not. */
+/* For on_answer to call. Returns NULL for yes, and otherwise a message that names the action and the way on.
+ */
 const char *polkit_denial(sd_bus_message *answer);

@@ -114,6 +114,25 @@ static Verdict change_links(Flow *flow, const UserRecord *user, const UserChange
         return changes->link ? identity_await(flow, user, changes->link) : VERDICT_OK;
 }
 
+static Verdict bind_new_user(Flow *flow, UserRecord *user) {
+        char why[sizeof flow->report.message];
+
+        Verdict verdict = binding_make(flow, user);
+        if (verdict != VERDICT_USER_NOT_FOUND)
+                return verdict;
+        TEXT_COPY(flow->report.message, why);
+        return flow_refuse(flow, verdict, "%s. For a user of applications only, give --no-login", why);
+}
+
+static Verdict store_new_user(Flow *flow, const UserRecord *user) {
+        Verdict verdict = store_add_user(flow->store, user);
+
+        if (verdict != VERDICT_NAME_TAKEN)
+                return verdict;
+        return flow_refuse(flow, verdict,
+                           "a user of that name exists already: \"authtok user set\" changes it");
+}
+
 Verdict flow_add_user(Flow *flow, const char *name, const UserChanges *changes, UserRecord *ret) {
         TRANSACTION(transaction);
 
@@ -129,8 +148,8 @@ Verdict flow_add_user(Flow *flow, const char *name, const UserChanges *changes, 
 
         TRY(flow_begin(flow, &transaction));
         if (bind)
-                TRY(binding_make(flow, ret));
-        TRY(store_add_user(flow->store, ret));
+                TRY(bind_new_user(flow, ret));
+        TRY(store_new_user(flow, ret));
         TRY(change_links(flow, ret, changes));
         return flow_commit(flow, &transaction, VERDICT_OK);
 }

@@ -14,6 +14,19 @@ typedef enum Mode {
         MODE_OPEN
 } Mode;
 
+static Verdict authorize_administrator(Flow *flow) {
+        char why[sizeof flow->report.message];
+
+        Verdict verdict = flow_authorize(flow, ACTION_MANAGE_USERS);
+        if (verdict != VERDICT_NOT_AUTHORIZED)
+                return verdict;
+        TEXT_COPY(flow->report.message, why);
+        return flow_refuse(
+                flow, verdict,
+                "%s. Only an administrator can register this user, since authtokd.conf has \"registration = %s\" in [sign_in]",
+                why, flow->context->config->registration);
+}
+
 /* Whatever the other modes do not cover takes an administrator. */
 static Verdict choose_mode(Flow *flow, const Registration *registration, Mode *ret, Account *ret_own) {
         const char *modes = flow->context->config->registration;
@@ -33,7 +46,7 @@ static Verdict choose_mode(Flow *flow, const Registration *registration, Mode *r
                         return flow_authorize(flow, ACTION_REGISTER_SELF);
                 }
         }
-        return flow_authorize(flow, ACTION_MANAGE_USERS);
+        return authorize_administrator(flow);
 }
 
 static Verdict draft_user(Flow *flow, const Registration *registration, const char *name, UserRecord *ret) {
