@@ -3,74 +3,64 @@
 #include <sys/prctl.h>
 
 #include "authtok/bus/client.h"
+#include "authtok/cli/pager.h"
+#include "authtok/commands/catalog.h"
 #include "authtok/commands/commands.h"
 #include "authtok/ssh/helper.h"
 #include "build-config.h"
-
-static const Command *const commands[] = {
-        &command_issue,        &command_verify,       &command_sessions,    &command_revoke,
-        &command_user_add,     &command_user_list,    &command_user_show,   &command_user_set,
-        &command_user_disable, &command_user_enable,  &command_user_unlock, &command_user_remove,
-        &command_user_reset,   &command_user_import,  &command_register,    &command_login,
-        &command_token,        &command_refresh,      &command_whoami,      &command_passwd,
-        &command_reset,        &command_verify_email, &command_logout,      &command_keys_list,
-        &command_keys_rotate,  &command_keys_jwks,    &command_audit,       &command_ssh,
-        &command_status,       &command_metrics,      &command_doctor,      &command_backup,
-        &command_restore,
-};
 
 static bool is_help(const char *word) {
         return streq(word, "--help") || streq(word, "-h") || streq(word, "help");
 }
 
-/* What is left of the command's name after its first word, or NULL if that is another word. */
-static const char *after_first_word(const Command *command, const char *word) {
-        size_t length = strcspn(command->name, " ");
-
-        if (strlen(word) != length || !startswith(command->name, word))
-                return NULL;
-        return command->name + length + (command->name[length] == ' ');
+static Status list_commands(const char *family) {
+        pager_begin();
+        catalog_print(stdout, family);
+        return STATUS_DONE;
 }
 
-/* Lists all commands, or those that start with one word. */
-static void print_commands(FILE *out, const char *group) {
-        fprintf(out,
-                "Usage: authtok COMMAND [OPTION]...\nLogins that expire, and can be taken back at once.\n\n");
-        FOREACH_ELEMENT(command, commands)
-                if (!group || after_first_word(*command, group))
-                        fprintf(out, "  %-14s %s\n", (*command)->name, (*command)->summary);
-        fprintf(out, "\nEvery command takes --help and --json. See authtok(1).\n");
+/* Takes the words after "help". Either may be NULL. */
+static Status help(const char *first, const char *second) {
+        if (!first || first[0] == '-' || is_help(first))
+                return list_commands(NULL);
+
+        const Command *command = catalog_find(first, second);
+        if (command) {
+                command_print_help(command);
+                return STATUS_DONE;
+        }
+        if (catalog_is_family(first) && (!second || second[0] == '-'))
+                return list_commands(first);
+        return catalog_refuse(first, second);
 }
 
 static Status run(int argc, char **argv, bool json) {
-        bool is_group = false;
-
-        if (argc < 2 || is_help(argv[1])) {
-                print_commands(argc < 2 ? stderr : stdout, NULL);
-                return argc < 2 ? STATUS_USAGE : STATUS_DONE;
+        if (argc < 2) {
+                catalog_print(stderr, NULL);
+                return STATUS_USAGE;
         }
-        if (streq(argv[1], "--version")) {
+
+        const char *first = argv[1], *second = argv[2], *third = second ? argv[3] : NULL;
+        if (is_help(first))
+                return streq(first, "help") ? help(second, third) : list_commands(NULL);
+        if (streq(first, "--version")) {
                 puts("authtok " PROJECT_VERSION);
                 return STATUS_DONE;
         }
 
-        FOREACH_ELEMENT(command, commands) {
-                const char *second = after_first_word(*command, argv[1]);
+        const Command *command = catalog_find(first, second);
+        if (command) {
+                int n_words = strchr(command->name, ' ') ? 2 : 1;
 
-                if (second && isempty(second))
-                        return command_run(*command, argc - 1, argv + 1, json);
-                if (second && argc > 2 && streq(second, argv[2]))
-                        return command_run(*command, argc - 2, argv + 2, json);
-                is_group = is_group || second;
+                return command_run(command, argc - n_words, argv + n_words, json);
         }
-
-        if (!is_group)
-                return fail(STATUS_USAGE, "unknown command \"%s\": see \"authtok --help\"", argv[1]);
-        if (argc > 2 && !is_help(argv[2]))
-                return fail(STATUS_USAGE, "unknown command \"%s %s\": see \"authtok %s --help\"", argv[1],
-                            argv[2], argv[1]);
-        print_commands(argc > 2 ? stdout : stderr, argv[1]);
-        return argc > 2 ? STATUS_DONE : STATUS_USAGE;
+        if (catalog_is_family(first) && !second) {
+                catalog_print(stderr, first);
+                return STATUS_USAGE;
+        }
+        if (catalog_is_family(first) && is_help(second))
+                return streq(second, "help") ? help(first, third) : list_commands(first);
+        return catalog_refuse(first, second);
 }
 
 /* sudo and ssh run this program too, and scp can give it no argument. */
@@ -82,9 +72,15 @@ static Status run_in_role(int argc, char **argv) {
         if (ssh_helper_is_wanted())
                 return ssh_helper_run(argc, argv);
 
+        for (int i = 1; i < argc; i++)
+                if (streq(argv[i], "--no-pager"))
+                        pager_disable();
+
         /* "authtok --json sessions" means the same as "authtok sessions --json". */
-        bool json = argc > 2 && streq(argv[1], "--json");
-        return run(argc - json, argv + json, json);
+        bool json = false;
+        for (; argc > 2 && (streq(argv[1], "--json") || streq(argv[1], "--no-pager")); argc--, argv++)
+                json = json || streq(argv[1], "--json");
+        return run(argc, argv, json);
 }
 
 int main(int argc, char **argv) {
@@ -95,7 +91,9 @@ int main(int argc, char **argv) {
         json_use_wiping_allocator();
 
         Status status = run_in_role(argc, argv);
+        /* polkit's agent leaves the terminal before the pager takes it. */
         client_close();
+        pager_end();
         if ((fflush(stdout) != 0 || ferror(stdout)) && status == STATUS_DONE)
                 status = fail(STATUS_REFUSED, "cannot write to standard output");
         return (int) status;

@@ -5,6 +5,8 @@
 #include <stdio.h>
 
 #include "authtok/cli/moment.h"
+#include "authtok/cli/spelling.h"
+#include "authtok/cli/terminal.h"
 #include "common/util/duration.h"
 #include "common/util/text.h"
 
@@ -16,19 +18,25 @@ enum {
         OPTION_FIRST_FLAG
 };
 
-_printf_(2, 0) static void print_line(const char *prefix, const char *format, va_list arguments) {
+_printf_(3, 0) static void print_line(FILE *stream, const char *prefix, const char *format,
+                                      va_list arguments) {
         char line[2048], escaped[4 * sizeof line];
 
         vsnprintf(line, sizeof line, format, arguments);
         fflush(stdout);
-        fprintf(stderr, "%s%s\n", prefix, TEXT_ESCAPE(line, escaped));
+        TEXT_ESCAPE(line, escaped);
+        fputs(prefix, stream);
+        if (escaped[0] == ' ')
+                fprintf(stream, "%s\n", escaped);
+        else
+                print_wrapped(stream, escaped, width_of(prefix), width_of(prefix));
 }
 
 void complain(const char *format, ...) {
         va_list arguments;
 
         va_start(arguments, format);
-        print_line("authtok: ", format, arguments);
+        print_line(stderr, "authtok: ", format, arguments);
         va_end(arguments);
 }
 
@@ -36,7 +44,15 @@ void notice(const char *format, ...) {
         va_list arguments;
 
         va_start(arguments, format);
-        print_line("", format, arguments);
+        print_line(stderr, "", format, arguments);
+        va_end(arguments);
+}
+
+void say(const char *format, ...) {
+        va_list arguments;
+
+        va_start(arguments, format);
+        print_line(stdout, "", format, arguments);
         va_end(arguments);
 }
 
@@ -48,7 +64,7 @@ const char *invocation_argument(const Invocation *invocation, int index) {
         return index < invocation->n_arguments ? invocation->arguments[index] : NULL;
 }
 
-static void print_help(const Command *command) {
+void command_print_help(const Command *command) {
         printf("Usage: authtok %s%s%s%s\n%s.\n\n", command->name, isempty(command->arguments) ? "" : " ",
                command->arguments, command->wraps ? "" : " [OPTION]...", command->summary);
 
@@ -58,6 +74,8 @@ static void print_help(const Command *command) {
                 snprintf(left, sizeof left, "--%s %s", flag->name, strempty(flag->value_name));
                 printf("  %-20s %s\n", left, flag->help);
         }
+        if (command->pages)
+                printf("  %-20s %s\n", "--no-pager", "Do not show long output in a pager");
         printf("  %-20s %s\n  %-20s %s\n", "--json", "Print JSON", "--help", "Print this");
 }
 
@@ -117,6 +135,28 @@ static Status apply_flag(const Flag *flag, const char *text, json_t *options) {
         return r < 0 ? fail(STATUS_REFUSED, "out of memory") : STATUS_DONE;
 }
 
+/* NULL if none is close. */
+static const char *closest_flag(const Command *command, const char *given) {
+        static const char *const shared[] = { "help", "json", "no-pager" };
+        const char *name = given + strspn(given, "-");
+        char typed[64];
+        Suggestion suggestion = { typed };
+
+        snprintf(typed, sizeof typed, "%.*s", (int) strcspn(name, "="), name);
+        for (const Flag *flag = command->flags; flag && flag->name; flag++)
+                suggestion_consider(&suggestion, flag->name, flag->name);
+        FOREACH_ELEMENT(flag, shared)
+                suggestion_consider(&suggestion, *flag, *flag);
+        return suggestion.best;
+}
+
+static bool has_flag(const Command *command, const char *name) {
+        for (const Flag *flag = command->flags; flag && flag->name; flag++)
+                if (streq(flag->name, name))
+                        return true;
+        return false;
+}
+
 static Status refuse_option(const Command *command, int option, const char *given) {
         /* What follows an equals sign may be a secret. */
         int length = (int) strcspn(given, "=");
@@ -128,6 +168,10 @@ static Status refuse_option(const Command *command, int option, const char *give
         if (optopt != 0 && !command->wraps)
                 return fail(STATUS_USAGE, "unknown option -%c: see \"authtok %s --help\"", optopt,
                             command->name);
+
+        const char *meant = closest_flag(command, given);
+        if (meant)
+                return fail(STATUS_USAGE, "unknown option %.*s: did you mean --%s?", length, given, meant);
         return fail(STATUS_USAGE, "unknown option %.*s: see \"authtok %s --help\"", length, given,
                     command->name);
 }
@@ -136,6 +180,11 @@ static Status check_arguments(const Command *command, const Invocation *invocati
         if (invocation->n_arguments < command->min_arguments)
                 return fail(STATUS_USAGE, "\"%s\" needs %s: see \"authtok %s --help\"", command->name,
                             command->arguments, command->name);
+        /* What is too much is not echoed: it may be a secret. */
+        if (invocation->n_arguments > command->max_arguments && has_flag(command, "user"))
+                return fail(STATUS_USAGE,
+                            "too many arguments: to name a user, write \"authtok %s --user NAME\"",
+                            command->name);
         if (invocation->n_arguments > command->max_arguments)
                 return fail(STATUS_USAGE,
                             "too many arguments (secrets go on standard input): see \"authtok %s --help\"",
@@ -161,14 +210,14 @@ static Status run_wrapper(const Command *command, int argc, char **argv, bool js
                 while (flag->name && !streq(flag->name, name))
                         flag++;
                 if (streq(name, "help")) {
-                        print_help(command);
+                        command_print_help(command);
                         return STATUS_DONE;
                 }
                 if (streq(name, "json"))
                         invocation.json = true;
                 else if (flag->name)
                         TRY(apply_flag(flag, NULL, options));
-                else
+                else if (!streq(name, "no-pager"))
                         return refuse_option(command, '?', name - 2);
         }
 
@@ -195,14 +244,15 @@ static Status run_plain(const Command *command, int argc, char **argv, bool json
 
         for (int option; (option = getopt_long(argc, argv, ":h", table, NULL)) >= 0;) {
                 if (option == 'h') {
-                        print_help(command);
+                        command_print_help(command);
                         return STATUS_DONE;
                 }
                 if (option == OPTION_JSON)
                         invocation.json = true;
                 else if (option >= OPTION_FIRST_FLAG && command->flags)
                         TRY(apply_flag(&command->flags[option - OPTION_FIRST_FLAG], optarg, options));
-                else
+                /* main() acts on it. In the table, it would make abbreviations such as --no ambiguous. */
+                else if (optopt != 0 || !streq(argv[optind - 1], "--no-pager"))
                         return refuse_option(command, option, argv[optind - 1]);
         }
 

@@ -52,12 +52,15 @@ typedef struct Command {
         Status (*run)(Invocation *invocation);
         const Flag *flags; /* Ends with one that has no name. May be NULL. */
         bool wraps;        /* All but its own long options are another program's, and become its arguments. */
+        bool pages;        /* It may show its output in a pager. */
 } Command;
 
 #define FLAGS(...) ((const Flag[]){ __VA_ARGS__, {} })
 
 /* Parses what follows the command's name, which is argv[0], and runs it. */
 Status command_run(const Command *command, int argc, char **argv, bool json);
+
+void command_print_help(const Command *command);
 
 /* Removes a flag that is not for the daemon, and says whether it was given. */
 bool invocation_take_flag(Invocation *invocation, const char *key);
@@ -74,5 +77,7 @@ void complain(const char *format, ...) _printf_(1, 2);
                 (Status)(status);      \
         })
 
-/* Prints a line on standard error. */
+/* These print a line, on standard error and on standard output. On a terminal it wraps between words, unless
+ * it is indented: such a line is there to be copied. */
 void notice(const char *format, ...) _printf_(1, 2);
+void say(const char *format, ...) _printf_(1, 2);

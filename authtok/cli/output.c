@@ -4,10 +4,12 @@
 #include <time.h>
 #include <wchar.h>
 
+#include "authtok/cli/columns.h"
+#include "authtok/cli/pager.h"
+#include "authtok/cli/terminal.h"
+#include "common/token/short-id.h"
 #include "common/util/duration.h"
 #include "common/util/text.h"
-
-#define COLUMNS_MAX 16
 
 static void format_time(time_t when, Format format, Cell *ret) {
         time_t ahead = when - time(NULL);
@@ -23,10 +25,16 @@ static void format_time(time_t when, Format format, Cell *ret) {
                          duration_words(llabs(ahead) * SECOND).text);
 }
 
+const char *output_session_id(FILE *stream, const char *id) {
+        return terminal_is_behind(stream) ? short_id_of(id) : id;
+}
+
 Cell output_format(const json_t *value, Format format) {
         Cell cell = {};
 
-        if (json_is_integer(value) && format != FORMAT_PLAIN)
+        if (format == FORMAT_SESSION_ID)
+                TEXT_ESCAPE(output_session_id(stdout, strempty(json_string_value(value))), cell.text);
+        else if (json_is_integer(value) && format != FORMAT_PLAIN)
                 format_time(json_integer_value(value), format, &cell);
         else if (json_is_integer(value))
                 snprintf(cell.text, sizeof cell.text, "%" JSON_INTEGER_FORMAT, json_integer_value(value));
@@ -43,6 +51,11 @@ Cell output_format(const json_t *value, Format format) {
                 used = strlen(cell.text);
         }
         return cell;
+}
+
+void output_begin_paging(const Invocation *invocation) {
+        if (!invocation->json)
+                pager_begin();
 }
 
 static Status print_json(const json_t *value, size_t flags) {
@@ -70,19 +83,10 @@ const char *colour(Colour wanted) {
                                              [COLOUR_WARNING] = "\033[33m",
                                              [COLOUR_BAD] = "\033[1;31m" };
 
-        return isatty(STDOUT_FILENO) && isempty(getenv("NO_COLOR")) &&
+        return terminal_is_behind(stdout) && isempty(getenv("NO_COLOR")) &&
                                !streq(strempty(getenv("TERM")), "dumb")
                        ? codes[wanted]
                        : "";
-}
-
-static int width_of(const char *text) {
-        int width = 0;
-        uint32_t c;
-
-        for (size_t length; (length = text_decode(text, &c)) > 0; text += length)
-                width += abs(wcwidth((wchar_t) c));
-        return width;
 }
 
 Cell output_cut(Cell cell, int width) {
@@ -107,28 +111,70 @@ static Cell cell_of(const json_t *row, const Field *field) {
 
 /* A NULL row gives the titles. */
 static void print_row(const json_t *row, const Field *fields, const int *widths) {
+        bool cuts = terminal_columns(stdout) > 0;
         int padding = 0;
 
         for (size_t i = 0; fields[i].title; i++) {
                 Cell cell = cell_of(row, &fields[i]);
-                const char *text = row ? cell.text : fields[i].title;
+                const char *text = cell.text;
 
                 if (widths[i] == 0)
                         continue;
+                if (!row)
+                        TEXT_COPY(fields[i].title, cell.text);
+                if (cuts)
+                        cell = output_cut(cell, widths[i]);
                 if (!isempty(text)) {
                         printf("%*s%s", padding, "", text);
                         padding = 0;
                 }
-                padding += (widths[i] > width_of(text) ? widths[i] - width_of(text) : 0) + 2;
+                padding += (widths[i] > width_of(text) ? widths[i] - width_of(text) : 0) + COLUMN_GAP;
         }
         putchar('\n');
 }
 
+/* Returns the titles of the columns that it leaves out. */
+static Cell fit_to_terminal(const Field *fields, int widths[COLUMNS_MAX]) {
+        int room = terminal_columns(stdout), wanted[COLUMNS_MAX];
+        Cell titles = {};
+
+        if (room == 0)
+                return titles;
+        memcpy(wanted, widths, sizeof wanted);
+        columns_choose(fields, widths, room);
+        columns_shorten(fields, widths, room);
+
+        for (size_t i = 0, used = 0; fields[i].title; i++)
+                if (wanted[i] > 0 && widths[i] == 0)
+                        used += (size_t) snprintf(titles.text + used, sizeof titles.text - used, "%s%s",
+                                                  used > 0 ? ", " : "", fields[i].title);
+        return titles;
+}
+
+static void mention(const Cell *left_out) {
+        if (!isempty(left_out->text))
+                notice("No room for %s. Add \"| cat\" to see everything.", left_out->text);
+}
+
 void output_row(const json_t *row, const Field *fields) {
-        int widths[COLUMNS_MAX] = {};
+        int widths[COLUMNS_MAX] = {}, room = terminal_columns(stdout);
 
         for (size_t i = 0; fields[i].title; i++)
                 widths[i] = fields[i].width;
+
+        Cell left_out = fit_to_terminal(fields, widths);
+        if (!row)
+                mention(&left_out);
+
+        /* A long cell may push the later ones aside, as far as there is room. */
+        if (row && room > 0) {
+                for (size_t i = 0; fields[i].title; i++) {
+                        int width = width_of(cell_of(row, &fields[i]).text);
+
+                        widths[i] = widths[i] > 0 && width > widths[i] ? width : widths[i];
+                }
+                columns_shorten(fields, widths, room);
+        }
         print_row(row, fields, widths);
 }
 
@@ -153,9 +199,11 @@ Status output_table(const Invocation *invocation, const json_t *rows, const Fiel
                         widths[i] = width_of(fields[i].title);
         }
 
+        Cell left_out = fit_to_terminal(fields, widths);
         print_row(NULL, fields, widths);
         for (size_t j = 0; j < json_array_size(rows); j++)
                 print_row(json_array_get(rows, j), fields, widths);
+        mention(&left_out);
         return STATUS_DONE;
 }
 
@@ -170,8 +218,10 @@ Status output_details(const Invocation *invocation, const json_t *object, const 
         for (const Field *field = fields; field->title; field++) {
                 Cell cell = cell_of(object, field);
 
-                if (!isempty(cell.text))
-                        printf("%*s: %s\n", width, field->title, cell.text);
+                if (isempty(cell.text))
+                        continue;
+                printf("%*s: ", width, field->title);
+                print_wrapped(stdout, cell.text, width + 2, width + 2);
         }
         return STATUS_DONE;
 }

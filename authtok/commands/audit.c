@@ -8,13 +8,13 @@
 #define FOLLOW_RETRY_SECONDS 2
 
 static const Field fields[] = {
-        { "TIME", "time", FORMAT_LOCAL_TIME, .width = 19 },
+        { "TIME", "time", FORMAT_LOCAL_TIME, .width = 19, .expendable = 1 },
         { "EVENT", "event", .width = 12 },
         { "RESULT", "reason", .if_missing = "ok", .width = 15 },
-        { "USER", "user", .if_missing = "-", .width = 10 },
-        { "SERVICE", "service", .width = 7 },
-        { "ORIGIN", "origin", .width = 15 },
-        { "DETAIL", "detail", .width = 6 },
+        { "USER", "user", .if_missing = "-", .width = 10, .narrowest = 10 },
+        { "SERVICE", "service", .width = 7, .expendable = 3, .narrowest = 7 },
+        { "ORIGIN", "origin", .width = 15, .expendable = 2, .narrowest = 15 },
+        { "DETAIL", "detail", .width = 6, .expendable = 4, .narrowest = 12 },
         {},
 };
 
@@ -85,6 +85,7 @@ static Status run(Invocation *invocation) {
 
         size_t limit = bounded || invocation->json ? asked : TABLE_LIMIT;
         TRY(fetch(invocation, limit, &entries));
+        output_begin_paging(invocation);
         if (limit != asked && json_array_size(entries) == limit)
                 notice("These are the latest %zu entries. --limit or --since shows more.", limit);
         return output_table(invocation, entries, fields, "No entries.");
@@ -109,4 +110,5 @@ const Command command_audit = {
               { "limit", "N", FLAG_COUNT, "limit",
                 "Only the latest N; a table shows " STRINGIFY(TABLE_LIMIT) " by default" },
               { "follow", NULL, FLAG_TRUE, "follow", "Go on showing new entries; in JSON, one a line" }),
+        .pages = true,
 };

@@ -79,8 +79,8 @@ static Status run_backup(Invocation *invocation) {
         TRY(write_backup(invocation->arguments[0]));
         if (invocation->json)
                 return output_json(result);
-        printf("Backed up to %s. It holds the signing keys and password hashes.\n",
-               output_format(json_object_get(result, "file"), FORMAT_PLAIN).text);
+        say("Backed up to %s. It holds the signing keys and password hashes.",
+            output_format(json_object_get(result, "file"), FORMAT_PLAIN).text);
         return STATUS_DONE;
 }
 
@@ -115,7 +115,7 @@ static Status report_restored(const Invocation *invocation, const char *kept_in,
 
         if (invocation->json)
                 return output_json(result);
-        printf("Restored. What was there before is in %s.\n", kept_in);
+        say("Restored. What was there before is in %s.", kept_in);
         notice(keep_sessions ? "Sessions that were revoked since the backup are live again."
                              : "All sessions are revoked: issue new tokens.");
         notice("Users, passwords and keys are as they were then: disable, change or rotate again what you had.");

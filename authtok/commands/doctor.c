@@ -58,10 +58,8 @@ static Status run(Invocation *invocation) {
         if (doctor.user)
                 check_token(&doctor, token.text, invocation->options);
 
-        if (invocation->json)
-                TRY(output_json(findings));
-        else
-                print_findings(&doctor);
+        output_begin_paging(invocation);
+        TRY(print_findings(&doctor, invocation->json));
         return count_faults(&doctor) > 0 ? STATUS_REFUSED : STATUS_DONE;
 }
 
@@ -76,4 +74,5 @@ const Command command_doctor = {
               { "user", "USER", FLAG_TEXT, "user", "With --service: also check the token on standard input" },
               { "from", "ADDRESS", FLAG_TEXT, "address", "As if it came from this address" },
               { "locker", NULL, FLAG_TRUE, "locker", "As if the service ran as the user" }),
+        .pages = true,
 };

@@ -79,7 +79,8 @@ static void print_summary(const json_t *session) {
                 notice("It works once, and each use gives the next. \"authtok ssh --save\" keeps track of them.");
                 notice("Do not give it to Ansible as a password, or to plink with a command: they do not show the next.");
         }
-        notice("To take it back: authtok revoke %s", json_text(session, "session_id"));
+        notice("To take it back: authtok revoke %s",
+               output_session_id(stderr, json_text(session, "session_id")));
 }
 
 static Status run(Invocation *invocation) {
@@ -107,12 +108,12 @@ const Command command_issue = {
         1,
         run,
         FLAGS({ "for", "SCOPE", FLAG_LIST, "scope",
-                "What it opens: ssh, console, desktop, su, sudo, polkit, or a PAM service" },
+                "ssh, console, desktop, su, sudo, polkit or a PAM service" },
               { "ttl", "DURATION", FLAG_DURATION, "ttl", "How long it lasts: " DURATION_EXAMPLES },
-              { "uses", "N", FLAG_COUNT, "uses", "How many logins it is good for" },
+              { "uses", "N", FLAG_COUNT, "uses", "How many prompts it may answer" },
               { "from", "CIDR", FLAG_LIST, "from", "The addresses that it works from" },
               { "label", "TEXT", FLAG_TEXT, "label", "A note to show in listings" },
               { "kind", "KIND", FLAG_TEXT, "kind",
-                "login (typable; the default), access (a JWT) or refresh (rotates)" },
+                "login (the default), access (a JWT) or refresh (rotates)" },
               { "end-at-expiry", NULL, FLAG_TRUE, "end_at_expiry", "Close its logins when it expires" }),
 };

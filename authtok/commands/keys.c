@@ -8,9 +8,10 @@ static Status call_and_list(Invocation *invocation, const char *method) {
 
         TRY(client_call(BUS_ADMIN, method, "a{sv}", json_pack("[O]", invocation->options), &keys));
         return output_table(invocation, keys,
-                            FIELDS({ "ID", "kid" }, { "ALGORITHM", "alg" }, { "SIGNS", "signs" },
-                                   { "CREATED", "created_at", FORMAT_RELATIVE_TIME },
-                                   { "RETIRES", "retires_at", FORMAT_RELATIVE_TIME }),
+                            FIELDS({ "ID", "kid", .narrowest = 16 }, { "ALGORITHM", "alg", .expendable = 1 },
+                                   { "SIGNS", "signs" },
+                                   { "CREATED", "created_at", FORMAT_RELATIVE_TIME, .expendable = 3 },
+                                   { "RETIRES", "retires_at", FORMAT_RELATIVE_TIME, .expendable = 2 }),
                             "No keys.");
 }
 
@@ -34,7 +35,7 @@ const Command command_keys_list = { "keys list", "", "List the signing keys", 0,
 const Command command_keys_rotate = {
         "keys rotate",
         "",
-        "Sign with new keys; the old ones verify until their tokens expire",
+        "Sign with new keys; old ones verify until their tokens expire",
         0,
         0,
         run_rotate,

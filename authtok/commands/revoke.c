@@ -36,8 +36,9 @@ static Status run(Invocation *invocation) {
 
         if (invocation->n_arguments + by_user + all + by_token != 1 ||
             (by_user && json_string_length(user) == 0))
-                return fail(STATUS_USAGE,
-                            "give one of: a session ID, --user with a name, --all, --token-stdin");
+                return fail(
+                        STATUS_USAGE,
+                        "give one of: a session ID, --user with a name, --all, --token-stdin. \"authtok sessions --all-users\" lists the IDs");
         if (json_object_get(invocation->options, "keep_running") &&
             json_object_get(invocation->options, "terminate_user"))
                 return fail(STATUS_USAGE, "give either --keep-running or --terminate-user");

@@ -4,6 +4,21 @@
 #include "authtok/cli/output.h"
 #include "authtok/commands/commands.h"
 
+static const Field fields[] = {
+        { "ID", "session_id", FORMAT_SESSION_ID },
+        { "USER", "user", .narrowest = 12 },
+        { "KIND", "kind", .expendable = 9 },
+        { "SCOPE", "scope", .expendable = 3, .narrowest = 11 },
+        { "EXPIRES", "expires_at", FORMAT_RELATIVE_TIME, .expendable = 2 },
+        { "LAST USED", "last_used_at", FORMAT_RELATIVE_TIME, .if_missing = "never", .expendable = 7 },
+        { "ENDED", "ended", .expendable = 1 },
+        { "USES LEFT", "uses_left", .expendable = 6 },
+        { "FROM", "from", .expendable = 5, .narrowest = 15 },
+        { "AUDIENCE", "audience", .expendable = 8, .narrowest = 10 },
+        { "LABEL", "label", .expendable = 4, .narrowest = 12 },
+        {},
+};
+
 /* A second table, since a session can have many. */
 static Status print_logins(const Invocation *invocation, const json_t *sessions) {
         json_auto_t *rows = json_array();
@@ -20,9 +35,12 @@ static Status print_logins(const Invocation *invocation, const json_t *sessions)
 
         puts("\nOpen logins:");
         return output_table(invocation, rows,
-                            FIELDS({ "ID", "session_id" }, { "USER", "user" }, { "SERVICE", "service" },
-                                   { "TERMINAL", "tty" }, { "REMOTE HOST", "remote_host" },
-                                   { "OPENED", "created_at", FORMAT_RELATIVE_TIME }),
+                            FIELDS({ "ID", "session_id", FORMAT_SESSION_ID },
+                                   { "USER", "user", .narrowest = 12 },
+                                   { "SERVICE", "service", .expendable = 1, .narrowest = 12 },
+                                   { "TERMINAL", "tty", .expendable = 4, .narrowest = 8 },
+                                   { "REMOTE HOST", "remote_host", .expendable = 2, .narrowest = 15 },
+                                   { "OPENED", "created_at", FORMAT_RELATIVE_TIME, .expendable = 3 }),
                             "");
 }
 
@@ -35,12 +53,8 @@ static Status run(Invocation *invocation) {
                 return fail(STATUS_USAGE, "give either --user with a name, or --all-users");
 
         TRY(client_list("ListSessions", invocation->options, (Paging){ "after", "session_id" }, &sessions));
-        TRY(output_table(invocation, sessions,
-                         FIELDS({ "ID", "session_id" }, { "USER", "user" }, { "KIND", "kind" },
-                                { "SCOPE", "scope" }, { "EXPIRES", "expires_at", FORMAT_RELATIVE_TIME },
-                                { "LAST USED", "last_used_at", FORMAT_RELATIVE_TIME, .if_missing = "never" },
-                                { "ENDED", "ended" }, { "USES LEFT", "uses_left" }, { "FROM", "from" },
-                                { "AUDIENCE", "audience" }, { "LABEL", "label" }),
+        output_begin_paging(invocation);
+        TRY(output_table(invocation, sessions, fields,
                          user || all_users ? "No sessions."
                                            : "You have no sessions. --all-users shows everybody's."));
         return invocation->json ? STATUS_DONE : print_logins(invocation, sessions);
@@ -49,10 +63,11 @@ static Status run(Invocation *invocation) {
 const Command command_sessions = {
         "sessions",
         "",
-        "List sessions and their open logins: your own, unless told otherwise",
+        "List sessions and their open logins; by default your own",
         0,
         0,
         run,
         FLAGS({ "user", "USER", FLAG_TEXT, "user", "List this user's" },
               { "all-users", NULL, FLAG_TRUE, "all_users", "List everybody's" }),
+        .pages = true,
 };

@@ -49,9 +49,10 @@ static Status print_users(const Invocation *invocation, const json_t *status) {
                 json_object_set_new(json_array_get(rows, i), "name",
                                     json_string(member(json_array_get(rows, i), "name", FORMAT_PLAIN).text));
         if (rows)
-                TRY(output_table(
-                        invocation, rows,
-                        FIELDS({ "USER", "name" }, { "SESSIONS", "sessions" }, { "LOGINS", "logins" }), ""));
+                TRY(output_table(invocation, rows,
+                                 FIELDS({ "USER", "name", .narrowest = 8 }, { "SESSIONS", "sessions" },
+                                        { "LOGINS", "logins" }),
+                                 ""));
         if (cut)
                 puts("The rest are in \"authtok sessions --all-users\".");
         return STATUS_DONE;

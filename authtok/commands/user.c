@@ -122,11 +122,14 @@ static Status run_list(Invocation *invocation) {
         json_auto_t *users = NULL;
 
         TRY(client_list("ListUsers", invocation->options, (Paging){ "after", "name" }, &users));
+        output_begin_paging(invocation);
         return output_table(invocation, users,
-                            FIELDS({ "NAME", "name" }, { "UID", "uid", .if_missing = "-" },
-                                   { "DISABLED", "disabled" },
-                                   { "CREATED", "created_at", FORMAT_RELATIVE_TIME }, { "EMAIL", "email" },
-                                   { "ROLES", "roles" }),
+                            FIELDS({ "NAME", "name", .narrowest = 24 },
+                                   { "UID", "uid", .if_missing = "-", .expendable = 2 },
+                                   { "DISABLED", "disabled", .expendable = 1 },
+                                   { "CREATED", "created_at", FORMAT_RELATIVE_TIME, .expendable = 5 },
+                                   { "EMAIL", "email", .expendable = 3, .narrowest = 20 },
+                                   { "ROLES", "roles", .expendable = 4, .narrowest = 10 }),
                             "No users. \"authtok issue USER\" makes the first.");
 }
 
@@ -139,7 +142,7 @@ static Status run_show(Invocation *invocation) {
 
 // clang-format off
 #define EMAIL_VERIFIED_FLAG { "email-verified", NULL, FLAG_TRUE, "email_verified", "Call the address verified, without mail" }
-#define LINK_FLAG { "link", "LINK", FLAG_TEXT, "link", "PROVIDER:ADDRESS, whose owner there may sign in as this user" }
+#define LINK_FLAG { "link", "LINK", FLAG_TEXT, "link", "PROVIDER:ADDRESS, whose owner may sign in as this user" }
 // clang-format on
 
 const Command command_user_add = {
@@ -171,12 +174,12 @@ const Command command_user_set = {
               { "allow", "SCOPE", FLAG_LIST, "allow", "Set what they may also ask for when they sign in" },
               PASSWORD_STDIN_FLAG, { "no-password", NULL, FLAG_EMPTY, "password", "Remove the password" },
               { "login", NULL, FLAG_TRUE, "login",
-                "Bind the Unix account; clears a user who registered openly" },
+                "Bind the Unix account; clears an openly registered user" },
               { "no-login", NULL, FLAG_FALSE, "login", "Unbind it" }),
 };
 const Command command_user_unlock = { "user unlock", "NAME", "End a lockout after wrong passwords", 1, 1,
                                       run_unlock };
-const Command command_user_list = { "user list", "", "List the users", 0, 0, run_list };
+const Command command_user_list = { "user list", "", "List the users", 0, 0, run_list, .pages = true };
 const Command command_user_show = { "user show", "NAME", "Show one user", 1, 1, run_show };
 const Command command_user_disable = {
         "user disable", "NAME", "Revoke a user's sessions, and allow no new ones", 1, 1, run_disable

@@ -49,7 +49,7 @@ static void tell_of_aging(Doctor *doctor) {
                 found(doctor, SEVERITY_FAULT,
                       "the Unix password of %s has aged and cannot be changed, so pam_unix refuses every login, by SSH key too",
                       doctor->user);
-                fix(doctor, "chage --lastday -1 --maxdays -1 NAME");
+                fix_by_command(doctor, "chage --lastday -1 --maxdays -1 NAME");
                 return;
         }
         found(doctor, SEVERITY_FAULT,
@@ -71,9 +71,9 @@ static void advise(Doctor *doctor, const StackLine *line, const PamAnswer *answe
                 fix(doctor, "run \"authtok user unlock NAME\" as root. To let tokens in while an account is "
                             "locked, put " OWN_MODULE " above that line");
         else if (streq(answer->result, "acct_expired"))
-                fix(doctor, "chage --expiredate -1 NAME");
+                fix_by_command(doctor, "chage --expiredate -1 NAME");
         else if (streq(line->module, "pam_nologin.so"))
-                fix(doctor, "rm -f /etc/nologin /run/nologin");
+                fix_by_command(doctor, "rm -f /etc/nologin /run/nologin");
         else
                 fix(doctor, "change that line, or the settings that %.*s(8) describes%s",
                     (int) strcspn(line->module, "."), line->module,
@@ -134,7 +134,7 @@ static void check_shell(Doctor *doctor) {
                       shell);
         else
                 return;
-        fix(doctor, "usermod --shell /bin/bash NAME");
+        fix_by_command(doctor, "usermod --shell /bin/bash NAME");
 }
 
 static void check_sudoers(Doctor *doctor) {

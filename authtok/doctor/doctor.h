@@ -52,11 +52,15 @@ void found(Doctor *doctor, Severity severity, const char *format, ...) _printf_(
 /* Adds the fix to the latest finding. Lines after the first are to be copied as they are. */
 void fix(Doctor *doctor, const char *format, ...) _printf_(2, 3);
 
+/* For a fix that is a command and nothing else. */
+#define fix_by_command(doctor, ...) (fix(doctor, __VA_ARGS__), mark_fix_as_command(doctor))
+void mark_fix_as_command(Doctor *doctor);
+
 /* Returns false, and notes that the check was skipped, unless this is root. */
 bool need_root(Doctor *doctor);
 
 size_t count_faults(const Doctor *doctor);
-void print_findings(const Doctor *doctor);
+Status print_findings(const Doctor *doctor, bool json);
 
 void check_directory(Doctor *doctor);
 void check_sshd(Doctor *doctor);

@@ -92,8 +92,8 @@ static void check_runs(Doctor *doctor) {
                 if (streq(unit_property(unit.text, "ActiveState").text, "active"))
                         return;
         found(doctor, doctor->service ? SEVERITY_FAULT : SEVERITY_WARNING, "sshd is not running");
-        fix(doctor, "systemctl start %s",
-            streq(unit_property("ssh.service", "LoadState").text, "not-found") ? "sshd" : "ssh");
+        fix_by_command(doctor, "systemctl start %s",
+                       streq(unit_property("ssh.service", "LoadState").text, "not-found") ? "sshd" : "ssh");
 }
 
 /* From OpenSSH 9.8, a few refusals make sshd drop all connections from that address for a while. Only its log

@@ -59,7 +59,7 @@ static bool check_mode(Doctor *doctor, const char *path, uid_t owner) {
                 found(doctor, SEVERITY_FAULT, "%s has mode %04o and belongs to uid %u, so %s", path,
                       st.st_mode & 07777, st.st_uid,
                       usable ? "others may get at it" : "the daemon cannot use it");
-                fix(doctor, "chown " DAEMON_USER ": %s; chmod %o %s", path, wanted, path);
+                fix_by_command(doctor, "chown " DAEMON_USER ": %s; chmod %o %s", path, wanted, path);
         }
         return usable;
 }
@@ -72,7 +72,7 @@ static bool check_modes(Doctor *doctor) {
 
         if (!owner) {
                 found(doctor, SEVERITY_FAULT, "there is no user " DAEMON_USER);
-                fix(doctor, "systemd-sysusers");
+                fix_by_command(doctor, "systemd-sysusers");
                 return false;
         }
         FOREACH_ELEMENT(path, paths)

@@ -29,9 +29,11 @@ bool check_unit_loaded(Doctor *doctor, const char *unit, const char *package, co
 
         if (streq(state.text, "masked")) {
                 found(doctor, SEVERITY_FAULT, "%s is masked, so %s", unit, so);
-                fix(doctor, "systemctl unmask %s%s; systemctl start %s",
-                    streq(unit_property(unit, "UnitFileState").text, "masked-runtime") ? "--runtime " : "",
-                    unit, unit);
+                fix_by_command(doctor, "systemctl unmask %s%s; systemctl start %s",
+                               streq(unit_property(unit, "UnitFileState").text, "masked-runtime")
+                                       ? "--runtime "
+                                       : "",
+                               unit, unit);
         } else if (!streq(state.text, "loaded")) {
                 found(doctor, SEVERITY_FAULT, "systemd has no %s, so %s", unit, so);
                 fix(doctor, "install the package %s", package);
@@ -57,7 +59,7 @@ static bool check_answers(Doctor *doctor, const char *name, const char *unit, co
         int r = client_open_bus(&bus);
         if (r < 0) {
                 found(doctor, SEVERITY_FAULT, "the system bus cannot be reached: %s", strerror(-r));
-                fix(doctor, "systemctl start dbus");
+                fix_by_command(doctor, "systemctl start dbus");
                 return false;
         }
 
@@ -84,8 +86,9 @@ static bool check_listens(Doctor *doctor) {
                       "authtokd.socket is disabled, so tokens will be refused after a reboot");
         } else
                 found(doctor, SEVERITY_FAULT, "authtokd.socket is not listening, so all tokens are refused");
-        fix(doctor,
-            "systemctl stop authtokd; systemctl enable authtokd.socket; systemctl restart authtokd.socket");
+        fix_by_command(
+                doctor,
+                "systemctl stop authtokd; systemctl enable authtokd.socket; systemctl restart authtokd.socket");
         return false;
 }
 
@@ -97,7 +100,7 @@ static bool check_all_can_connect(Doctor *doctor) {
                 return true;
         found(doctor, SEVERITY_FAULT,
               "only root can reach " WIRE_SOCKET_PATH ", so screen lockers take no token");
-        fix(doctor, "chmod 755 /run/authtok; chmod 666 " WIRE_SOCKET_PATH);
+        fix_by_command(doctor, "chmod 755 /run/authtok; chmod 666 " WIRE_SOCKET_PATH);
         return false;
 }
 

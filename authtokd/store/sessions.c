@@ -77,8 +77,7 @@ Verdict store_match_sessions(Store *store, const char *user_id, const char *pref
         return query.verdict;
 }
 
-/* Reads the index by user, which holds every ID and is far smaller than the table. LIKE is several times
- * faster here than substr(). */
+/* Reads the index by user, which holds every ID and is far smaller than the table. */
 Verdict store_match_short_id(Store *store, const char *user_id, const char *short_id, int64_t *ret_count,
                              char ret_id[UUID_SIZE]) {
         typedef struct Match {

@@ -24,6 +24,33 @@ def test_help_needs_no_daemon_and_names_every_flag(cli, command):
     assert set(re.findall(r"^ +(--[a-z-]+)", text, re.M)) >= {*COMMANDS[command], "--json", "--help"}
 
 
+@pytest.mark.parametrize("words", ["", "issue", "user", "user add", "ssh"])
+def test_help_with_a_command_is_that_commands_help(cli, words):
+    assert cli("help", *words.split()).stdout == cli(*words.split(), "--help").stdout
+
+
+def test_the_list_of_commands_is_by_task_with_the_everyday_ones_first(cli):
+    groups = cli("--help").stdout.split("\n\n")[1:-1]
+    assert len(groups) > 3 and groups[0].splitlines()[1].split()[0] == "issue"
+    for group in groups:
+        example = group.splitlines()[-1].removeprefix("Example: authtok ").split()
+        assert f"  {example[0]} " in group
+        cli(*example, "--help")
+
+
+def test_no_pager_is_taken_anywhere_and_spoils_no_abbreviation(cli, daemon):
+    assert cli("--no-pager", "--json", "user", "list", "--no-pager").stdout == "[]\n"
+    cli("user", "add", "app", "--no-pager", "--no")
+    assert "uid" not in cli.json("user", "show", "app")
+
+
+def test_adding_a_user_names_the_way_on(cli, daemon):
+    assert "--no-login" in cli("user", "add", "nobody-here", status=1).stderr
+    assert "--no-login" not in cli("issue", "nobody-here", status=1).stderr
+    cli("user", "add", "nobody-here", "--no-login")
+    assert "authtok user set" in cli("user", "add", "nobody-here", "--no-login", status=1).stderr
+
+
 def test_both_programs_give_the_same_version(cli, unstarted_daemon):
     version = re.fullmatch(r"authtok (\d+\.\d+\.\d+)\n", cli("--version").stdout)[1]
     assert unstarted_daemon.run("--version").stdout == f"authtokd {version}\n"
@@ -34,6 +61,19 @@ def test_both_programs_give_the_same_version(cli, unstarted_daemon):
     ("sesions", "sessions", 'unknown command "sesions"'),
     ("user", "user list", "user list"),
     ("user lst", "user list", 'unknown command "user lst"'),
+    ("stauts", "status", 'did you mean "authtok status"?'),
+    ("help stauts", "help status", 'did you mean "authtok status"?'),
+    ("user lsit", "user list", 'did you mean "authtok user list"?'),
+    ("users list", "user list", 'did you mean "authtok user list"?'),
+    ("users", "user --help", 'did you mean "authtok user"?'),
+    ("rotate", "keys rotate", 'did you mean "authtok keys rotate"?'),
+    ("xyzzy", "status", 'see "authtok --help"'),
+    ("user xyzzy", "user list", 'see "authtok user --help"'),
+    ("issue alice --lable=x", "issue alice --label=x", "unknown option --lable: did you mean --label?"),
+    ("ssh --svae host", "ssh --help", "did you mean --save?"),
+    ("sessions alice", "sessions --all-users", "authtok sessions --user NAME"),
+    ("audit alice", "audit --user alice", "authtok audit --user NAME"),
+    ("revoke alice", "revoke --all", "authtok revoke --user NAME"),
     ("issue", "issue alice", "needs USER"),
     ("issue alice bob", "issue alice", "too many arguments"),
     ("issue alice -x", "issue alice", "unknown option -x"),
@@ -62,7 +102,8 @@ def test_a_usage_error_exits_2_and_says_what_is_wrong(cli, daemon, wrong, right,
 
 def test_a_token_given_as_an_argument_is_not_echoed(cli, daemon):
     token = daemon.issue()["token"]
-    for arguments in ["verify", token], ["verify", f"--token={token}"], ["revoke", token]:
+    for arguments in (["verify", token], ["verify", f"--token={token}"], ["revoke", token],
+                      ["sessions", token], [token], ["user", token], ["help", token]):
         assert token not in cli(*arguments, status=2).stderr
     cli("verify", stdin=token)
 
