@@ -8,206 +8,300 @@ authtok - issue and revoke login tokens, and sign in
 
 *authtok* _command_ [_option_]...
 
+*authtok help* [_command_]
+
 # DESCRIPTION
 
-*authtok* asks *authtokd*(8) over the system bus. Every command takes *--help*
-and *--json*. In JSON, times are Unix seconds and what is empty may be left out.
-Errors go to standard error, as text. Secrets are read from a prompt or from
-standard input, never from an argument.
+*authtok* sends your requests to *authtokd*(8) over the system bus. It reads
+secrets from a prompt or from standard input, never from an argument. It prints
+errors as text on standard error.
 
-Root may do everything. Anybody may list and revoke their own sessions. For the
-rest, polkit asks members of the group *authtok-admin* for their own password,
-and others for an administrator's.
+Root may run every command. Any user may list and revoke their own sessions. For
+other administration, polkit asks for a password: members of the group
+*authtok-admin* give their own, and other users give an administrator's.
+
+*authtok help* lists the commands by task, and *authtok --version* prints the
+version. Every command takes these options:
+
+*--help*
+	List the command's options. *authtok help* _command_ does the same.
+
+*--json*
+	Print JSON. Times are in Unix seconds, and empty members may be left out.
+
+*--no-pager*
+	Do not show long output in a pager. See *OUTPUT ON A TERMINAL*.
 
 # TOKENS
 
-*issue* _user_
+*issue* _user_ [_option_]...
 	Make a token for a Unix account. The token alone goes to standard output,
-	and a summary to standard error. The first token for an account makes its
-	user, and binds that user to the account. JSON: a session, with _token_.
+	and a summary goes to standard error. The first token for an account also
+	creates an authtok user, and binds that user to the account. JSON: a session,
+	with the added member _token_.
 
 	*--for* _scope_
-		What it opens: groups and PAM service names, parted by commas. The
-		default is *ssh,console,desktop*. See *SCOPES*.
+		What the token opens: scope groups and PAM service names, separated by
+		commas. The default is *ssh,console,desktop*. See *SCOPES*.
 
 	*--ttl* _duration_
-		How long it lasts, as in *systemd.time*(7): *90s*, *2h*, *1h 30min*,
-		*7d*. The default is 1 hour, and 15 minutes for an access token. A
-		refresh token lasts 7 days from its last use, and has no end unless this
-		gives one.
+		How long the token lasts, written as in *systemd.time*(7): *90s*, *2h*,
+		*1h 30min*, *7d*. The default is 1 hour for a login token, and 15 minutes
+		for an access token. A refresh token lasts 7 days from its last use, so it
+		can be renewed without end unless *--ttl* sets one.
 
 	*--end-at-expiry*
-		Close its logins when it expires.
+		When the token expires, close the logins that it opened.
 
 	*--uses* _n_
-		How many times it may answer a prompt.
+		How many times the token may answer a password prompt.
 
 	*--from* _cidr_
-		The addresses or networks that it works from, parted by commas. It is
-		then refused wherever no address is known: at a console, at a locker,
-		by su and sudo, and by *verify*.
+		The addresses or networks from which the token works, separated by commas.
+		Such a token is refused wherever no address is known: at a console, at a
+		screen locker, by su and sudo, and by *verify*.
 
 	*--label* _text_
-		A note for listings, of up to 256 bytes.
+		A note of up to 256 bytes, which listings show.
 
 	*--kind* *login*|*access*|*refresh*
-		A login token is made to be typed: case, dashes, spaces, O for 0, and I
-		or L for 1 do not matter, and a typing error costs no use. An access
-		token is a signed JWT of up to 500 bytes, too long for xsecurelock and
-		for sudo before 1.9. A refresh token works once, at sshd, login, su and
-		sudo, and each use shows the next; a spent one that comes back revokes
-		the session. See *SSH*, and _/usr/share/doc/authtok/rotation.md_.
+		A *login* token, the default, is made to be typed. Case, dashes and spaces
+		do not matter. O may stand for 0, and I or L for 1. A typing error does not
+		count as a use.
 
-		Any token may be pasted with quotes, brackets or punctuation around it,
-		but not with other words.
+		An *access* token is a signed JWT of up to 500 bytes. That is too long for
+		xsecurelock, and for sudo before version 1.9.
+
+		A *refresh* token works once, at sshd, login, su or sudo. Each use shows
+		the next token. If a spent token is used again, the session is revoked. See
+		*SSH*, and _/usr/share/doc/authtok/rotation.md_.
+
+		You may paste any token with quotes, brackets or punctuation around it, but
+		not together with other words.
 
 *verify* [*--audience* _name_] [*--permission* _name_]
-	Check the token on standard input, and show its claims. This spends nothing.
+	Check the token on standard input, and show its claims. This does not use the
+	token up. The options require that the token was made for that audience, or
+	that its user has that permission.
 
 # SESSIONS
 
+A session has an ID of 36 characters. Its last 8 characters are its short ID,
+which is what a terminal shows. Where a command takes an _id_, give the whole
+ID, the short ID, or the first 4 or more characters of the whole ID. If the text
+fits more than one session, the command does nothing and says so. A text that is
+both the start of one ID and the end of another means the first.
+
 *sessions* [*--user* _user_ | *--all-users*]
-	List sessions, by default your own, and their open logins. One that has ended
-	is listed for as long as it has a login. JSON: an array of sessions, as in
+	List sessions and their open logins. By default it lists your own. A session
+	that has ended stays in the list while it has an open login. JSON: an array of
+	sessions, as described in *org.authtok.Authtok1*(5).
+
+*revoke* _id_ | *--user* _user_ | *--all* | *--token-stdin*
+	End one session, all sessions of a user, all of your own sessions, or the
+	session of the token on standard input. JSON: a revocation, as described in
 	*org.authtok.Authtok1*(5).
 
-*revoke* _id_ | *--user* _user_ | *--all* [*--keep-current*] | *--token-stdin*
-	End one session, all of a user's, all of your own, or that of the token on
-	standard input. An _id_ may be cut to 4 or more characters, if that is
-	unique. *--keep-current* keeps your saved sign-in, and the session that opened
-	this login. JSON: a revocation, as in *org.authtok.Authtok1*(5).
+	*revoke* also closes the logins that those sessions opened, and drops the
+	authentication that sudo and polkit remember from them. If it cannot close
+	something, it prints a warning and still succeeds: the sessions are revoked,
+	and the daemon tries again. It cannot remove an SSH key or a cron job that the
+	holder of the token added. See _/usr/share/doc/authtok/closing-logins.md_.
 
-	It also closes the logins that those sessions opened, and drops what sudo and
-	polkit remember of them. What it could not close is a warning,
-	not an error: the revocation holds, and the daemon tries again. It cannot
-	undo an SSH key or a cron job that the holder added. See
-	_/usr/share/doc/authtok/closing-logins.md_.
+	*--keep-current*
+		With *--all*: keep your saved sign-in, and the session that opened the
+		login you are in.
 
 	*--keep-running*
-		Leave the logins open. This takes an administrator.
+		Leave the logins open. This requires an administrator.
 
 	*--terminate-user*
-		Also end all of the user's logins, and their *systemd --user* services.
+		Also end all of the user's other logins, and their *systemd --user*
+		services.
 
 # USERS
 
-*user add* _name_ [*--email* _address_] [*--role* _role_]... [*--allow* _scope_] [*--password-stdin*] [*--no-login*] [*--email-verified*] [*--link* _link_]
-	Add a user, bound to the Unix account of that name unless *--no-login*.
+*user add* _name_ [*--email* _address_] [*--email-verified*] [*--role* _role_]... [*--allow* _scope_] [*--link* _link_] [*--password-stdin*] [*--no-login*]
+	Add a user, and bind it to the Unix account of the same name. With
+	*--no-login* the user is bound to no account, and is for applications only.
+	The other options are those of *user set*.
 
 *user set* _name_ _option_...
+	Change a user.
+
 	*--email* _address_, *--role* _role_..., *--allow* _scope_
-		Replace the email, the roles, or what the user may ask for at sign-in
-		beyond the usual. An empty value removes it.
+		Replace the email address, the roles, or the extra scope that the user may
+		ask for at sign-in. An empty value removes the setting.
 
 	*--add-role* _role_, *--remove-role* _role_
-		Change one role.
+		Add or remove one role.
 
 	*--email-verified*
-		Call the address verified, without mail.
+		Mark the address as verified, without sending mail.
 
-	*--link* _provider_:_address_, *--unlink* _provider_
-		Let whoever first signs in there with this verified address be the user,
-		in place of any other link to that provider; or remove the link.
+	*--link* _provider_:_address_
+		The first person who signs in at that provider with that verified address
+		becomes this user. This replaces any other link of the user to the provider.
+
+	*--unlink* _provider_
+		Remove the user's link to that provider.
 
 	*--password-stdin*, *--no-password*
-		Either ends the user's sign-ins, and the links that were made with a
-		password. Issued tokens stay.
+		Set the password from standard input, or remove it. Both end the user's
+		sign-ins, and remove the provider links that were made with a password.
+		Tokens from *issue* stay valid.
 
 	*--login*, *--no-login*
-		Bind or unbind the Unix account, which ends all sessions. The name may
-		have been somebody else's if it was registered openly, was unbound, or
-		its account was deleted. Binding such a user gives it a new ID, and
-		clears the password, email, links, roles and allowed scope.
+		Bind or unbind the Unix account. Both end all of the user's sessions.
 
-*user list*, *user show* _name_
-	JSON: _id_, _name_, _email_, _email_verified_, _roles_, _permissions_, _allow_, _uid_,
-	_has_password_, _locked_until_, _disabled_ and _created_at_. *show* adds
-	_identities_, _sessions_, and _binding_: *ok*, or why tokens would be refused.
+		A user may belong to somebody other than the account's owner if it was
+		registered openly, if it was unbound, or if its account was deleted. So
+		binding such a user gives it a new ID, and clears its password, email
+		address, links, roles and extra scope.
+
+*user list*
+	List the users. JSON: for each user _id_, _name_, _email_, _email_verified_,
+	_roles_, _permissions_, _allow_, _uid_, _has_password_, _locked_until_,
+	_disabled_ and _created_at_.
+
+*user show* _name_
+	Show one user. JSON: the members of *user list*, and also _identities_,
+	_sessions_ and _binding_. The last is *ok*, or the reason why the user's tokens
+	would be refused.
 
 *user reset* _name_
-	Print a code for *reset*, alone on standard output. JSON: _code_, _user_ and
-	_expires_at_.
+	Print a code with which the user can run *reset*. The code alone goes to
+	standard output. JSON: _code_, _user_ and _expires_at_.
 
-*user import* _file_ [*--dry-run*] [*--login*] [*--skip-existing*] [*--encoding* _charset_]
-	Add the users of a CSV, htpasswd or shadow file, with their password hashes:
-	all, or none. *-* is standard input. *--login* binds their Unix accounts. JSON:
-	_dry_run_, _added_, _unchanged_, _skipped_, _left_out_, _without_hash_, and _faults_, each with
-	_line_ and _error_. See _/usr/share/doc/authtok/import.md_.
+*user import* _file_ [_option_]...
+	Add the users of a CSV, htpasswd or shadow file, with their password hashes.
+	Either all of them are added, or none. If _file_ is *-*, it reads standard
+	input. JSON: _dry_run_, _added_, _unchanged_, _skipped_, _left_out_,
+	_without_hash_ and _faults_. Each fault has _line_ and _error_. See
+	_/usr/share/doc/authtok/import.md_.
+
+	*--dry-run*
+		Check everything, and add nobody.
+
+	*--login*
+		Bind each user to the Unix account of the same name.
+
+	*--skip-existing*
+		Skip users who exist already and differ from their line.
+
+	*--encoding* _charset_
+		The encoding of the file, if it is not UTF-8, UTF-16 or Windows-1252.
 
 *user unlock* _name_
-	End a lockout after wrong passwords. As root, it also ends a lock of
-	*pam_faillock*(8) on the Unix account.
+	End a lockout that wrong passwords caused. When root runs it, it also ends a
+	*pam_faillock*(8) lock on the Unix account.
 
-*user disable* _name_, *user enable* _name_
-	Disabling also revokes every session, so enabling brings no token back.
-	Neither touches the Unix password or SSH keys.
+*user disable* _name_
+	Revoke all of the user's sessions, and allow no new ones. The Unix password
+	and SSH keys go on working.
+
+*user enable* _name_
+	Allow a disabled user new sessions. The revoked tokens do not come back. The
+	Unix password and SSH keys are not changed.
 
 *user remove* _name_
-	Delete the user and their sessions. The Unix account stays. Do this before
-	issuing tokens for an account that was deleted and made again.
+	Delete the user and their sessions. The Unix account stays. If an account was
+	deleted and created again, remove its old user before you issue tokens for it.
 
 # SIGNING IN
 
-An authtok password is not the Unix password. Without a terminal, passwords are
-read from standard input, a line each; *--password-stdin* says so explicitly.
-Past a rate limit, these commands solve the daemon's challenge and try once
-more.
+An authtok password is separate from the Unix password. Without a terminal,
+these commands read passwords from standard input, one on each line. The option
+*--password-stdin* states that explicitly. When a command reaches a rate limit,
+it solves the daemon's challenge and tries once more.
 
-*register* [_email_] [*--name* _name_] [*--login*]
-	Get a user with a password, as far as *registration* in *authtokd.conf*(5)
-	allows. Under *self*, anybody but root registers their own account unless
-	*--name* names another.
+*register* [_email_ | *--email* _email_] [*--name* _name_] [*--login*] [*--password-stdin*]
+	Create a user with a password, if the key *registration* in *authtokd.conf*(5)
+	allows it. *--login* binds the user to the Unix account of that name. With
+	*registration = self*, any caller except root registers their own account,
+	unless *--name* names another.
 
-*login* [_name_] [*--for* _scope_] [*--kind* _kind_] [*--ttl* _duration_] [*--uses* _n_] [*--audience* _name_] [*--label* _text_]
-	Sign in by name or email, by default as your own account, and save the
-	sign-in. One that was saved before is ended. With *--kind login* or *access*, print one
-	token and save nothing: that is how to get one for a locker or a console.
-	*--ttl* cannot take those two past 7 days and 15 minutes.
+*login* [_name_] [_option_]... [*--password-stdin*]
+	Sign in with a user name or an email address, and save the sign-in. The
+	default name is that of your Unix account. A sign-in that was saved earlier is
+	ended.
 
-*login* [_name_] *--provider* _provider_ [*--device*] [_option_]...
-	The same, through an OpenID provider. It opens *$BROWSER*, or *xdg-open* on a
-	local desktop; otherwise, or with *--device*, it shows a URL and a code. With
-	_name_ it asks for that user's password, and links the two. See
-	_/usr/share/doc/authtok/providers.md_.
+	*--kind* *refresh*|*login*|*access*
+		With *login* or *access*, print one token and save nothing. Use this to get
+		a token for a screen locker or a console.
 
-*reset* [_email_], *verify-email* [_email_]
-	Set a forgotten password, or verify an address, with a code. On a terminal
-	they ask for what they lack. Elsewhere, with _email_ they only ask for the
-	mail, and without it they read the code and then any password. JSON: _reset_ or
-	_email_verified_. See _/usr/share/doc/authtok/mail.md_.
+	*--ttl* _duration_
+		When the session ends at the latest. A login token lasts at most 7 days,
+		and an access token at most 15 minutes.
+
+	*--for* _scope_, *--uses* _n_, *--label* _text_
+		As for *issue*.
+
+	*--audience* _name_
+		Make the token for this application. It then answers no password prompt.
+
+	*--provider* _provider_
+		Sign in through an OpenID provider. *authtok* opens *$BROWSER*, or
+		*xdg-open* on a local desktop. Otherwise it shows a URL and a code. If you
+		give a _name_, it asks for that user's password, and links the user to your
+		account at the provider. See _/usr/share/doc/authtok/providers.md_.
+
+	*--device*
+		With *--provider*: show a URL and a code, and open no browser.
+
+*reset* [_email_]
+	Set a forgotten password, with a code. On a terminal, the command asks for
+	whatever it still needs. Without a terminal it takes two runs. With _email_, it
+	only requests the mail. Without _email_, it reads the code and then the new
+	password from standard input. JSON: _reset_. See
+	_/usr/share/doc/authtok/mail.md_.
+
+*verify-email* [_email_]
+	Verify your email address, with a code. It works like *reset*, except that it
+	reads no new password. JSON: _email_verified_.
 
 *token*
-	Print a valid access token, refreshing if need be. It is safe to run many at
-	once.
+	Print a valid access token, and refresh the sign-in first if that is needed.
+	It is safe to run many of these at once.
 
-*refresh*, *whoami*, *logout*
-	Rotate the saved tokens now; show the user; end the sign-in.
+*refresh*
+	Rotate the saved tokens now.
 
-*passwd*
-	Change the password, which ends all your other sessions, and the provider
-	links that you made with it.
+*whoami*
+	Show the user who is signed in.
+
+*logout*
+	End the saved sign-in.
+
+*passwd* [*--password-stdin*]
+	Change your authtok password. This ends all your other sessions, and removes
+	the provider links that you made with the password.
 
 # SSH
 
-*ssh --save* [_ssh-argument_]... _destination_
-	Read a token, and keep it for the user, host, port and *HostKeyAlias* that
-	these arguments and your *ssh_config*(5) lead to. *--forget* deletes it.
+*ssh* *--save* | *--forget* [_ssh-argument_]... _destination_
+	*--save* reads a token and saves it. It is saved for the user, host, port and
+	*HostKeyAlias* that result from these arguments and your *ssh_config*(5).
+	*--forget* deletes the saved token.
 
 *ssh* [_ssh-argument_]... _destination_ [_command_]
-	Run *ssh*(1), answer its password prompt with the saved token, and keep the
-	successor. Output and exit status are those of ssh. It needs no daemon on
-	this machine. With no token saved, it is plain ssh.
+	Run *ssh*(1), answer its password prompt with the saved token, and save the
+	next token. The output and the exit status are those of ssh. This requires no
+	daemon on the local machine. If no token is saved, it runs plain ssh.
 
-	The token goes to no jump host, and to no other question; those are put to
-	you, unless *BatchMode* is set. Keys are tried first, and each prompt is
-	given one try. If the token is refused, you are not asked for a password:
-	save another, *--forget* it, or use plain ssh. Where two machines have one
-	host name, tell them apart with *HostKeyAlias*.
+	The token is never sent to a jump host, and never answers any other question.
+	You are asked those questions yourself, unless *BatchMode* is set. SSH keys are
+	tried first, and each prompt gets one try. If the token is refused, you are not
+	asked for a password. Save another token, delete this one with *--forget*, or
+	use plain ssh. If two machines have the same host name, tell them apart with
+	*HostKeyAlias*.
 
-	The token is sent even if *-o* turns password prompts off, as Ansible does,
-	but not by a method that *ssh_config*(5) turns off.
+	The token is sent even if an *-o* option turns password prompts off, as Ansible
+	does. It is not sent by an authentication method that *ssh_config*(5) turns
+	off.
 
-	*authtok-ssh* is the same, for programs that take no arguments with it.
+	*authtok-ssh* is the same as *authtok ssh*. Use it with programs that take the
+	name of an ssh program, but no arguments for it.
 
 ```
 export GIT_SSH_COMMAND="authtok ssh"
@@ -219,8 +313,9 @@ ANSIBLE_SSH_EXECUTABLE=authtok-ssh ansible all -m ping
 # SUDO
 
 *authtok-askpass* answers *sudo -A* with an access token from your sign-in. An
-administrator must allow that with *user set --allow sudo*, and you must ask for
-it. *Any login as your uid can then use sudo as you can*, until *authtok logout*.
+administrator must first allow that with *user set --allow sudo*, and you must
+ask for the scope when you sign in. *Any login under your uid can then use sudo
+with your rights*, until you run *authtok logout*.
 
 ```
 authtok login --for sudo
@@ -230,71 +325,95 @@ sudo -A apt upgrade
 
 # KEYS
 
-*keys list*, *keys jwks*
-	Show the signing keys, or their public halves as a JSON Web Key Set.
+*keys list*
+	List the signing keys.
+
+*keys jwks*
+	Print the public keys as a JSON Web Key Set.
 
 *keys rotate* [*--drop-old*]
-	Sign with new keys. The old ones verify until their tokens have expired.
-	With *--drop-old* those access tokens end now; sessions can still refresh.
+	Sign with new keys from now on. The old keys still verify their tokens, until
+	those have expired. With *--drop-old*, the access tokens of the old keys stop
+	working at once. Their sessions can still be refreshed.
 
-# RUNNING IT
+# MONITORING AND MAINTENANCE
 
 *status*
-	One screen: reuse alarms of the last 7 days, the users with most logins and
-	sessions, sign-ins and failures for each hour of the last day, lockouts, and
-	the origins that fail most.
+	Show on one screen: the reuse alarms of the last 7 days, the users with the
+	most logins and sessions, sign-ins and failures for each hour of the last day,
+	lockouts, and the origins with the most failures.
 
-*audit* [_filter_]... [*--limit* _n_] [*--follow*]
-	Show decisions, oldest first: the latest 50, or with *--json* or *--since*
-	all. *authtokd*(8) lists the events and reasons. JSON: an array of _id_,
-	_time_, _event_, _outcome_ (*ok* or *refused*), _reason_, _user_,
-	_session_id_, _service_, _origin_ and _detail_.
+*audit* [_option_]...
+	Show the daemon's decisions, oldest first. By default it shows the latest 50.
+	With *--json* or *--since*, it shows all that match. *authtokd*(8) lists the
+	events and reasons. JSON: an array of entries with _id_, _time_, _event_,
+	_outcome_ (*ok* or *refused*), _reason_, _user_, _session_id_, _service_,
+	_origin_ and _detail_.
 
 	*--user* _user_, *--event* _event_, *--origin* _origin_, *--reason* _reason_, *--refused*
-		Show only entries that match each of those given.
+		Show only the entries that match all of the filters you give.
 
 	*--since* _time_, *--until* _time_
-		An age such as *2h*; *today*, *yesterday*, *14:30*, *2030-01-31 14:30* in
-		local time; or *@* and Unix seconds.
+		Show only the entries from that time on, or before that time. A _time_ is an
+		age such as *2h*; a local time such as *today*, *yesterday*, *14:30* or
+		*2030-01-31 14:30*; or *@* followed by Unix seconds.
+
+	*--limit* _n_
+		Show only the latest _n_ entries.
 
 	*--follow*
-		Show the latest 10, and then new ones as they come. JSON: one object a
-		line.
+		Show the latest 10 entries, and then new ones as they come. JSON: one object
+		on each line.
 
 *metrics*
-	Print, in Prometheus's text format, logins, verifies and refreshes by result,
-	how long they took, reuse, lockouts, users, sessions and open logins. Counters
-	start again with the daemon.
+	Print figures in Prometheus's text format: logins, token checks and refreshes
+	by result, how long they took, token reuse, lockouts, users, sessions and open
+	logins. The counters start from zero when the daemon starts.
 
-*doctor* [*--service* _service_ [*--user* _user_ [*--from* _address_] [*--locker*]]]
-	Check the directory, sshd, the PAM stacks, the configuration, the store,
-	bindings, the clock, the daemon, logind, polkit, the units that revoking
-	needs, and the relay. Print the fix for each fault. It works while the daemon
-	is down. Most checks require root.
+*doctor* [_option_]...
+	Look for faults, and print the fix for each. It checks the directory of Unix
+	accounts, sshd, the PAM stacks, the configuration, the store, bindings, the
+	clock, the daemon, logind, polkit, the systemd units that revoking requires,
+	and the relay. It works while the daemon is down. Most checks require root.
+	JSON: an array of findings with _check_, _result_ (*ok*, *skipped*, *warning* or
+	*fault*), _message_ and _fix_.
 
-	With *--service* it checks that PAM service alone; *ssh* stands for whichever
-	service sshd uses. With *--user* too, it says why a login with the token on
-	standard input would fail there, and spends nothing. It then applies sshd's
-	*AllowUsers* and the like, checks the shell and sudoers, and runs those PAM
-	modules that only judge: pam_access, pam_faillock, pam_listfile, pam_localuser,
-	pam_nologin, pam_securetty, pam_shells, pam_succeed_if and pam_usertype, and
-	the account stage of pam_ldap, pam_sss, pam_time, pam_unix and pam_winbind.
-	These may log a refusal. Any other module is taken to pass.
+	*--service* _service_
+		Check only this PAM service. *ssh* means whichever service sshd uses.
 
-	*--locker* is for a screen locker that it does not know by name. JSON: an
-	array of _check_, _result_ (*ok*, *skipped*, *warning* or *fault*), _message_
-	and _fix_.
+	*--user* _user_
+		With *--service*: read a token from standard input, and say why a login with
+		it would fail there. This does not use the token up.
+
+		*doctor* then applies sshd's *AllowUsers* and similar settings, and checks
+		the shell and sudoers. It also runs the PAM modules that only allow or
+		refuse: pam_access, pam_faillock, pam_listfile, pam_localuser, pam_nologin,
+		pam_securetty, pam_shells, pam_succeed_if and pam_usertype, and the account
+		stage of pam_ldap, pam_sss, pam_time, pam_unix and pam_winbind. These modules
+		may log a refusal. It assumes that every other module allows the login.
+
+	*--from* _address_
+		With *--user*: check as if the login came from this address.
+
+	*--locker*
+		With *--user*: treat the service as a screen locker. Use this for a locker
+		that *doctor* does not know by name.
 
 *backup* _file_
-	Copy the store and the keys, as of one moment, to a file of mode 0600. This
-	takes root, and works whether or not the daemon runs.
+	Copy the store and the keys, as they are at one moment, to a file of mode
+	0600. This requires root. It works whether or not the daemon is running.
 
-*restore* _file_ [*--check*] [*--keep-sessions*]
-	Check the backup, stop the daemon, move the store and keys to a folder
-	_replaced-\*_ beside them, put the backup in their place, and start the daemon.
-	All sessions are revoked, and their logins closed. *--keep-sessions* keeps
-	those that were live at the time, even if they were revoked since. *--check*
-	only checks.
+*restore* _file_ [_option_]...
+	Check the backup, stop the daemon, and move the current store and keys to a
+	folder _replaced-\*_ beside them. Then put the backup in their place, and start
+	the daemon. All sessions are revoked, and their logins are closed.
+
+	*--keep-sessions*
+		Keep the sessions that were live at the time of the backup, even those that
+		were revoked since.
+
+	*--check*
+		Only check the backup.
 
 # SCOPES
 
@@ -313,32 +432,86 @@ sudo -A apt upgrade
 |  polkit
 :  polkit's prompt, as for pkexec and run0
 
-Any other word is the name of one PAM service. *authtokd.conf*(5) can change the
-groups. A token only authenticates: sudoers still decides.
+Any other word in a scope is the name of one PAM service. You can change the
+groups in *authtokd.conf*(5). A token only proves who the user is: sudoers still
+decides what they may run.
+
+# OUTPUT ON A TERMINAL
+
+On a terminal, tables are fitted to its width. The least useful columns are
+shortened or left out first, and a note names those that were left out. Long
+messages wrap between words, but a line that you are meant to copy stays whole.
+Sessions are shown by their short IDs.
+
+If the output of *sessions*, *audit*, *doctor*, *user list* or *help* is longer
+than the screen, a pager shows it. Tokens, prompts and *audit --follow* are never
+paged.
+
+None of this applies to JSON, or to output that goes to a pipe or a file. To see
+every column and whole IDs, use a pipe:
+
+```
+authtok sessions --all-users | cat
+```
 
 # ENVIRONMENT
 
+*AUTHTOK_PAGER*, *PAGER*
+	The pager, as a shell command. The first of these that is set is used. If
+	neither is set, *less*(1) is used, or else *more*(1). An empty value or *cat*
+	turns paging off, and so does *TERM=dumb*.
+
+*AUTHTOK_LESS*
+	The options for less. The default is *FRXMK*.
+
+*AUTHTOK_PAGERSECURE*
+	Whether the pager runs in secure mode, in which less cannot open files or start
+	programs. If this is not set, secure mode is used under sudo, pkexec and doas,
+	under another uid than that of the login, and for root outside any login. Only
+	less is then used, whichever pager you chose. With *1*, your pager is run with
+	*LESSSECURE=1*. With *0*, secure mode is off.
+
+*COLUMNS*, *LINES*
+	The size of the terminal, in place of the size that it reports. If the size is
+	not known, nothing is fitted or paged.
+
 *NO_COLOR*
-	If it is not empty, *status* and *doctor* use no colour, even on a terminal.
+	If this is not empty, *status* and *doctor* use no colour, even on a terminal.
 
 # FILES
 
 _$XDG_STATE_HOME/authtok/_, by default _~/.local/state/authtok/_
-	Saved credentials, in files of mode 0600. Any login as your uid can read
-	them.
+	Your saved sign-in and tokens, in files of mode 0600. Any login under your uid
+	can read them.
 
 # EXIT STATUS
 
-*0* done; *1* refused, or a fault was found; *2* usage; *3* the daemon is
-unavailable.
+*0*
+	Success.
+
+*1*
+	The request was refused, or a fault was found.
+
+*2*
+	The command line is wrong.
+
+*3*
+	The daemon is unavailable.
 
 # EXAMPLES
 
-Two hours of ssh from one network, and one login at the console:
+Give alice two hours of ssh from one network, and bob one login at the console:
 
 ```
 authtok issue alice --for ssh --ttl 2h --from 192.0.2.0/24
 authtok issue bob --for console --uses 1
+```
+
+List alice's sessions, and end all of them:
+
+```
+authtok sessions --user alice
+authtok revoke --user alice
 ```
 
 # SEE ALSO

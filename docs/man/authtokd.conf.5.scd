@@ -10,238 +10,310 @@ _/etc/authtok/authtokd.conf_
 
 # DESCRIPTION
 
-The file is optional. It has *[section]* lines, _key_ *=* _value_ lines, and
-comments that start with *#* or *;*. It is UTF-8, with any line ending, and must
-be readable by the users *authtok* and *authtok-relay*. A line holds up to 198 bytes.
+The file is optional. If it exists, the users *authtok* and *authtok-relay* must
+be able to read it. This page shows each key with its default.
 
-Durations are written as in *systemd.time*(7). Lists are parted by commas or
-spaces. An unknown key or a bad value stops the daemon from starting.
-*systemctl reload authtokd* applies a change, and keeps the old configuration if
-the new is bad. *authtokd --check-config* says what is wrong.
+After a change, run *authtokd --check-config*, which says what is wrong, and then
+*systemctl reload authtokd*. An unknown key or a bad value stops the daemon from
+starting. At a reload, the daemon keeps its old configuration if the new one is
+bad.
 
-Each key is shown with its default.
+# SYNTAX
+
+The file is UTF-8, with any line ending. It has *[section]* lines, _key_ *=*
+_value_ lines, and comment lines that start with *#* or *;*. A line that is not a
+comment may hold up to 4095 bytes.
+
+```
+[tokens]
+login_lifetime = 2 hours    # a comment
+default_scope = "ssh, console"
+```
+
+Durations are written as in *systemd.time*(7). A unit may be in upper or lower
+case, except that *M* is months and *m* is minutes. *1H 30M* is refused, since it
+could mean either. The items of a list are separated by commas or spaces.
+
+A *;* after a space always starts a comment. A value may also be in quotes, and a
+*#* after a space starts a comment. There is one exception: a value that is valid
+exactly as written keeps its quotes and its *#*. That can happen with keys that
+take free text or a path, such as *user*, *client_id* and *ca_file*, and it causes
+a warning. A *#* within a word, as in a URL, never starts a comment.
+
+A key works only in its own section. In another section it is an error, except in
+*[roles]*, *[callers]* and *[scopes]*, where any name is allowed. There it sets
+nothing, and causes a warning that names the right section. A role named *user*
+causes no warning.
+
+Warnings do not stop the daemon. You see them in *authtokd --check-config*, in
+*authtok doctor*, and in the journal at each start and reload.
 
 # [tokens]
 
 *login_lifetime* = 1h++
 *access_lifetime* = 15min
-	How long a token lasts without *--ttl*.
+	How long a login token and an access token last, if *--ttl* is not given.
 
 *refresh_lifetime* = 7d
 	How long a refresh token lasts, counted from the last rotation.
 
 *refresh_grace* = 10s
-	How long one retry with a spent refresh token is forgiven. With 0, none is.
+	For how long after a refresh token is spent, one retry with it is still
+	accepted. With 0, no retry is accepted.
 
 *clock_skew* = 5s
-	How long past its expiry an access token is taken over the bus; at most 30s.
+	For how long after its expiry an access token is still accepted over the bus.
+	The maximum is 30s.
 
 *default_scope* = ssh, console, desktop
-	What an issued token opens without *--for*.
+	What an issued token opens, if *--for* is not given.
 
 *rotate_at* = ssh, console, su, sudo
-	The scope in which a refresh token works at a prompt. Add only services that
-	run PAM's account stage on a terminal of the person's own, or that are sshd.
+	The scope in which a refresh token works at a password prompt. Add a service
+	only if it is sshd, or if it runs PAM's account stage on the person's own
+	terminal.
 
 *issuer* = authtok
-	The *iss* claim. Changing it ends all access tokens.
+	The *iss* claim of tokens. Changing it makes all existing access tokens invalid.
 
 # [accounts]
 
-These are checked when a token is issued, and again when it is used.
+The daemon checks these keys when a token is issued, and again when it is used.
 
 *allow_root* = no
 	Whether uid 0 may have tokens.
 
 *allow_system* = no
-	Whether *nobody*, and accounts below *first_uid*, may.
+	Whether the account *nobody*, and accounts with a uid below *first_uid*, may
+	have tokens.
 
 *first_uid* = 1000
-	The first uid of a person.
+	The lowest uid that belongs to a person.
 
 # [sign_in]
 
 *registration* = admin
-	Who may register, besides an administrator. *self*: anybody, for their own
-	Unix account, after polkit has asked for its password. *open*: anybody, for
-	a user that has no Unix account. With *self, open*, a caller chooses the
-	first by the option _login_. *provider*: whoever signs in at a provider, within
-	its *domains*; *open* allows that too.
+	Who may register a user. An administrator always may. Give one or more of:
+
+	*admin*
+		Nobody else.
+
+	*self*
+		Anybody, for their own Unix account. polkit first asks for the account's
+		password.
+
+	*open*
+		Anybody, for a user that has no Unix account. This also allows what
+		*provider* allows.
+
+	*provider*
+		Anybody who signs in at a provider, with an account in its *domains*.
+
+	With both *self* and *open*, a caller chooses *self* by giving the option
+	_login_.
 
 *scope* = ssh, console, desktop
-	What every user may ask for when they sign in. They get it by default, but
-	for su, sudo and polkit. *authtok user set --allow* adds to it for one user.
+	What every user may ask for when they sign in. By default a sign-in gets this
+	whole scope except su, sudo and polkit. *authtok user set --allow* adds to it for
+	one user.
 
 *max_sessions* = 5
-	How many sign-ins a user may have. One more ends the oldest. Issued tokens do
-	not count, and are never ended by this.
+	How many sign-ins a user may have at once. One more ends the oldest. Issued
+	tokens do not count, and this limit never ends them.
 
 *deadline* = 0
-	How long a sign-in lasts, however often it is refreshed. With 0, for ever.
+	The longest time that a sign-in lasts, however often it is refreshed. With 0,
+	there is no limit.
 
 *require_verified_email* = no
-	Whether signing in takes a verified address. Issued tokens do not.
+	Whether signing in requires a verified email address. Issued tokens never
+	require one.
 
 *code_lifetime* = 15min
-	How long a code lasts that resets a password or verifies an address.
+	How long a code for resetting a password or verifying an address is valid.
 
 # [mail]
 
-This section and the next need *authtok-relay*(8), which describes the secrets.
+This section and the provider sections require *authtok-relay*(8). That page
+describes how to store their secrets.
 
 *server* =
-	*smtp://*_host_*:*_port_, which demands STARTTLS, or *smtps://*_host_*:*_port_
-	for implicit TLS. A */*_name_ after it is the name to greet the server with, in
-	place of the short host name. Empty: no mail is sent.
+	The mail server: *smtp://*_host_*:*_port_, which requires STARTTLS, or
+	*smtps://*_host_*:*_port_ for implicit TLS. Add */*_name_ to greet the server
+	with that name, in place of this machine's short host name. If the key is empty,
+	no mail is sent.
 
 *tls* = yes
-	*no* is allowed only for a server at *smtp://localhost*.
+	Whether to use TLS. *no* is allowed only for a server at *smtp://localhost*.
 
 *ca_file* =
-	The certificates to trust, in place of the system's.
+	A file with the certificates to trust, in place of the system's.
 
-*user* =, *password_file* =
-	For authentication, by PLAIN or LOGIN.
+*user* =++
+*password_file* =
+	The user name for the mail server, and the file that holds its password. The
+	relay authenticates by PLAIN or LOGIN.
 
 *from* =
-	The sender's address, without a name. It is required.
+	The sender's address, without a name. It is required if *server* is set.
 
-*reset_url* =, *verify_url* =
-	A link to put in the mail, in which *{code}* is replaced, such as
+*reset_url* =++
+*verify_url* =
+	A link to put in the mail for a password reset, and in the mail that verifies an
+	address. *{code}* in the link is replaced by the code. For example:
 	*https://notes.example.org/reset?code={code}*.
 
 # [provider NAME]
 
-One for each OpenID provider, up to 8.
+Write one such section for each OpenID provider. There may be up to 8.
 
 *preset* = none
-	*google*, which is the default in *[provider google]*, gives the issuer and
-	allows for Google's habits.
+	The value *google* sets the issuer, and allows for the ways in which Google
+	differs from other providers. It is the default in *[provider google]*.
 
 *issuer* =
-	The provider's *https://* URL, exactly as it spells it. The rest is discovered.
+	The provider's *https://* URL, exactly as the provider spells it. Its other URLs
+	are discovered from this one.
 
-*client_id* =, *client_secret_file* =
-	The client that is registered there. A public one has no secret.
+*client_id* =++
+*client_secret_file* =
+	The client that you registered at the provider. A public client has no secret.
 
-*device_client_id* =, *device_client_secret_file* =
-	Another client for the device flow, if the provider needs one.
+*device_client_id* =++
+*device_client_secret_file* =
+	A second client for the device flow, if the provider requires one.
 
 *domains* =
-	If any are given, only their accounts may register, or be linked by password.
-	Google's are told by the *hd* claim, and others' by their verified address.
+	If you list any domains, only accounts in them may register, or be linked to a
+	user with that user's password. The domain of a Google account is taken from the
+	*hd* claim. For other providers it is taken from the verified email address.
 
 *device_endpoint* =
-	The *https://* URL at which the device flow starts, in place of the one that
-	is discovered. GitLab needs it: _https://gitlab.com/oauth/authorize\_device_.
+	The *https://* URL at which the device flow starts, in place of the discovered
+	one. GitLab requires it: _https://gitlab.com/oauth/authorize\_device_.
 
 *redirect_port* = 0
-	The port of 127.0.0.1 on which *authtok login* waits for the browser, from
-	1024 to 65535, for a provider that requires an exact redirect URL, as Okta
-	may. Only one person on this machine can then sign in by browser at a time.
-	With 0, it takes any free port.
+	The port of 127.0.0.1 on which *authtok login* waits for the browser. With 0, it
+	uses any free port. Set a port from 1024 to 65535 if the provider requires an
+	exact redirect URL, as Okta may. Only one person at a time can then sign in by
+	browser on this machine.
 
 *trust_unverified_email* = no
-	Count every address from this provider as verified. Authentik by default
-	says that none is. Set it only if nobody can choose their own address there:
-	whoever can may take a link that awaits another person, and so log in as
-	them. They can also pass *domains*.
+	Whether to treat every address from this provider as verified. By default,
+	Authentik reports every address as not verified. Set this only if nobody can
+	choose their own address at the provider. Anybody who can is able to take a link
+	that is waiting for another person, and then log in as that person. They can
+	also pass the check of *domains*.
 
 *ca_file* =
-	The certificates to trust, in place of the system's.
+	A file with the certificates to trust, in place of the system's.
 
 # [passwords]
 
 New passwords must also satisfy *pwquality.conf*(5).
 
 *min_length* = 8
-	The fewest characters, if pwquality.conf asks for fewer.
+	The minimum number of characters. If pwquality.conf requires more, that applies.
 
 *history* = 5
-	How many of a user's passwords, the current one included, cannot be used again.
+	How many of a user's latest passwords cannot be used again. The current password
+	counts as one.
 
 *lockout_failures* = 5++
 *lockout_time* = 15min
-	So many wrong passwords in a row lock the password for so long. Tokens still
-	work. With 0 failures there is no lockout.
+	After this many wrong passwords in a row, the password is locked for this time.
+	The user's tokens still work. With 0 failures, there is no lockout.
 
 *hash_memory_mib* = 64++
 *hash_passes* = 3
-	The cost of Argon2id. A weaker hash is replaced at the next good login. A
-	stronger one stays, so once the cost is lowered, the time that a refusal
-	takes can tell that such a user exists.
+	The cost of an Argon2id password hash. A weaker hash is replaced at the user's
+	next successful sign-in. A stronger hash is kept. So after you lower the cost,
+	the time that a refusal takes can reveal that a user with such a hash exists.
 
 *hash_threads* = 2++
 *hash_queue* = 64
-	How many passwords are hashed at once, and how many may wait, half of them
-	from one origin. More are refused at once.
+	How many passwords are hashed at once, and how many may wait. One origin may fill
+	half of the queue. Further requests are refused at once.
 
 # [keys]
 
 *algorithm* = EdDSA
-	*EdDSA*, *RS256* or *HS256*, for access tokens. Those for prompts are never
-	RS256, which would not fit; they are EdDSA then. After a change, the old key
-	stays until its tokens have expired.
+	How access tokens are signed: *EdDSA*, *RS256* or *HS256*. An RS256 token is too
+	long for a password prompt, so with *RS256*, tokens for prompts are signed with
+	EdDSA. After a change, the old key is kept until its tokens have expired.
 
 *hs256_secret_file* =
-	A file that the user *authtok* can read, with a secret of 32 to 2048 bytes. A
-	line ending at its end is not part of the secret. Keep it under _/etc_: the
-	daemon cannot see _/home_, _/root_ or _/tmp_. To change the secret,
-	replace the file and run *authtok keys rotate*.
+	A file with a secret of 32 to 2048 bytes, which the user *authtok* can read. A
+	line ending at the end of the file is not part of the secret. Keep the file under
+	_/etc_, since the daemon cannot see _/home_, _/root_ or _/tmp_. To change the
+	secret, replace the file and run *authtok keys rotate*.
 
 # [limits]
 
-These count for each origin; see *org.authtok.Authtok1*(5). A count of 0 is no
-limit.
+Each limit is a count within a window of time. It applies to each origin
+separately: see *org.authtok.Authtok1*(5). A count of 0 means no limit.
 
-*failures* = 10, *failures_window* = 15min
-	Wrong passwords.
+*failures* = 10++
+*failures_window* = 15min
+	The limit on wrong passwords.
 
-*refresh_failures* = 60, *refresh_failures_window* = 15min
-	Refused refreshes.
+*refresh_failures* = 60++
+*refresh_failures_window* = 15min
+	The limit on refused refreshes.
 
-*calls* = 200, *calls_window* = 1min
-	Other calls.
+*calls* = 200++
+*calls_window* = 1min
+	The limit on other calls.
 
-*recorded_refusals* = 300, *recorded_refusals_window* = 15min
-	Refusals that reach the audit trail and the journal. Past this, one entry a
-	minute, with the event *flood*, stands for the rest. Wrong passwords, reuse,
-	and all that a root caller such as sshd asks are always recorded.
+*recorded_refusals* = 300++
+*recorded_refusals_window* = 15min
+	How many refusals are written to the audit trail and the journal. Above this
+	limit, one entry a minute, with the event *flood*, stands for the rest. Wrong
+	passwords, token reuse, and all requests from a root caller such as sshd are
+	always recorded.
 
-*mail_requests* = 10, *mail_requests_window* = 15min
-	Requests for a mailed code.
+*mail_requests* = 10++
+*mail_requests_window* = 15min
+	The limit on requests for a mailed code.
 
-*mails_per_address* = 5, *mails_per_address_window* = 1h
-	The same, for each email address, whoever asks.
+*mails_per_address* = 5++
+*mails_per_address_window* = 1h
+	The limit on requests for a mailed code to one email address, from all origins
+	together.
 
-*challenge_bits* = 20, *challenge_lifetime* = 2min
-	The hashcash challenge that buys a try past a limit. Each bit doubles the
-	work. With 0 bits there is none.
+*challenge_bits* = 20++
+*challenge_lifetime* = 2min
+	A caller who has reached a limit gets one more try by solving a hashcash
+	challenge. These keys set how hard it is, and how long it is valid. Each bit
+	doubles the work. With 0 bits, no challenge is offered.
 
 # [cleanup]
 
 Each clean-up also runs just after the daemon starts.
 
 *blacklist_interval* = 30min
-	How often replaced tokens that have expired are forgotten.
+	How often the daemon deletes tokens that were replaced and have since expired.
 
 *interval* = 1d
-	How often the next two are applied.
+	How often the daemon applies *keep_sessions* and *keep_audit*.
 
 *keep_sessions* = 1d
-	How long a dead session or an expired code is kept. After that it is refused as unknown.
+	How long an ended session or an expired code is kept. After that, it is refused
+	as unknown.
 
 *keep_audit* = 90d
 	How long an audit entry is kept.
 
 *keep_refusals* = 100000
-	How many refusals the trail holds; the oldest go as new ones come. Successes
-	and reuse alarms are not counted, so no flood pushes one out.
+	How many refusals the audit trail holds. The oldest are deleted as new ones come.
+	Successes and reuse alarms do not count, so a flood of refusals cannot push them
+	out.
 
 # [roles]
 
-Each key is a role, and its value the permissions that it gives. Further lines
-for a role add to it. A role that is not listed here gives none.
+Each key is the name of a role, and its value lists the permissions that the role
+gives. Further lines for the same role add to it. A role that is not listed here
+gives no permissions.
 
 ```
 editor = notes.read notes.write
@@ -249,23 +321,25 @@ editor = notes.read notes.write
 
 # [callers]
 
-Each key is a PAM service that does not run as root. Its value lists the Unix
-accounts that may check anybody's token for that service, and for no other.
+Each key is the name of a PAM service that does not run as root. Its value lists
+the Unix accounts that may check any user's token for that service. This gives
+them no right for any other service.
 
 ```
 nginx = www-data
 postgresql = postgres
 ```
 
-The token's scope must still open the service. Such a caller cannot take refresh
-tokens, tokens that are limited with *--from*, or authtok passwords. Unless it can
-read *shadow*(5), it does not notice that a Unix account has expired.
+The token's scope must still open the service. Such a caller cannot accept
+refresh tokens, tokens that are limited with *--from*, or authtok passwords. It
+notices that a Unix account has expired only if it can read *shadow*(5).
 
 # [scopes]
 
-Each key is a scope group, and its value the PAM services that it opens. The
-first line for a group replaces what is built in, and further lines add to it. A
-change also applies to tokens that were issued before.
+Each key is the name of a scope group, and its value lists the PAM services that
+the group opens. The first line for a group replaces its built-in services, and
+further lines add to it. A change also applies to tokens that were issued
+earlier. These groups are built in:
 
 ```
 ssh = sshd
@@ -276,9 +350,9 @@ sudo = sudo sudo-i
 polkit = polkit-1
 ```
 
-*desktop* also opens every PAM caller that is not root, which is how screen
-lockers run, except those that *[callers]* names. Unless you define *ssh*
-yourself, it opens sshd under any *PAMServiceName*.
+Screen lockers do not run as root, so *desktop* also opens every PAM caller that
+is not root, except the services in *[callers]*. Unless you define *ssh* yourself,
+it opens sshd under any *PAMServiceName*.
 
 # SEE ALSO
 
