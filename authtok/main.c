@@ -54,11 +54,13 @@ static Status run(int argc, char **argv, bool json) {
 
                 return command_run(command, argc - n_words, argv + n_words, json);
         }
-        if (catalog_is_family(first) && !second) {
+        if (!catalog_is_family(first))
+                return catalog_refuse(first, second);
+        if (!second) {
                 catalog_print(stderr, first);
                 return STATUS_USAGE;
         }
-        if (catalog_is_family(first) && is_help(second))
+        if (is_help(second))
                 return streq(second, "help") ? help(first, third) : list_commands(first);
         return catalog_refuse(first, second);
 }

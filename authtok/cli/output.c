@@ -116,7 +116,6 @@ static void print_row(const json_t *row, const Field *fields, const int *widths)
 
         for (size_t i = 0; fields[i].title; i++) {
                 Cell cell = cell_of(row, &fields[i]);
-                const char *text = cell.text;
 
                 if (widths[i] == 0)
                         continue;
@@ -124,6 +123,8 @@ static void print_row(const json_t *row, const Field *fields, const int *widths)
                         TEXT_COPY(fields[i].title, cell.text);
                 if (cuts)
                         cell = output_cut(cell, widths[i]);
+
+                const char *text = cell.text;
                 if (!isempty(text)) {
                         printf("%*s%s", padding, "", text);
                         padding = 0;

@@ -50,8 +50,9 @@ static bool has_borrowed_privileges(void) {
 }
 
 static _Noreturn void become_pager(void) {
-        const char *pager = chosen_pager(), *asked = getenv("AUTHTOK_PAGERSECURE");
-        bool secure = isempty(asked) ? has_borrowed_privileges() : !words_contain("0 no false off", asked);
+        const char *asked = getenv("AUTHTOK_PAGERSECURE");
+        bool vouched = !isempty(asked);
+        bool secure = vouched ? !words_contain("0 no false off", asked) : has_borrowed_privileges();
 
         if (dup2(collected, STDIN_FILENO) < 0 ||
             setenv("LESS", getenv("AUTHTOK_LESS") ?: LESS_FLAGS, true) < 0 ||
@@ -60,7 +61,8 @@ static _Noreturn void become_pager(void) {
                 _exit(EXIT_NOT_RUN);
 
         /* Only less is known to have a secure mode. Whoever sets the variable vouches for their own pager. */
-        if (pager && (!secure || !isempty(asked)))
+        const char *pager = chosen_pager();
+        if (pager && (!secure || vouched))
                 execl("/bin/sh", "sh", "-c", pager, NULL);
         execlp("less", "less", NULL);
         if (!secure)

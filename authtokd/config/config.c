@@ -216,7 +216,7 @@ static void warn_if_doubtful(const Reading *reading, const SettingLine *line) {
         else if (line->has_markup)
                 DESCRIBE(
                         &warning,
-                        "%s:%d: %s: this key takes any text, so the quotes or the # comment are part of its value. Remove them, unless that is meant",
+                        "%s:%d: %s: this key takes any text, so its quotes, # comment or no-break spaces are part of the value. Remove them, unless that is meant",
                         reading->path, line->number, line->name);
         else
                 return;
@@ -225,7 +225,8 @@ static void warn_if_doubtful(const Reading *reading, const SettingLine *line) {
         if (!warnings)
                 return;
         config->warnings = warnings;
-        TEXT_ESCAPE(warning.text, warnings[config->n_warnings++].text);
+        TEXT_ESCAPE(warning.text, warnings[config->n_warnings].text);
+        config->n_warnings++;
 }
 
 static bool on_line(const SettingLine *line, void *userdata, ConfigError *ret_error) {

@@ -5,6 +5,7 @@
 #include "common/util/text.h"
 
 #define LINE_SIZE 4096
+#define NO_BREAK_SPACE "\u00a0"
 #define BLANKS " \t\v\f"
 
 typedef struct Reader {
@@ -101,7 +102,8 @@ static const char *copy_quoted(const char *text, char **out) {
         return NULL;
 }
 
-/* Takes away the quotes around the value or its words, and a comment. Within a word, # is no comment. */
+/* Takes away the quotes around the value or its words, and a comment. Within a word, # is no comment.
+ * No-break spaces, which come with text that is copied from a web page, become spaces. */
 static const char *without_markup(const char *value, char buffer[LINE_SIZE]) {
         char *out = buffer, before = ' ';
 
@@ -111,7 +113,10 @@ static const char *without_markup(const char *value, char buffer[LINE_SIZE]) {
                 before = *value;
                 if (rest)
                         value = rest;
-                else
+                else if (startswith(value, NO_BREAK_SPACE)) {
+                        value += strlen(NO_BREAK_SPACE);
+                        *out++ = before = ' ';
+                } else
                         *out++ = *value++;
         }
         *out = 0;

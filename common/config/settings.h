@@ -37,7 +37,7 @@ bool settings_set_defaults(const Setting *table, void *record);
 typedef struct SettingLine {
         int number;
         const char *section, *name, *value;
-        bool has_markup; /* The value holds what looks like quotes around it, or a comment after it. */
+        bool has_markup; /* The value seems to have quotes around it, a comment, or no-break spaces. */
 } SettingLine;
 
 const Setting *settings_find(const Setting *table, const char *name);

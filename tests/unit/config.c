@@ -60,6 +60,7 @@ static void the_way_a_file_was_saved_does_not_matter(void **state) {
                 "[accounts] # who\nfirst_uid = 7 # it's low\nallow_root = yes\t; for now\n",
                 "[accounts]\nfirst_uid = \"7\"\nallow_root = 'yes' # \"no\"\n",
                 "[accounts]\nfirst_uid = \u201c7\u201d\nallow_root: yes\n",
+                "[accounts]\nfirst_uid =\u00a07\nallow_root = yes\u00a0# pasted\n",
         };
         _cleanup_(config_freep) Config *clean = load(*state, "[accounts]\nfirst_uid = 7\nallow_root = yes\n");
 
