@@ -12,6 +12,16 @@
 #define FREE_BYTES_MIN (4 << 20)
 #define CLOCK_TOLERANCE_SECONDS 60
 
+static void report_config_warnings(Doctor *doctor) {
+        json_t *warning;
+        size_t i;
+
+        json_array_foreach(json_object_get(doctor->config, "warnings"), i, warning) {
+                found(doctor, SEVERITY_WARNING, "%s", strempty(json_string_value(warning)));
+                fix(doctor, "correct that line, and run \"systemctl reload authtokd\"");
+        }
+}
+
 void check_config(Doctor *doctor) {
         SUBPROCESS(daemon, PATIENCE);
 
@@ -26,6 +36,7 @@ void check_config(Doctor *doctor) {
                 found(doctor, SEVERITY_OK, "%s", daemon.out);
                 if (subprocess_run(&daemon, ARGUMENTS(DAEMON, "--internal-describe-config")) == 0)
                         doctor->config = json_loads(daemon.out, 0, NULL);
+                report_config_warnings(doctor);
         } else if (r < 0) {
                 found(doctor, SEVERITY_FAULT, "cannot run " DAEMON ": %s", strerror(-r));
                 fix(doctor, "install the package authtok");
@@ -48,7 +59,7 @@ static bool check_mode(Doctor *doctor, const char *path, uid_t owner) {
                 found(doctor, SEVERITY_FAULT, "%s has mode %04o and belongs to uid %u, so %s", path,
                       st.st_mode & 07777, st.st_uid,
                       usable ? "others may get at it" : "the daemon cannot use it");
-                fix(doctor, "chown " DAEMON_USER ": %s; chmod %o %s", path, wanted, path);
+                fix_by_command(doctor, "chown " DAEMON_USER ": %s; chmod %o %s", path, wanted, path);
         }
         return usable;
 }
@@ -61,7 +72,7 @@ static bool check_modes(Doctor *doctor) {
 
         if (!owner) {
                 found(doctor, SEVERITY_FAULT, "there is no user " DAEMON_USER);
-                fix(doctor, "systemd-sysusers");
+                fix_by_command(doctor, "systemd-sysusers");
                 return false;
         }
         FOREACH_ELEMENT(path, paths)
