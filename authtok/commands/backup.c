@@ -118,7 +118,8 @@ static Status report_restored(const Invocation *invocation, const char *kept_in,
         say("Restored. What was there before is in %s.", kept_in);
         notice(keep_sessions ? "Sessions that were revoked since the backup are live again."
                              : "All sessions are revoked: issue new tokens.");
-        notice("Users, passwords and keys are as they were then: disable, change or rotate again what you had.");
+        notice("Users, passwords and keys are as they were at the backup.");
+        notice("If you have since disabled a user, changed a password or rotated the keys, do so again.");
         return STATUS_DONE;
 }
 

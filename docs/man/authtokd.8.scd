@@ -109,7 +109,9 @@ the right value depends on the cost of the hashes.
 # OPTIONS
 
 *--check-config*
-	Check the configuration and exit, with status 1 if it is invalid.
+	Check the configuration and exit, with status 1 if it is invalid. It also
+	prints warnings, such as for a key in the wrong section. Warnings do not
+	change the exit status.
 
 *--config* _file_, *--state-dir* _folder_, *--deleted-dir* _folder_, *--socket* _path_, *--relay* _path_
 	Use this path instead of the one listed under *FILES*.

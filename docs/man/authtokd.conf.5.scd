@@ -14,9 +14,9 @@ The file is optional. If it exists, the users *authtok* and *authtok-relay* must
 be able to read it. This page shows each key with its default.
 
 After a change, run *authtokd --check-config*, which says what is wrong, and then
-*systemctl reload authtokd*. An unknown key or a bad value stops the daemon from
-starting. At a reload, the daemon keeps its old configuration if the new one is
-bad.
+*systemctl reload-or-restart authtokd*. An unknown key or a bad value stops the
+daemon from starting. At a reload, the daemon keeps its old configuration if the
+new one is bad.
 
 # SYNTAX
 

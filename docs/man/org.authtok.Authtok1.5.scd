@@ -20,8 +20,8 @@ The examples use these two shell functions. Every user of the machine can see th
 arguments of *busctl*, so do not give it a real secret.
 
 ```
-auth() { busctl call org.authtok.Authtok1 /org/authtok/Authtok1 org.authtok.Authtok1.Auth "$@"; }
-admin() { busctl call org.authtok.Authtok1 /org/authtok/Authtok1 org.authtok.Authtok1.Admin "$@"; }
+auth() { busctl call -- org.authtok.Authtok1 /org/authtok/Authtok1 org.authtok.Authtok1.Auth "$@"; }
+admin() { busctl call -- org.authtok.Authtok1 /org/authtok/Authtok1 org.authtok.Authtok1.Admin "$@"; }
 ```
 
 # RESULTS

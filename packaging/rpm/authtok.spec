@@ -224,6 +224,11 @@ fi
 
 %changelog
 * Thu Dec 24 2026 The authtok developers <authtok@example.org> - 0.2.0-1
+- Revoking ends every process that descends from a login, and drops the tickets of sudo-rs.
+- A directory that is slow or down holds up no other login or revocation.
+- [callers] lets nginx, PostgreSQL and the like check tokens.
+- The scope "ssh" opens sshd under any PAMServiceName. To keep it to one, set "ssh = sshd" in [scopes].
+- On a terminal, tables fit its width and long output is paged. Sessions have a short ID.
 - The authselect profile has with-sudo, with-subid and more of the stock features.
 - userdel works in a chroot, with --prefix, and with /var full or read-only.
 

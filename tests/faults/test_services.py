@@ -60,13 +60,13 @@ def test_after_a_restart_of_each_service_polkit_is_asked_and_logins_are_closed(a
 
 
 @pytest.mark.parametrize("unit", [POLKIT, LOGIND])
-def test_a_revocation_holds_while_a_service_hangs_and_the_login_is_closed_after(unit, account):
+def test_a_revocation_closes_the_login_while_a_service_hangs(unit, account):
     issued = issue(account, SCOPE)
     with connect(account, issued.token) as connection:
         with hung(unit):
-            assert "1 login is still open" in authtok("revoke", issued.session_id).stderr
+            assert authtok_json("revoke", issued.session_id)["closed"] == 1
+            connection.wait_for_drop()
             assert not admits(account, issued.token)
-        connection.wait_for_drop()
 
 
 @pytest.mark.full_length

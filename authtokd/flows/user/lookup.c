@@ -15,8 +15,10 @@ Verdict lookup_user(Flow *flow, const char *name, UserRecord *ret) {
 
         Verdict verdict = store_find_user(flow->store, name, ret);
         if (verdict == VERDICT_USER_NOT_FOUND)
-                return flow_refuse(flow, verdict, "no user \"%s\": \"authtok user list\" shows them all",
-                                   name);
+                return flow_refuse(
+                        flow, verdict,
+                        "no user \"%s\": \"authtok user list\" shows them all, and \"authtok user add\" makes one",
+                        name);
         return verdict;
 }
 

@@ -169,8 +169,9 @@ MUTATIONS = {
     "asking polkit": flow("core/flow", "flow->caller.privileged || flow->caller.granted[action]", YES,
                           AUTHORIZATION),
     "polkit for issue": flow("admin/issue", "TRY(flow_authorize(flow, ACTION_ISSUE));", "", AUTHORIZATION),
-    "polkit for users": flow("admin/users", "TRY(flow_authorize(flow, ACTION_MANAGE_USERS));", "",
-                             AUTHORIZATION),
+    "polkit for users": flow(
+        "admin/users", "TRY(flow_authorize(flow, ACTION_MANAGE_USERS)); TRY(flow_begin(flow, ret));",
+        "TRY(flow_begin(flow, ret));", AUTHORIZATION),
     "polkit for keys": flow("admin/keys", "TRY(flow_authorize(flow, ACTION_MANAGE_KEYS));", "",
                             sign_in("keys")),
     "polkit for the trail": flow(
