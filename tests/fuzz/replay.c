@@ -27,7 +27,8 @@ static void every_packed_input_keeps_the_properties(void **folder) {
         size_t room = 0, size, number = 0;
 
         snprintf(path, sizeof path, "%s.packed", (const char *) *folder);
-        _cleanup_(fclosep) FILE *file = fopen(path, "re");
+        /* A target may stand in for fopen(). */
+        _cleanup_(fclosep) FILE *file = fdopen(open(path, O_RDONLY | O_CLOEXEC), "r");
         assert_non_null(file);
         while (getline(&line, &room, file) > 0) {
                 fprintf(stderr, "%s:%zu\n", path, ++number);

@@ -9,6 +9,8 @@ from harness import wire
 from harness.programs import PATIENCE
 
 LABEL = "the laptop that stands in the meeting room on the third floor"
+# For anyone but root, the command starts polkit's agent, which finds no polkit on the tests' bus.
+AGENT_COMPLAINT = re.compile(r"\AError registering authentication agent: .*\n")
 
 
 @pytest.fixture
@@ -30,7 +32,7 @@ def spawn(cli):
 def screen(spawn):
     def run(*arguments, status=0, **options):
         child = spawn(*arguments, **options)
-        text = child.read().replace("\r", "")
+        text = AGENT_COMPLAINT.sub("", child.read().replace("\r", ""))
         assert child.wait() == status, text
         return text
 
