@@ -4,7 +4,7 @@
 # systemd-container and the build's libraries are in the image because installing them on the host can
 # upgrade libpam-runtime or libpam-systemd, which rewrites the host's PAM stack.
 SMALL_PACKAGES=("${BUILD_PACKAGES[@]}" systemd systemd-sysv systemd-container dbus polkitd libpam-systemd
-        openssh-server openssh-client sudo login passwd bsdutils procps rsync)
+        openssh-server openssh-client sudo login passwd bsdutils procps rsync cron at)
 SYSTEM_PACKAGES=("${SMALL_PACKAGES[@]}" dbus-user-session pkexec pamtester xvfb xdotool i3lock tmux
         libpam-google-authenticator libpam-oath slapd ldap-utils nslcd libnss-ldapd libpam-ldapd
         nginx libnginx-mod-http-auth-pam postgresql ansible-core sshpass putty-tools
