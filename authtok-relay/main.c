@@ -27,7 +27,7 @@ static bool run(Job *job) {
         ConfigError error;
 
         if (poll(&readable, 1, SILENCE_MS) > 0)
-                job->request = relay_wire_receive(job->fd);
+                job->request = json_packet_receive(job->fd);
         if (!relay_config_load(config_path, &job->config, &error))
                 return job_fail(job, TEMPORARY, "authtok-relay: %s", error.text);
 
@@ -40,7 +40,7 @@ static void *serve(void *userdata) {
 
         job->reply = json_object();
         if (run(job) || json_object_get(job->reply, "error"))
-                (void) relay_wire_send(job->fd, job->reply);
+                (void) json_packet_send(job->fd, job->reply);
 
         json_decref(job->request);
         json_decref(job->reply);

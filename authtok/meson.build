@@ -9,7 +9,6 @@ authtok = executable(
                 'cli/output.c',
                 'cli/pager.c',
                 'cli/spelling.c',
-                'cli/subprocess.c',
                 'cli/terminal.c',
                 'commands/askpass.c',
                 'commands/audit.c',

@@ -9,9 +9,9 @@
 
 #include "authtok/cli/interrupts.h"
 #include "authtok/cli/output.h"
-#include "authtok/cli/subprocess.h"
 #include "authtok/commands/commands.h"
 #include "build-config.h"
+#include "common/host/subprocess.h"
 
 #define TRIES_MAX 5
 

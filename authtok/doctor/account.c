@@ -2,10 +2,10 @@
 
 #include <time.h>
 
-#include "authtok/cli/subprocess.h"
 #include "authtok/doctor/doctor.h"
 #include "authtok/pam/faillock.h"
 #include "authtok/pam/services.h"
+#include "common/host/subprocess.h"
 #include "common/util/duration.h"
 
 #define OWN_MODULE "pam_authtok.so"

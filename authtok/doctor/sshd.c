@@ -1,6 +1,6 @@
-#include "authtok/cli/subprocess.h"
 #include "authtok/doctor/doctor.h"
 #include "authtok/pam/services.h"
+#include "common/host/subprocess.h"
 #include "common/util/text.h"
 
 #define SSHD "/usr/sbin/sshd"

@@ -3,9 +3,9 @@
 #include <sys/statvfs.h>
 
 #include "authtok/cli/output.h"
-#include "authtok/cli/subprocess.h"
 #include "authtok/doctor/doctor.h"
 #include "build-config.h"
+#include "common/host/subprocess.h"
 #include "common/util/duration.h"
 
 #define DAEMON SBIN_DIR "/authtokd"

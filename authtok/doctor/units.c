@@ -5,8 +5,8 @@
 #include <systemd/sd-bus.h>
 
 #include "authtok/bus/client.h"
-#include "authtok/cli/subprocess.h"
 #include "authtok/doctor/doctor.h"
+#include "common/host/subprocess.h"
 #include "common/protocol/bus-names.h"
 #include "common/protocol/wire.h"
 #include "common/util/duration.h"

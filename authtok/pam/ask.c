@@ -2,8 +2,8 @@
 
 #include <errno.h>
 
-#include "authtok/cli/subprocess.h"
 #include "build-config.h"
+#include "common/host/subprocess.h"
 #include "common/util/text.h"
 
 PamAnswer pam_ask(const PamQuestion *question, const char *module, const char *arguments) {

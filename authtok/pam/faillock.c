@@ -1,8 +1,8 @@
 #include "authtok/pam/faillock.h"
 
 #include "authtok/cli/command.h"
-#include "authtok/cli/subprocess.h"
 #include "authtok/pam/services.h"
+#include "common/host/subprocess.h"
 #include "common/util/words.h"
 
 #define MODULE "pam_faillock.so"

@@ -2,8 +2,8 @@
 
 #include "authtok/bus/client.h"
 #include "authtok/cli/input.h"
-#include "authtok/cli/subprocess.h"
 #include "authtok/provider/loopback.h"
+#include "common/host/subprocess.h"
 #include "common/protocol/bus-names.h"
 
 /* Over ssh, a display is most likely not the one that the person sits at. */

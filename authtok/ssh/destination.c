@@ -4,7 +4,7 @@
 #include <stdio.h>
 #include <strings.h>
 
-#include "authtok/cli/subprocess.h"
+#include "common/host/subprocess.h"
 #include "common/util/words.h"
 
 void destination_clear(Destination *destination) {

@@ -56,12 +56,12 @@ int relay_call(Relay *relay, const json_t *request, usec_t timeout, json_t **ret
 
         if (fd < 0 || connect(fd, (struct sockaddr *) &relay->address, sizeof relay->address) < 0)
                 return -errno;
-        if (!relay_wire_send(fd, request))
+        if (!json_packet_send(fd, request))
                 return -ECOMM;
         if (poll(events, ELEMENTSOF(events), (int) (timeout / MSEC)) <= 0)
                 return -ETIMEDOUT;
 
-        *ret_reply = relay_wire_receive(fd);
+        *ret_reply = json_packet_receive(fd);
         return *ret_reply ? 0 : events[1].revents ? -ECANCELED : -ECONNRESET;
 }
 

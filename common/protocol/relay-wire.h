@@ -14,16 +14,10 @@
  * A reply with "error" means that it was not done, and "temporary" that it may be worth another try. The
  * relay adds the client's ID and secret to a form. */
 
-#include "common/util/json.h"
+#include "common/protocol/json-packet.h"
 
 #define RELAY_SOCKET_PATH "/run/authtok/relay.sock"
-#define RELAY_PACKET_MAX ((size_t) 128 * 1024)
 
 /* How long the relay gives a server. A request to a provider may have to wait for discovery as well. */
 #define RELAY_HTTP_SECONDS 8
 #define RELAY_MAIL_SECONDS 60
-
-bool relay_wire_send(int fd, const json_t *message);
-
-/* Does not wait. Returns NULL for anything but an object. */
-json_t *relay_wire_receive(int fd);

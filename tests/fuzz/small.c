@@ -106,13 +106,13 @@ static void check_relay_wire(Parts parts) {
                 return;
         CHECK(send(relay[0], parts.rest, size, 0) == (ssize_t) size);
 
-        json_auto_t *message = relay_wire_receive(relay[1]);
+        json_auto_t *message = json_packet_receive(relay[1]);
         CHECK(recv(relay[1], &(char){ 0 }, 1, 0) < 0);
         if (!message)
                 return;
-        CHECK(json_is_object(message) && relay_wire_send(relay[1], message));
+        CHECK(json_is_object(message) && json_packet_send(relay[1], message));
 
-        json_auto_t *again = relay_wire_receive(relay[0]);
+        json_auto_t *again = json_packet_receive(relay[0]);
         CHECK(json_equal(again, message));
 }
 

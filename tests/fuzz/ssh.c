@@ -4,12 +4,12 @@
 #include <errno.h>
 #include <limits.h>
 
-#include "authtok/cli/subprocess.h"
 #include "authtok/ssh/helper.h"
 #include "authtok/ssh/launch.h"
 #include "authtok/ssh/relay-prompt.h"
 #include "authtok/ssh/saved-token.h"
 #include "common/host/process.h"
+#include "common/host/subprocess.h"
 #include "common/token/rotation-answer.h"
 #include "common/token/secrets.h"
 #include "common/util/words.h"

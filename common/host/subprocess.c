@@ -1,4 +1,4 @@
-#include "authtok/cli/subprocess.h"
+#include "common/host/subprocess.h"
 
 #include <errno.h>
 #include <fcntl.h>
