@@ -21,6 +21,7 @@ BASELINE = "loginctl terminate-session, as root: ssh has exited"
 def until_dropped(connection, *command):
     start = time.perf_counter()
     with subprocess.Popen(command, stdout=subprocess.DEVNULL) as closing:
+        assert select.select([connection.process.stdout], [], [], PATIENCE)[0]
         assert connection.process.stdout.read() == "" and connection.process.wait() == 255
         seconds = time.perf_counter() - start
     assert closing.returncode == 0
@@ -29,7 +30,10 @@ def until_dropped(connection, *command):
 
 def by_loginctl(account):
     with logins.connect(account, PASSWORD) as connection:
-        return until_dropped(connection, "loginctl", "terminate-session", logins.logind_sessions(account)[-1])
+        # From systemd 256, the user's service manager has a session too.
+        cat = run("pgrep", "--newest", "--uid", account.uid, "--exact", logins.ECHO).stdout.strip()
+        session = run("ps", "-o", "lsession=", cat).stdout.strip()
+        return until_dropped(connection, "loginctl", "terminate-session", session)
 
 
 def by_revoking(account):
