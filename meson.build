@@ -83,6 +83,7 @@ paths = {
         'CONFIG_FILE': sysconf_dir / 'authtok/authtokd.conf',
         'STATE_DIR': '/var/lib/authtok',
         'DELETED_DIR': '/var/lib/authtok-deleted',
+        'GUESTS_DIR': '/var/lib/authtok-guests',
 }
 build_config = configuration_data()
 foreach name, value : paths
@@ -94,6 +95,7 @@ subdir('common')
 subdir('pam_authtok')
 subdir('authtokd')
 subdir('authtok-end-login')
+subdir('authtok-guest')
 subdir('authtok-relay')
 subdir('authtok')
 subdir('dbus')

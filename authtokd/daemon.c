@@ -18,7 +18,7 @@
 #include "authtokd/flows/admin/keys.h"
 #include "authtokd/flows/user/profile.h"
 #include "authtokd/jobs/cleanup-job.h"
-#include "authtokd/jobs/closer/closer.h"
+#include "authtokd/jobs/closer/guest-closer.h"
 #include "authtokd/jobs/mail-queue.h"
 #include "authtokd/offline/archive.h"
 
@@ -35,19 +35,23 @@ typedef struct Daemon {
         BusDoor *bus_door;
         CleanupJob *cleanup_job;
         Closer *closer;
+        GuestCloser *guest_closer;
         MailQueue *mail_queue;
 } Daemon;
 
 static void daemon_clear(Daemon *daemon) {
         relay_stop(daemon->context.relay);
+        guest_helper_stop(daemon->context.guest_helper);
         dispatcher_free(daemon->dispatcher);
         mail_queue_free(daemon->mail_queue);
         cleanup_job_free(daemon->cleanup_job);
+        guest_closer_free(daemon->guest_closer);
         closer_free(daemon->closer);
         bus_door_free(daemon->bus_door);
         pam_door_free(daemon->pam_door);
         sd_event_unref(daemon->event);
         account_cache_free(daemon->context.account_cache);
+        guest_helper_free(daemon->context.guest_helper);
         relay_free(daemon->context.relay);
         oidc_authorizations_free(daemon->context.oidc_authorizations);
         resource_table_free(daemon->context.resources);
@@ -105,9 +109,11 @@ static bool open_state(Daemon *daemon, const char *folder) {
         daemon->context.oidc_authorizations = oidc_authorizations_new();
         daemon->context.relay = relay_new(daemon->paths->relay_socket);
         daemon->context.account_cache = account_cache_new();
-        return daemon->context.account_cache && daemon->context.oidc_authorizations &&
-               daemon->context.relay && daemon->context.resources && daemon->context.audit_queue &&
-               daemon->context.keyring && daemon->context.windows && daemon->context.challenges;
+        daemon->context.guest_helper = guest_helper_new();
+        return daemon->context.guest_helper && daemon->context.account_cache &&
+               daemon->context.oidc_authorizations && daemon->context.relay && daemon->context.resources &&
+               daemon->context.audit_queue && daemon->context.keyring && daemon->context.windows &&
+               daemon->context.challenges;
 }
 
 static Verdict update_keys(Request *request) {
@@ -118,6 +124,7 @@ static void on_request_ended(const Report *report, const Caller *caller, Verdict
         const Daemon *daemon = userdata;
 
         closer_notice(daemon->closer, &report->effects);
+        guest_closer_notice(daemon->guest_closer, &report->effects);
         if (verdict == VERDICT_TOKEN_REUSED)
                 bus_door_signal_reuse(daemon->bus_door, report->audit.session_id);
         FOREACH_EFFECT(effect, &report->effects)
@@ -186,8 +193,13 @@ static bool start_serving(Daemon *daemon, const Paths *paths) {
         daemon->closer = closer_new(daemon->event, daemon->dispatcher, daemon->context.resources);
         if (!daemon->closer)
                 return false;
+        daemon->guest_closer =
+                guest_closer_new(daemon->event, daemon->dispatcher, daemon->closer, paths->guests);
+        if (!daemon->guest_closer)
+                return false;
         daemon->pam_door = pam_door_new(daemon->event, daemon->dispatcher, paths->socket);
-        daemon->bus_door = bus_door_new(daemon->event, daemon->dispatcher, daemon->closer);
+        daemon->bus_door =
+                bus_door_new(daemon->event, daemon->dispatcher, daemon->closer, daemon->guest_closer);
         daemon->cleanup_job = cleanup_job_new(daemon->event, daemon->dispatcher, &daemon->context);
         daemon->mail_queue = mail_queue_new(daemon->event, daemon->dispatcher);
         dispatcher_set_observer(daemon->dispatcher, on_request_ended, daemon);
@@ -200,7 +212,10 @@ int daemon_run(const Paths *paths, Config *config) {
                 .paths = paths,
                 .config = config,
                 .state_lock = -1,
-                .context = { .config = config, .metrics = &daemon.metrics, .marks_folder = paths->marks },
+                .context = { .config = config,
+                             .metrics = &daemon.metrics,
+                             .marks_folder = paths->marks,
+                             .guest_registry = paths->guests },
         };
 
         config_log_warnings(config);

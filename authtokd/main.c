@@ -71,6 +71,8 @@ static int parse_arguments(int argc, char **argv, Paths *paths, Job *job) {
                         break;
                 case 'd':
                         paths->state = optarg;
+                        /* It would find no session for any guest, and close them all. */
+                        paths->guests = streq(optarg, STATE_DIR) ? GUESTS_DIR : NULL;
                         break;
                 case 'm':
                         paths->marks = optarg;
@@ -152,6 +154,7 @@ static int run_offline(const Paths *paths, Job job) {
 int main(int argc, char **argv) {
         Paths paths = { .state = STATE_DIR,
                         .marks = DELETED_DIR,
+                        .guests = GUESTS_DIR,
                         .socket = WIRE_SOCKET_PATH,
                         .relay_socket = RELAY_SOCKET_PATH };
         Job job = JOB_SERVE;

@@ -9,6 +9,8 @@ libcommon = static_library(
         files(
                 'host/aging.c',
                 'host/audit-session.c',
+                'host/deletion-mark.c',
+                'host/guest-registry.c',
                 'host/nsswitch.c',
                 'host/pam-stack.c',
                 'host/process.c',
@@ -30,10 +32,10 @@ libcommon = static_library(
 )
 common = declare_dependency(link_with: libcommon, include_directories: root, dependencies: common_dependencies)
 
-# The configuration file, which the daemon and the relay both read.
+# The configuration file, which the daemon, the relay and the guest helper read.
 libsettings = static_library(
         'settings',
-        files('config/relay-config.c', 'config/settings-file.c', 'config/settings.c'),
+        files('config/guest-config.c', 'config/relay-config.c', 'config/settings-file.c', 'config/settings.c'),
         dependencies: [common, inih],
 )
 settings = declare_dependency(link_with: libsettings, dependencies: [common, inih])

@@ -207,5 +207,14 @@
                 <method name="CancelImport">
                         <arg name="id" type="x" direction="in"/>
                 </method>
+                <method name="ListArchives">
+                        <arg name="options" type="a{sv}" direction="in"/>
+                        <arg name="archives" type="aa{sv}" direction="out"/>
+                </method>
+                <method name="RemoveArchive">
+                        <arg name="id" type="s" direction="in"/>
+                        <arg name="options" type="a{sv}" direction="in"/>
+                        <arg name="archive" type="a{sv}" direction="out"/>
+                </method>
         </interface>
 </node>

@@ -1,6 +1,6 @@
 doc_dir = get_option('datadir') / 'doc/authtok'
 
-install_data('administration.md', 'closing-logins.md', 'concepts.md', 'import.md', install_dir: doc_dir)
+install_data('administration.md', 'closing-logins.md', 'concepts.md', 'guests.md', 'import.md', install_dir: doc_dir)
 install_data('mail.md', 'packages.md', 'providers.md', 'rotation.md', install_dir: doc_dir)
 install_data('sign_in.py', install_dir: doc_dir / 'examples')
 

@@ -21,6 +21,8 @@ static const struct {
           COMMANDS(&command_user_add, &command_user_list, &command_user_show, &command_user_set,
                    &command_user_disable, &command_user_enable, &command_user_unlock, &command_user_remove,
                    &command_user_reset, &command_user_import) },
+        { "Look after what guests have left", "archive list --user contractor",
+          COMMANDS(&command_archive_list, &command_archive_remove) },
         { "Sign in, and use your own tokens", "login --kind login --for console",
           COMMANDS(&command_login, &command_logout, &command_whoami, &command_ssh, &command_token,
                    &command_refresh, &command_passwd, &command_register, &command_reset,

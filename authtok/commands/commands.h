@@ -11,6 +11,7 @@ extern const Command command_user_add, command_user_list, command_user_show, com
         command_user_reset, command_user_import;
 extern const Command command_register, command_login, command_token, command_refresh, command_whoami,
         command_passwd, command_reset, command_verify_email, command_logout, command_ssh;
+extern const Command command_archive_list, command_archive_remove;
 extern const Command command_keys_list, command_keys_rotate, command_keys_jwks;
 extern const Command command_status, command_metrics, command_doctor, command_backup, command_restore;
 
@@ -28,4 +29,5 @@ Status revocation_check(Status status);
 
 /* Says what a revocation did, for every command that makes one. */
 Status revocation_report(const Invocation *invocation, const json_t *revocation);
+Status removal_report(const Invocation *invocation, const json_t *revocation);
 bool revocation_did_anything(const json_t *revocation);

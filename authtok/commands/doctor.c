@@ -15,6 +15,7 @@ static const struct {
         { "config", check_config }, { "store", check_store },   { "daemon", check_units },
         { "logind", check_logind }, { "polkit", check_polkit }, { "closer", check_closer },
         { "relay", check_relay },   { "caller", check_caller }, { "account", check_account },
+        { "guests", check_guests },
 };
 
 static void doctor_clear(Doctor *doctor) {

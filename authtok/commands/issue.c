@@ -63,7 +63,25 @@ static void warn_of_aging(const json_t *session) {
         notice("To end that, run: chage --lastday -1 --maxdays -1 %s", user);
 }
 
-static void print_summary(const json_t *session) {
+static void print_guest(const json_t *guest, bool keep_home) {
+        const json_t *groups = json_object_get(guest, "groups");
+        const char *home = json_text(guest, "home");
+
+        notice("The guest account %s%s%s. It closes when its last token expires or is revoked.",
+               streq(home, "unchanged") ? "stays open"
+               : streq(home, "kept")    ? "is open, with its old home folder"
+                                        : "is open, with a new home folder",
+               json_array_size(groups) > 1 ? ", in the groups "
+               : groups                    ? ", in the group "
+                                           : "",
+               output_format(groups, FORMAT_PLAIN).text);
+        if (streq(home, "kept"))
+                notice("Warning: whatever the guest left there works again, such as SSH keys, user units and lines in .profile. So may keys that they gave to others.");
+        else if (keep_home && streq(home, "fresh"))
+                notice("There was no archived home folder to keep.");
+}
+
+static void print_summary(const json_t *session, bool keep_home) {
         const json_t *networks = json_object_get(session, "from");
         int64_t lifetime = json_number(session, "expires_at") - json_number(session, "created_at");
         int64_t uses = json_number(session, "uses_left");
@@ -79,6 +97,8 @@ static void print_summary(const json_t *session) {
                 notice("It works once, and each use gives the next. \"authtok ssh --save\" keeps track of them.");
                 notice("Do not give it to Ansible as a password, or to plink with a command: they do not show the next.");
         }
+        if (json_object_get(session, "guest"))
+                print_guest(json_object_get(session, "guest"), keep_home);
         notice("To take it back: authtok revoke %s",
                output_session_id(stderr, json_text(session, "session_id")));
 }
@@ -96,14 +116,14 @@ static Status run(Invocation *invocation) {
                 return output_json(session);
 
         puts(json_text(session, "token"));
-        print_summary(session);
+        print_summary(session, json_object_get(invocation->options, "keep_home"));
         return STATUS_DONE;
 }
 
 const Command command_issue = {
         "issue",
         "USER",
-        "Make a token for a Unix account",
+        "Make a token for a Unix account, or for a guest",
         1,
         1,
         run,
@@ -115,5 +135,9 @@ const Command command_issue = {
               { "label", "TEXT", FLAG_TEXT, "label", "A note to show in listings" },
               { "kind", "KIND", FLAG_TEXT, "kind",
                 "login (the default), access (a JWT) or refresh (rotates)" },
-              { "end-at-expiry", NULL, FLAG_TRUE, "end_at_expiry", "Close its logins when it expires" }),
+              { "end-at-expiry", NULL, FLAG_TRUE, "end_at_expiry", "Close its logins when it expires" },
+              { "guest", NULL, FLAG_TRUE, "guest", "Make the account, and close it with its last token" },
+              { "group", "GROUP", FLAG_LIST, "groups", "Put the guest in this group; may be repeated" },
+              { "keep-home", NULL, FLAG_TRUE, "keep_home",
+                "Give the guest their old home, with any keys in it" }),
 };

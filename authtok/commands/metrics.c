@@ -29,6 +29,9 @@ static const struct {
         { "users", "users", "gauge", "Users, the disabled ones included." },
         { "sessions", "sessions", "gauge", "Live sessions." },
         { "logins", "open_logins", "gauge", "Open logins that a token opened." },
+        { "open_guests", "open_guests", "gauge", "Guest accounts that are open." },
+        { "closing_guests", "closing_guests", "gauge",
+          "Guest accounts that should be closed, and are not yet." },
 };
 
 static void describe(const char *name, const char *type, const char *help) {

@@ -42,15 +42,54 @@ static void warn_of_polkit(const json_t *revocation) {
         notice("It cannot drop that one alone. \"systemctl restart polkit\" drops everybody's.");
 }
 
-Status revocation_report(const Invocation *invocation, const json_t *revocation) {
+static void print_guest(const json_t *guest, bool removed) {
+        const char *name = json_text(guest, "name"), *state = json_text(guest, "state"),
+                   *archive = json_text(guest, "archive");
+
+        if (streq(state, "open"))
+                say("The guest account %s stays open, since it has another session.", name);
+        else if (streq(state, "gone"))
+                say(removed ? "The guest account %s is gone. Its archives stay: see \"authtok archive list\"."
+                            : "The account %s was deleted or replaced by hand, and is no longer a guest's.",
+                    name);
+        else if (streq(state, "closed") && !removed)
+                say("Closed the guest account %s%s%s.", name,
+                    isempty(archive) ? "" : ". Its home folder is now ", archive);
+}
+
+/* The revocation holds, but the command has not done all that it was asked. */
+static Status check_guest(const json_t *guest, bool removed) {
+        if (!json_object_get(guest, "error") || streq(json_text(guest, "state"), "open"))
+                return STATUS_DONE;
+        complain("the guest account %s is not %s: %s", json_text(guest, "name"),
+                 removed ? "deleted" : "wholly closed", json_text(guest, "error"));
+        notice("The revocation holds, and authtokd will try again. \"authtok doctor\" shows whether it has succeeded.");
+        return STATUS_UNAVAILABLE;
+}
+
+static Status report(const Invocation *invocation, const json_t *revocation, bool removed) {
         intmax_t revoked = json_number(revocation, "revoked"), closed = json_number(revocation, "closed");
+        const json_t *guest = json_object_get(revocation, "guest");
 
         if (invocation->json)
                 TRY(output_json(revocation));
-        else
+        else {
                 printf("Revoked %jd session%s, and closed %jd login%s.\n", revoked, plural(revoked), closed,
                        plural(closed));
-        warn_of_failure(revocation);
-        warn_of_polkit(revocation);
-        return STATUS_DONE;
+                print_guest(guest, removed);
+        }
+        /* What a closed guest had is gone, whatever the first try at it found. */
+        if (!streq(json_text(guest, "state"), "closed")) {
+                warn_of_failure(revocation);
+                warn_of_polkit(revocation);
+        }
+        return check_guest(guest, removed);
+}
+
+Status removal_report(const Invocation *invocation, const json_t *revocation) {
+        return report(invocation, revocation, true);
+}
+
+Status revocation_report(const Invocation *invocation, const json_t *revocation) {
+        return report(invocation, revocation, false);
 }

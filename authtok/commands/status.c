@@ -112,7 +112,12 @@ static Status run(Invocation *invocation) {
                colour(COLOUR_NONE));
         print_chart(json_object_get(status, "hours"), "Sign-ins", "ok", COLOUR_GOOD);
         print_chart(json_object_get(status, "hours"), "Failures", "refused", COLOUR_WARNING);
-        putchar('\n');
+        if (json_object_get(status, "guests"))
+                print_list("Guests:", json_object_get(status, "guests"), "name", "state", FORMAT_PLAIN,
+                           json_number(status, "open_guests") + json_number(status, "closing_guests") +
+                                   json_number(status, "closed_guests"));
+        else
+                putchar('\n');
         print_list("Locked out:", json_object_get(status, "locked"), "name", "locked_until",
                    FORMAT_RELATIVE_TIME, json_number(status, "locked_users"));
         print_list("Failing most:", json_object_get(status, "failing_origins"), "origin", "refused",

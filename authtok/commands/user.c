@@ -16,6 +16,9 @@ static const Field user_fields[] = {
         { "Also allowed", "allow" },
         { "Unix uid", "uid" },
         { "Binding", "binding" },
+        { "Guest", "guest_state" },
+        { "Closes", "guest_until", FORMAT_RELATIVE_TIME },
+        { "Groups", "guest_groups" },
         { "Password", "has_password" },
         { "Lockout ends", "locked_until", FORMAT_RELATIVE_TIME },
         { "Disabled", "disabled" },
@@ -23,6 +26,17 @@ static const Field user_fields[] = {
         { "Sessions", "sessions" },
         {},
 };
+
+/* A field names a member of the row itself. */
+static void flatten_guest(const Invocation *invocation, json_t *user) {
+        const json_t *guest = json_object_get(user, "guest");
+
+        if (!guest || invocation->json)
+                return;
+        json_object_set(user, "guest_state", json_object_get(guest, "state"));
+        json_object_set(user, "guest_until", json_object_get(guest, "until"));
+        json_object_set(user, "guest_groups", json_object_get(guest, "groups"));
+}
 
 Status print_user(const Invocation *invocation, json_t *user) {
         json_auto_t *links = json_array();
@@ -42,6 +56,7 @@ Status print_user(const Invocation *invocation, json_t *user) {
                 json_object_set(user, "links", links);
         if (!invocation->json && !json_object_get(user, "email"))
                 json_object_del(user, "email_verified");
+        flatten_guest(invocation, user);
         return output_details(invocation, user, user_fields);
 }
 
@@ -62,13 +77,14 @@ static Status change(Invocation *invocation, const char *method, const char *don
         return invocation->json ? output_json(user) : STATUS_DONE;
 }
 
-static Status shut_out(Invocation *invocation, const char *method, const char *done) {
+static Status shut_out(Invocation *invocation, const char *method, const char *done,
+                       Status (*report)(const Invocation *, const json_t *)) {
         json_auto_t *revocation = NULL;
 
         TRY(revocation_check(
                 client_admin(method, invocation->arguments[0], invocation->options, &revocation)));
         print_done(invocation, done);
-        return revocation_report(invocation, revocation);
+        return report(invocation, revocation);
 }
 
 static Status read_password_if_asked(Invocation *invocation) {
@@ -111,17 +127,19 @@ static Status run_enable(Invocation *invocation) {
 }
 
 static Status run_disable(Invocation *invocation) {
-        return shut_out(invocation, "DisableUser", "Disabled");
+        return shut_out(invocation, "DisableUser", "Disabled", revocation_report);
 }
 
 static Status run_remove(Invocation *invocation) {
-        return shut_out(invocation, "RemoveUser", "Removed");
+        return shut_out(invocation, "RemoveUser", "Removed", removal_report);
 }
 
 static Status run_list(Invocation *invocation) {
         json_auto_t *users = NULL;
 
         TRY(client_list("ListUsers", invocation->options, (Paging){ "after", "name" }, &users));
+        for (size_t i = 0; i < json_array_size(users); i++)
+                flatten_guest(invocation, json_array_get(users, i));
         output_begin_paging(invocation);
         return output_table(invocation, users,
                             FIELDS({ "NAME", "name", .narrowest = 24 },
@@ -129,7 +147,8 @@ static Status run_list(Invocation *invocation) {
                                    { "DISABLED", "disabled", .expendable = 1 },
                                    { "CREATED", "created_at", FORMAT_RELATIVE_TIME, .expendable = 5 },
                                    { "EMAIL", "email", .expendable = 3, .narrowest = 20 },
-                                   { "ROLES", "roles", .expendable = 4, .narrowest = 10 }),
+                                   { "ROLES", "roles", .expendable = 4, .narrowest = 10 },
+                                   { "GUEST", "guest_state", .expendable = 1 }),
                             "No users. \"authtok issue USER\" makes the first.");
 }
 
@@ -187,5 +206,5 @@ const Command command_user_disable = {
 const Command command_user_enable = { "user enable", "NAME", "Allow a disabled user new sessions", 1, 1,
                                       run_enable };
 const Command command_user_remove = {
-        "user remove", "NAME", "Delete a user and their sessions, but not the Unix account", 1, 1, run_remove
+        "user remove", "NAME", "Delete a user; the Unix account too, if it is a guest's", 1, 1, run_remove
 };

@@ -74,6 +74,7 @@ void check_closer(Doctor *doctor);
 void check_relay(Doctor *doctor);
 void check_caller(Doctor *doctor);
 void check_account(Doctor *doctor);
+void check_guests(Doctor *doctor);
 
 /* The options are those of ExplainToken. */
 void check_token(Doctor *doctor, const char *token, json_t *asked);

@@ -137,7 +137,9 @@ static bool config_set_defaults(Config *config) {
         FOREACH_ELEMENT(scope, built_in_scopes)
                 if (!set_group(&config->scopes, scope->name, scope->services, true))
                         return false;
-        return settings_set_defaults(settings, config) && relay_config_set_defaults(&config->relay);
+        return settings_set_defaults(settings, config) &&
+               settings_set_defaults(guest_settings, &config->guests) &&
+               relay_config_set_defaults(&config->relay);
 }
 
 static void describe_unknown_section(const SettingLine *line, ConfigError *ret_error) {
@@ -147,13 +149,15 @@ static void describe_unknown_section(const SettingLine *line, ConfigError *ret_e
                 WORDS_ADD(sections, key->section);
         FOREACH_ELEMENT(groups, group_sections)
                 WORDS_ADD(sections, groups->section);
-        DESCRIBE(ret_error, "%s: unknown section [%s]; allowed: %s mail \"provider NAME\"", line->name,
+        DESCRIBE(ret_error, "%s: unknown section [%s]; allowed: %s guests mail \"provider NAME\"", line->name,
                  line->section, sections);
 }
 
 static bool config_set(Config *config, const SettingLine *line, ConfigError *ret_error) {
         if (relay_config_has_section(line->section))
                 return relay_config_set(&config->relay, line, ret_error);
+        if (streq(line->section, "guests"))
+                return settings_set(guest_settings, &config->guests, line, ret_error);
 
         FOREACH_ELEMENT(groups, group_sections) {
                 if (!streq(groups->section, line->section))
@@ -177,7 +181,7 @@ static bool config_set(Config *config, const SettingLine *line, ConfigError *ret
 
 /* If the key is known, but not in this line's section, says where it belongs. */
 static bool describe_misplaced(const SettingLine *line, ConfigError *ret) {
-        const Setting *key = settings_find(settings, line->name);
+        const Setting *key = settings_find(settings, line->name) ?: settings_find(guest_settings, line->name);
         const char *homes[] = { key ? key->section : NULL,
                                 relay_config_has_key("mail", line->name) ? "mail" : NULL,
                                 relay_config_has_key("provider NAME", line->name) ? "provider NAME" : NULL };
@@ -252,7 +256,8 @@ static bool read_file(Config *config, const char *path, ConfigError *ret_error) 
                          path, reading.algorithm_line);
                 return false;
         }
-        return relay_config_complete(&config->relay, path, ret_error);
+        return guest_config_complete(&config->guests, path, ret_error) &&
+               relay_config_complete(&config->relay, path, ret_error);
 }
 
 Config *config_load(const char *path, ConfigError *ret_error) {

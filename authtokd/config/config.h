@@ -5,6 +5,7 @@
 #include <stdbool.h>
 #include <stddef.h>
 
+#include "common/config/guest-config.h"
 #include "common/config/relay-config.h"
 #include "common/util/duration.h"
 #include "common/util/macros.h"
@@ -17,6 +18,7 @@
 /* Where things are, as the command line has it. */
 typedef struct Paths {
         const char *config, *state, *marks, *socket, *relay_socket;
+        const char *guests; /* The registry. NULL: this daemon leaves the machine's guests alone. */
 } Paths;
 
 /* A name for a set of words: a scope group and its PAM services, a role and its permissions, or a PAM service
@@ -77,6 +79,7 @@ typedef struct Config {
         usec_t blacklist_interval, cleanup_interval, keep_sessions, keep_audit;
         int64_t keep_refusals;
 
+        GuestConfig guests;
         RelayConfig relay;
         Groups scopes, roles, callers;
 

@@ -16,7 +16,7 @@ static const struct {
 } workers[N_WORKERS] = {
         [WORKER_WRITER] = { "writer", 1, 8192 },    [WORKER_HASHER] = { "hasher", 1, 2 },
         [WORKER_READER] = { "reader", 1, 1024 },    [WORKER_MAILER] = { "mailer", 4, 2048 },
-        [WORKER_PROVIDER] = { "provider", 8, 128 },
+        [WORKER_PROVIDER] = { "provider", 8, 128 }, [WORKER_GUESTS] = { "guests", 16, 2048 },
 };
 
 typedef struct Flush {
@@ -100,10 +100,9 @@ static void conclude(Dispatcher *dispatcher, Request *request) {
         if (dispatcher->observer)
                 dispatcher->observer(&report, &caller, verdict, dispatcher->observer_data);
         bool session_used = effects_have(&report.effects, EFFECT_SESSION_USED);
-        if ((audited && !report.audit_stored) || session_used) {
+        if ((audited && !report.audit_stored) || session_used)
                 audit_queue_add(dispatcher->context->audit_queue, &report.audit, session_used);
-                schedule_flush(dispatcher);
-        }
+        schedule_flush(dispatcher);
 }
 
 static void route(Request *request, void *userdata) {

@@ -6,6 +6,11 @@
 
 #include "authtokd/flows/core/flow.h"
 
+/* For a TAILQ whose entry is called link. Goes on even if the body frees the element. */
+#define FOREACH_SAFE(element, list)                                                      \
+        for (__typeof__(TAILQ_FIRST(list))(element) = TAILQ_FIRST(list), element##_next; \
+             (element) && (element##_next = TAILQ_NEXT(element, link), true); (element) = element##_next)
+
 /* One flow on its way from a door and back. A door puts this first in a structure of its own. */
 typedef struct Request Request;
 

@@ -1,8 +1,6 @@
 #include "authtokd/host/accounts.h"
 
 #include <errno.h>
-#include <fcntl.h>
-#include <limits.h>
 #include <pwd.h>
 #include <stdio.h>
 
@@ -17,22 +15,11 @@ bool account_query_equal(const AccountQuery *a, const AccountQuery *b) {
 }
 
 Verdict account_read_mark(const char *marks_folder, Account *account) {
-        char path[PATH_MAX];
+        int r = deletion_mark_read(marks_folder, account->name, account->deletion_mark);
 
-        account->deletion_mark[0] = 0;
-        snprintf(path, sizeof path, "%s/%s", marks_folder, account->name);
-        _cleanup_(closep) int fd = open(path, O_RDONLY | O_CLOEXEC | O_NOFOLLOW | O_NONBLOCK);
-        if (fd < 0 && errno == ENOENT)
-                return VERDICT_OK;
-
-        char content[DELETION_MARK_SIZE - 1] = "";
-        if (fd < 0 || read(fd, content, sizeof content - 1) < 0) {
-                log_errno(errno, "Cannot read %s: %m", path);
-                return VERDICT_FAULT;
-        }
-        /* The sign keeps a mark that a full disk left empty apart from no mark. */
-        snprintf(account->deletion_mark, sizeof account->deletion_mark, "#%s", content);
-        return VERDICT_OK;
+        if (r < 0)
+                log_errno(r, "Cannot read %s/%s: %m", marks_folder, account->name);
+        return r < 0 ? VERDICT_FAULT : VERDICT_OK;
 }
 
 /* The name becomes that of a file. */

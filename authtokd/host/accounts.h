@@ -6,16 +6,14 @@
 #include <sys/types.h>
 
 #include "authtokd/base/verdict.h"
+#include "common/host/deletion-mark.h"
 #include "common/util/bounds.h"
 
-#define DELETION_MARK_SIZE 48
 #define PASSWD_FILE "/etc/passwd"
 
 typedef struct Account {
         char name[USER_NAME_MAX + 1]; /* As its source has it. A directory may know it by others too. */
         uid_t uid;
-        /* Changes whenever an account of this name is deleted, which tells it from a later one that has
-         * the same uid. A hook of userdel writes it, so it is right even if the daemon was down. */
         char deletion_mark[DELETION_MARK_SIZE];
 } Account;
 

@@ -1,5 +1,6 @@
 #include "authtokd/jobs/cleanup-job.h"
 
+#include "authtokd/flows/admin/archives.h"
 #include "authtokd/flows/admin/cleanup.h"
 #include "authtokd/flows/admin/keys.h"
 
@@ -17,6 +18,7 @@ static const struct TaskKind {
 } kinds[] = {
         { flow_sweep_blacklist, true }, { sweep_keys, true },           { flow_sweep_imports, true },
         { flow_sweep_codes, false },    { flow_sweep_sessions, false }, { flow_sweep_audit, false },
+        { flow_sweep_archives, true },
 };
 
 typedef struct Task {
@@ -44,7 +46,8 @@ static void finish(Request *request, Verdict verdict) {
         const Config *config = task->cleanup_job->context->config;
         usec_t delay = BATCH_DELAY;
 
-        if (verdict != VERDICT_OK || !task->sweep.more) {
+        /* One archive that cannot be deleted must not keep the others. */
+        if ((verdict != VERDICT_OK && verdict != VERDICT_GUEST_FAILED) || !task->sweep.more) {
                 task->sweep = (Sweep){};
                 delay = task->kind->frequent ? config->blacklist_interval : config->cleanup_interval;
         }
@@ -70,7 +73,9 @@ CleanupJob *cleanup_job_new(sd_event *event, Dispatcher *dispatcher, const Conte
         for (size_t i = 0; i < ELEMENTSOF(kinds); i++) {
                 Task *task = &cleanup_job->tasks[i];
 
-                *task = (Task){ { .run = run, .finish = finish }, &kinds[i], cleanup_job };
+                *task = (Task){ { .flow.caller = caller_from_uid(getuid()), .run = run, .finish = finish },
+                                &kinds[i],
+                                cleanup_job };
                 /* A clock that counts suspend, or a laptop would take a week over its day. */
                 if (sd_event_add_time_relative(event, &task->timer, CLOCK_BOOTTIME, FIRST_DELAY, MSEC,
                                                on_timer, task) < 0) {

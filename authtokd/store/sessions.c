@@ -116,6 +116,19 @@ Verdict store_revoke_sessions(Store *store, const char *user_id, SessionChoice c
                        INTEGER(choice.only_sign_ins), INTEGER(keep_running)));
 }
 
+#define LAST_ENDS_COLUMNS(X) X(, LastEnds, deadline)
+
+Verdict store_find_last_ends(Store *store, const char *user_id, const Instant *now, LastEnds *ret) {
+        static const Column columns[] = COLUMNS(LastEnds, expires_at, LAST_ENDS_COLUMNS);
+        QUERY(query, store,
+              "SELECT coalesce(max(expires_at), 0), coalesce(max(max(deadline, expires_at)), 0) FROM sessions"
+              " WHERE user_id = ? AND revoked_at = 0 AND NOT signed_in AND expires_at > ?",
+              VALUES(TEXT(user_id), INTEGER(now->steady)));
+
+        TRY(sql_first_row(&query, VERDICT_FAULT));
+        return sql_read(&query, columns, ret);
+}
+
 Verdict store_find_surplus_sign_in(Store *store, const char *user_id, const Instant *now, int64_t n_kept,
                                    SessionRecord *ret) {
         QUERY(query, store,

@@ -115,6 +115,14 @@ typedef struct SessionChoice {
 Verdict store_revoke_sessions(Store *store, const char *user_id, SessionChoice choice, bool keep_running,
                               const Instant *now);
 
+/* Of the user's sessions that are not revoked or expired, even if they are used up. Steady, and 0 if there is
+ * none. */
+typedef struct LastEnds {
+        usec_t expires_at, deadline;
+} LastEnds;
+
+Verdict store_find_last_ends(Store *store, const char *user_id, const Instant *now, LastEnds *ret);
+
 /* Finds a live sign-in of the user's that is older than their n_kept newest. */
 Verdict store_find_surplus_sign_in(Store *store, const char *user_id, const Instant *now, int64_t n_kept,
                                    SessionRecord *ret);
@@ -134,7 +142,8 @@ Verdict store_last_access_expiry(Store *store, usec_t *ret);
 typedef struct Sweep {
         Instant cutoff;
         const char *spared; /* A JSON array of session IDs, or NULL. */
-        char cursor[UUID_SIZE];
+        const char *guests; /* The same, of users' names. Their used-up sessions stay until they expire. */
+        char cursor[ARCHIVE_ID_SIZE]; /* The ID of a session or an archive. */
         bool more;
 } Sweep;
 

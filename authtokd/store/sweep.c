@@ -55,9 +55,11 @@ static Verdict find_end_of_batch(Store *store, const char *cursor, char ret[UUID
         return sql_read(&query, id_column, ret);
 }
 
-#define DEAD_SESSIONS                                                                             \
-        "sessions WHERE id > ?1 AND id <= ?2 AND (expires_at < ?3 OR revoked_at BETWEEN 1 AND ?4" \
-        " OR evicted_at BETWEEN 1 AND ?4 OR (uses_left = 0 AND last_used_at < ?4)) AND NOT " IS_AMONG("?5")
+#define DEAD_SESSIONS                                                                                                     \
+        "sessions WHERE id > ?1 AND id <= ?2 AND (expires_at < ?3 OR revoked_at BETWEEN 1 AND ?4"                         \
+        " OR evicted_at BETWEEN 1 AND ?4 OR (uses_left = 0 AND last_used_at < ?4"                                         \
+        " AND user_id NOT IN (SELECT id FROM users WHERE name IN (SELECT value FROM json_each(?6))))) AND NOT " IS_AMONG( \
+                "?5")
 
 /* It walks the table once a day. An index on the expiry would have to be written at every refresh. */
 Verdict store_sweep_sessions(Store *store, Sweep *sweep) {
@@ -65,7 +67,7 @@ Verdict store_sweep_sessions(Store *store, Sweep *sweep) {
 
         TRY(find_end_of_batch(store, sweep->cursor, end));
         const Value *range = VALUES(TEXT(sweep->cursor), TEXT(end), INTEGER(sweep->cutoff.steady),
-                                    INTEGER(sweep->cutoff.wall), TEXT(sweep->spared));
+                                    INTEGER(sweep->cutoff.wall), TEXT(sweep->spared), TEXT(sweep->guests));
 
         /* The tokens go first, since one session can have a week's worth of spent ones. */
         TRY(sql_run(store,

@@ -7,8 +7,6 @@
 #include "common/util/macros.h"
 #include "common/util/text.h"
 
-DEFINE_CLEANUP(DIR *, closedir)
-
 int process_open(pid_t pid) {
         char path[32];
 

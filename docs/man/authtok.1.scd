@@ -79,6 +79,20 @@ version. Every command takes these options:
 		You may paste any token with quotes, brackets or punctuation around it, but
 		not together with other words.
 
+	*--guest*
+		Make the Unix account, and close it when its last session expires or is
+		revoked. An account that authtok did not make is refused. For a name that is
+		a guest's already, this option is implied. A closed guest gets the same uid
+		and a new home folder. See *GUESTS*. JSON: the added member _guest_.
+
+	*--group* _group_
+		Put the guest in this local group until the account closes. It may be
+		repeated.
+
+	*--keep-home*
+		Give a closed guest the home folder of their last visit. Whatever they left
+		in it works again, such as SSH keys, user units and lines in _.profile_.
+
 *verify* [*--audience* _name_] [*--permission* _name_]
 	Check the token on standard input, and show its claims. This does not use the
 	token up. The options require that the token was made for that audience, or
@@ -108,12 +122,16 @@ both the start of one ID and the end of another means the first.
 	and the daemon tries again. It cannot remove an SSH key or a cron job that the
 	holder of the token added. See _/usr/share/doc/authtok/closing-logins.md_.
 
+	Revoking a guest's last session also closes their account. If that fails,
+	*revoke* names the step and exits with status 3. The daemon tries again.
+
 	*--keep-current*
 		With *--all*: keep your saved sign-in, and the session that opened the
 		login you are in.
 
 	*--keep-running*
-		Leave the logins open. This requires an administrator.
+		Leave the logins open. This requires an administrator. It is refused for a
+		guest's last session.
 
 	*--terminate-user*
 		Also end all of the user's other logins, and their *systemd --user*
@@ -162,7 +180,7 @@ both the start of one ID and the end of another means the first.
 *user list*
 	List the users. JSON: for each user _id_, _name_, _email_, _email_verified_,
 	_roles_, _permissions_, _allow_, _uid_, _has_password_, _locked_until_,
-	_disabled_ and _created_at_.
+	_disabled_, _created_at_ and _guest_.
 
 *user show* _name_
 	Show one user. JSON: the members of *user list*, and also _identities_,
@@ -205,8 +223,27 @@ both the start of one ID and the end of another means the first.
 	Unix password and SSH keys are not changed.
 
 *user remove* _name_
-	Delete the user and their sessions. The Unix account stays. If an account was
-	deleted and created again, remove its old user before you issue tokens for it.
+	Delete the user and their sessions. The Unix account stays, unless it is a
+	guest's. A guest's archives stay. If an account was deleted and created again,
+	remove its old user before you issue tokens for it.
+
+# GUESTS
+
+When a guest's account closes, it expires in *shadow*(5), all its processes end,
+and it loses its groups, lingering and sudo tickets. Its home folder, crontab and
+at jobs go to an archive that only root can read. Files outside the home folder
+stay, and so does anything that the guest did as root. See
+_/usr/share/doc/authtok/guests.md_.
+
+*user list*, *user show* and *status* show each guest as *open* or *closed*. A guest
+that should be closed and is not yet is *closing*.
+
+*archive list* [*--user* _user_]
+	List the archives, one for each visit. JSON: an array of archives, as described
+	in *org.authtok.Authtok1*(5).
+
+*archive remove* _archive_
+	Delete an archive and all that is in it. This cannot be undone.
 
 # SIGNING IN
 
@@ -341,7 +378,7 @@ sudo -A apt upgrade
 *status*
 	Show on one screen: the reuse alarms of the last 7 days, the users with the
 	most logins and sessions, sign-ins and failures for each hour of the last day,
-	lockouts, and the origins with the most failures.
+	guests, lockouts, and the origins with the most failures.
 
 *audit* [_option_]...
 	Show the daemon's decisions, oldest first. By default it shows the latest 50.
@@ -367,14 +404,14 @@ sudo -A apt upgrade
 
 *metrics*
 	Print figures in Prometheus's text format: logins, token checks and refreshes
-	by result, how long they took, token reuse, lockouts, users, sessions and open
-	logins. The counters start from zero when the daemon starts.
+	by result, how long they took, token reuse, lockouts, users, sessions, open
+	logins and guests. The counters start from zero when the daemon starts.
 
 *doctor* [_option_]...
 	Look for faults, and print the fix for each. It checks the directory of Unix
 	accounts, sshd, the PAM stacks, the configuration, the store, bindings, the
 	clock, the daemon, logind, polkit, the systemd units that revoking requires,
-	and the relay. It works while the daemon is down. Most checks require root.
+	the relay, and the guests. It works while the daemon is down. Most checks require root.
 	JSON: an array of findings with _check_, _result_ (*ok*, *skipped*, *warning* or
 	*fault*), _message_ and _fix_.
 
@@ -443,9 +480,9 @@ shortened or left out first, and a note names those that were left out. Long
 messages wrap between words, but a line that you are meant to copy stays whole.
 Sessions are shown by their short IDs.
 
-If the output of *sessions*, *audit*, *doctor*, *user list* or *help* is longer
-than the screen, a pager shows it. Tokens, prompts and *audit --follow* are never
-paged.
+If the output of *sessions*, *audit*, *doctor*, *user list*, *archive list* or *help*
+is longer than the screen, a pager shows it. Tokens, prompts and *audit --follow*
+are never paged.
 
 None of this applies to JSON, or to output that goes to a pipe or a file. To see
 every column and whole IDs, use a pipe:
@@ -496,7 +533,7 @@ _$XDG_STATE_HOME/authtok/_, by default _~/.local/state/authtok/_
 	The command line is wrong.
 
 *3*
-	The daemon is unavailable.
+	The daemon is unavailable, or a guest could not be opened or closed.
 
 # EXAMPLES
 
@@ -505,6 +542,12 @@ Give alice two hours of ssh from one network, and bob one login at the console:
 ```
 authtok issue alice --for ssh --ttl 2h --from 192.0.2.0/24
 authtok issue bob --for console --uses 1
+```
+
+Let a contractor in, who has no account:
+
+```
+authtok issue contractor --guest --group sudo --for ssh,sudo --ttl 2h
 ```
 
 List alice's sessions, and end all of them:
@@ -516,4 +559,4 @@ authtok revoke --user alice
 
 # SEE ALSO
 
-*authtokd*(8), *authtokd.conf*(5), *org.authtok.Authtok1*(5), *pam_authtok*(8)
+*authtok-guest*(8), *authtokd*(8), *authtokd.conf*(5), *org.authtok.Authtok1*(5), *pam_authtok*(8)

@@ -11,9 +11,9 @@ authtokd - keep authtok's users and sessions, and check tokens
 # DESCRIPTION
 
 systemd starts *authtokd.service* when something connects to *authtokd.socket*
-or calls *org.authtok.Authtok1* on the system bus. The daemon runs as the
-account *authtok*, with no network access. It keeps checking tokens for PAM while
-the bus is down.
+or calls *org.authtok.Authtok1* on the system bus, and at boot if the machine has
+guests. The daemon runs as the account *authtok*, with no network access. It keeps
+checking tokens for PAM while the bus is down.
 
 The daemon does not start if the configuration is invalid (exit status 78). It
 also does not start if the store or the key file is damaged, empty or from a
@@ -114,7 +114,8 @@ the right value depends on the cost of the hashes.
 	change the exit status.
 
 *--config* _file_, *--state-dir* _folder_, *--deleted-dir* _folder_, *--socket* _path_, *--relay* _path_
-	Use this path instead of the one listed under *FILES*.
+	Use this path instead of the one listed under *FILES*. A daemon with another
+	state folder has no guests, and leaves those of the machine alone.
 
 *--help*, *--version*
 
@@ -195,6 +196,10 @@ The event says what was requested or done:
 :  A user's polkit authorizations were dropped.
 |  terminate-user
 :  All of a user's logins and user services were ended.
+|  open-guest, close-guest, remove-guest
+:  One step of opening, closing or deleting a guest's account. The detail names it: see *authtok-guest*(8).
+|  remove-archive
+:  An archive of a guest's visit was deleted.
 |  add-user
 :  An administrator added a user.
 |  set-user
@@ -281,20 +286,27 @@ trail has the reason:
 :  The origin has reached a rate limit, or a queue is full.
 |  not-authorized, missing-permission
 :  polkit refused, or the user does not have the scope or the permission.
-|  invalid-argument, name-taken, email-taken, user-not-found, session-not-found, password-rejected, import-ended
+|  invalid-argument, name-taken, email-taken, user-not-found, session-not-found, archive-not-found, password-rejected, import-ended
 :  The request was refused, and the caller was told why.
+|  guest
+:  A guest cannot sign in, have a password or a link, or be unbound.
+|  guest-failed
+:  A guest's account could not be opened or deleted, or an archive could not be deleted. The detail says why.
 |  fault, abandoned
 :  The daemon failed, and the journal says why; or the caller had disconnected.
 |  not-closed
-:  The first attempt to close a login, drop sudo tickets or polkit authorizations, or terminate a user failed. The detail says why.
+:  The first attempt to close a login or a guest, drop sudo tickets or polkit authorizations, or terminate a user failed. The detail says why.
 
 # POLKIT ACTIONS
 
 *org.authtok.issue*
 	Issue tokens.
 
+*org.authtok.issue-guest*
+	Issue tokens for guests, which makes or opens their accounts, with any groups.
+
 *org.authtok.manage-users*
-	Add, change, import and remove users.
+	Add, change, import and remove users, and delete guests' archives.
 
 *org.authtok.manage-sessions*
 	Revoke other users' sessions, and use *--keep-running*.
@@ -303,9 +315,9 @@ trail has the reason:
 	Rotate the signing keys.
 
 *org.authtok.inspect*
-	See other users, their sessions, and the audit trail.
+	See other users, their sessions, guests' archives, and the audit trail.
 
-These five require an administrator's authentication every time. Members of
+These six require an administrator's authentication every time. Members of
 *authtok-admin* authenticate as themselves instead. Only *inspect* is remembered,
 for one connection, until it has been idle for a minute. So further pages of a
 listing, and *audit --follow*, do not ask again.
@@ -362,6 +374,9 @@ _/run/authtok/end-login.sock_
 	The socket of *authtok-end-login.socket*, which starts and stops with the
 	daemon. It runs a helper, as root, that ends the processes of one login.
 
+_/run/authtok/guest.sock_, _/var/lib/authtok-guests/_
+	The socket and the records of *authtok-guest*(8).
+
 _/run/authtok/relay.sock_
 	The socket of *authtok-relay*(8).
 
@@ -371,4 +386,4 @@ files in base64url. *sqlite3 -readonly* can open a backup directly.
 
 # SEE ALSO
 
-*authtok*(1), *authtok-relay*(8), *authtokd.conf*(5), *org.authtok.Authtok1*(5), *pam_authtok*(8)
+*authtok*(1), *authtok-guest*(8), *authtok-relay*(8), *authtokd.conf*(5), *org.authtok.Authtok1*(5), *pam_authtok*(8)

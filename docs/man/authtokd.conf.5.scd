@@ -90,6 +90,28 @@ The daemon checks these keys when a token is issued, and again when it is used.
 *first_uid* = 1000
 	The lowest uid that belongs to a person.
 
+# [guests]
+
+See *authtok-guest*(8). A change to the first three keys does not affect guests
+that exist already.
+
+*uid_min* = 70000++
+*uid_max* = 99999
+	The uids for guests, and the IDs of their groups. Each is used only once. Choose
+	a range that no directory and no line of _/etc/subuid_ uses, and that is not
+	below *first_uid*. A container that has only 65536 uids needs a lower range.
+
+*home_base* = /home
+	The folder that holds guests' home folders and their archives. Only root may be
+	able to write in it.
+
+*login_shell* = /bin/bash
+	The shell that a guest gets when the account opens.
+
+*keep_archives* = 0
+	How long after a visit its archive is deleted. With 0, archives are deleted
+	only by *authtok archive remove*.
+
 # [sign_in]
 
 *registration* = admin
@@ -292,7 +314,8 @@ separately: see *org.authtok.Authtok1*(5). A count of 0 means no limit.
 Each clean-up also runs just after the daemon starts.
 
 *blacklist_interval* = 30min
-	How often the daemon deletes tokens that were replaced and have since expired.
+	How often the daemon deletes tokens that were replaced and have since expired,
+	and applies *keep_archives*.
 
 *interval* = 1d
 	How often the daemon applies *keep_sessions* and *keep_audit*.
@@ -356,4 +379,4 @@ it opens sshd under any *PAMServiceName*.
 
 # SEE ALSO
 
-*authtok*(1), *authtokd*(8), *authtok-relay*(8)
+*authtok*(1), *authtokd*(8), *authtok-guest*(8), *authtok-relay*(8)

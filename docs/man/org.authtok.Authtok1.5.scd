@@ -30,7 +30,16 @@ user
 	_id_, _name_, _email_, _email_verified_, _roles_, _permissions_, _allow_,
 	_uid_ (if bound), _has_password_, _locked_until_, _disabled_, _created_at_.
 	*Me* and *GetUser* add _identities_ (aa{sv}), each with _issuer_,
-	_provider_, _subject_, _email_ and _awaited_.
+	_provider_, _subject_, _email_ and _awaited_. *ListUsers* and *GetUser* add _guest_
+	for a guest.
+
+guest
+	_name_, _uid_, _groups_, _state_ (*opening*, *open*, *closing* or *closed*), and
+	while it is open _until_, the latest deadline of its sessions.
+
+archive
+	_id_, _user_, _uid_, _closed_at_; and the paths _home_ and _jobs_, if there was
+	anything to keep.
 
 grant
 	_access_token_, _refresh_token_, _expires_in_ (of the access token),
@@ -56,8 +65,12 @@ revocation
 	tries again. _polkit_keeps_for_ is the number of seconds for which polkit may keep
 	an authorization that cannot be dropped.
 
-	The reply waits up to 2 seconds for these results. Methods that return nothing
-	also close logins, but do not wait.
+	For a guest who was not closed, _guest_ shows the account afterwards. It adds
+	_archive_, the path of the home folder, and _error_ if a step failed. The state
+	*gone* means that the account is deleted, or is no longer a guest's.
+
+	The reply waits up to 2 seconds for these results, and 20 for a guest. Methods
+	that return nothing also close logins, but do not wait.
 
 # AUTH
 
@@ -301,8 +314,13 @@ _end_at_expiry_. The result adds _token_; _services_, the words in the scope tha
 not scope groups; and _without_caller_, the PAM services that the token opens for
 which *[callers]* names no account.
 
+For a guest it requires *issue-guest* instead. Options: _guest_ and _keep_home_ (b),
+_groups_ (a list). The result adds _guest_, which also has _home_: *fresh*, *kept*,
+or *unchanged* if the account was open already.
+
 ```
 admin Issue 'sa{sv}' bob 2 scope s ssh ttl x 7200
+admin Issue 'sa{sv}' contractor 2 guest b true groups as 1 users
 ```
 
 ## ListSessions(a{sv}) → aa{sv}
@@ -342,6 +360,17 @@ _terminate_user_ (b), which requires it for another user; and for
 admin RevokeSession 'sa{sv}' "$session_id" 0
 admin RevokeUserSessions 'sa{sv}' bob 0
 admin RevokeToken 'sa{sv}' "$token" 0
+```
+
+## ListArchives(a{sv}) → aa{sv}, RemoveArchive(s id, a{sv}) → archive
+
+*ListArchives* requires *inspect*. Option: _user_ (s). Paging: _after_ (an archive's
+ID), _limit_. *RemoveArchive* requires *manage-users*.
+
+```
+admin RevokeUserSessions 'sa{sv}' contractor 0
+admin ListArchives 'a{sv}' 1 user s contractor
+admin RemoveArchive 'sa{sv}' contractor.1 0
 ```
 
 ## AddUser, SetUser (s name, a{sv}) → user
@@ -437,12 +466,13 @@ admin ListAudit 'a{sv}' 1 limit x 10
 ## GetStatus, GetMetrics (a{sv}) → a{sv}
 
 Require *inspect*. Both return _users_, _disabled_users_, _locked_users_, _sessions_,
-_logins_, _recent_reuses_ (in 7 days) and _last_reuse_at_.
+_logins_, _recent_reuses_ (in 7 days), _last_reuse_at_, _open_guests_,
+_closing_guests_ and _closed_guests_.
 
 *GetStatus* adds lists of up to 24 entries: _reuses_ (the latest 3 audit entries),
 _by_user_ (_name_, _sessions_, _logins_), _locked_ (_name_, _locked_until_),
-_hours_ (_ok_, _refused_; oldest first) and _failing_origins_ (_origin_,
-_refused_).
+_hours_ (_ok_, _refused_; oldest first), _failing_origins_ (_origin_, _refused_)
+and _guests_ (closed ones last).
 
 *GetMetrics* adds counts since the daemon started: _reuses_ and _lockouts_. It also
 adds _token_login_, _password_login_, _verify_ and _refresh_. Each of these is an
@@ -509,18 +539,18 @@ Each error name starts with *org.authtok.Error.*
 :  Another user has that email address or name.
 |  PasswordRejected
 :  The new password is weak, or was used before. The message says which.
-|  UserNotFound, SessionNotFound
+|  UserNotFound, SessionNotFound, ArchiveNotFound
 :  It does not exist, or does not belong to the caller.
 |  EmailNotVerified
 :  The sign-in was correct, but the configuration requires a verified address.
 |  PasswordRequired, LinkRequired, AuthorizationPending
 :  Call again: see *VerifyEmail* and *FinishProviderLogin*.
 |  NotAuthorized
-:  polkit refused, the user does not have the scope or permission, or the identity's domain is not allowed.
+:  polkit refused, the user does not have the scope or permission, the identity's domain is not allowed, or it is not allowed for a guest.
 |  RateLimited
 :  See *LIMITS*.
 |  Unavailable
-:  The store, the directory or a provider failed, too many requests are waiting, or the relay or mail is not set up. The message says which.
+:  The store, the directory, a provider or a step for a guest failed, too many requests are waiting, or the relay or mail is not set up. The message says which.
 
 # SEE ALSO
 

@@ -14,6 +14,7 @@ PROGRAMS = {
         "crypto host", "base"],
     "authtok": [". ask-pam", "commands", "doctor import provider ssh", "credentials pam", "bus", "cli"],
     "authtok-end-login": ["."],
+    "authtok-guest": ["."],
     "authtok-relay": ["."],
     "pam_authtok": ["."],
 }

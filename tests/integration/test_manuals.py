@@ -45,10 +45,10 @@ def test_every_help_fits_80_columns(helps, cli, unstarted_daemon):
 
 def defaults_in_the_tables():
     """By section and key."""
-    daemon, relay = ((SOURCE / path).read_text()
-                     for path in ("authtokd/config/config.c", "common/config/relay-config.c"))
-    rows = re.findall(r'\{ "(\w+)",\s+"(\w+)",\s+"([^"]*)",\s+parse_', daemon + relay)
-    assert len(rows) == len(re.findall(r"\sparse_\w+,\s+(?:FIELD|MAIL|PROVIDER)\(", daemon + relay))
+    daemon = (SOURCE / "authtokd/config/config.c").read_text()
+    helpers = "".join(path.read_text() for path in SOURCE.glob("common/config/*-config.c"))
+    rows = re.findall(r'\{ "(\w+)",\s+"(\w+)",\s+"([^"]*)",\s+parse_', daemon + helpers)
+    assert len(rows) == len(re.findall(r"\sparse_\w+,\s+(?:FIELD|MAIL|PROVIDER)\(", daemon + helpers))
     scopes = re.findall(r'\{ "(\w+)", "([^"]*)" \}', re.search(r"(?s)built_in_scopes.*?\};", daemon)[0])
     return {**{(section, key): default for section, key, default in rows},
             **{("scopes", group): services for group, services in scopes}}

@@ -17,6 +17,7 @@ static const char *const action_names[N_ACTIONS] = {
         [ACTION_INSPECT] = "inspect",
         [ACTION_REGISTER_SELF] = "register-self",
         [ACTION_FORWARD_ADDRESS] = "forward-address",
+        [ACTION_ISSUE_GUEST] = "issue-guest",
 };
 
 static MethodHandler *find_handler(const char *flow) {

@@ -1,8 +1,8 @@
 /* The Admin interface, in which the caller's uid or polkit's word is the proof. */
 
+#include "authtokd/doors/bus/guests.h"
 #include "authtokd/doors/bus/method.h"
 #include "authtokd/doors/bus/views.h"
-#include "authtokd/flows/admin/issue.h"
 #include "authtokd/flows/admin/keys.h"
 #include "authtokd/flows/admin/users.h"
 #include "authtokd/flows/core/networks.h"
@@ -37,12 +37,21 @@ static json_t *view_without_caller(const Flow *flow, const char *scope) {
 static Verdict issue(Flow *flow, const json_t *arguments, json_t **ret) {
         _cleanup_(grant_wipe) Grant grant;
         SessionArguments asked = {};
+        GuestOptions guest = {};
+        WordsOption groups = {};
+        Opening opening;
 
-        TRY(options_read(flow, arguments, OPTIONS(SESSION_ARGUMENTS(asked))));
-        TRY(flow_issue(flow, argument(arguments, 0), session_options_of(&asked), &grant));
+        TRY(options_read(flow, arguments,
+                         OPTIONS(SESSION_ARGUMENTS(asked), { "guest", .flag = &guest.guest },
+                                 { "groups", .words = &groups }, { "keep_home", .flag = &guest.keep_home })));
+        guest.groups = groups.words;
+        TRY(flow_issue_and_open(flow, argument(arguments, 0), session_options_of(&asked), &guest, &grant,
+                                &opening));
 
         json_t *view =
                 view_with_text(view_session(flow, &grant.session, &grant.user), "token", grant.token.text);
+        if (opening.guest.uid != 0)
+                view = view_with(view, "guest", view_opening(&opening));
         view = view_with(view, "without_caller", view_without_caller(flow, grant.session.scope));
         return result(view_with(view, "services", view_services(flow, grant.session.scope)), ret);
 }
@@ -156,6 +165,13 @@ static Verdict set_user(Flow *flow, const json_t *arguments, json_t **ret) {
         return result(view_with(view_user(flow, &user), "revoked", json_integer(revocation.n_sessions)), ret);
 }
 
+static Verdict listing_add_user(const UserRecord *user, void *userdata) {
+        const Listing *listing = userdata;
+        json_t *view = view_with_guest(view_user(listing->flow, user), listing->flow, user);
+
+        return json_array_append_new(listing->views, view) == 0 ? VERDICT_OK : VERDICT_FAULT;
+}
+
 static Verdict list_users(Flow *flow, const json_t *arguments, json_t **ret) {
         json_auto_t *views = json_array();
         Page page = { .limit = BUS_PAGE_MAX };
@@ -175,7 +191,7 @@ static Verdict get_user(Flow *flow, const json_t *arguments, json_t **ret) {
         json_t *view = view_with(view_user_in_full(flow, &details.user), "sessions",
                                  json_integer(details.n_sessions));
         const char *binding = details.binding == VERDICT_OK ? "ok" : verdict_info(details.binding)->reason;
-        return result(view_with_text(view, "binding", binding), ret);
+        return result(view_with_guest(view_with_text(view, "binding", binding), flow, &details.user), ret);
 }
 
 typedef Verdict ChangingFlow(Flow *flow, const char *name, UserRecord *ret);
@@ -264,6 +280,8 @@ static const Method methods[] = {
           .bulk = true },
         { "CommitImport", "x", "a{sv}", "id\0outcome\0", method_commit_import },
         { "CancelImport", "x", "", "id\0", method_cancel_import },
+        { "ListArchives", "a{sv}", "aa{sv}", "options\0archives\0", method_list_archives },
+        { "RemoveArchive", "sa{sv}", "a{sv}", "id\0options\0archive\0", method_remove_archive },
         {},
 };
 

@@ -3,6 +3,7 @@
 #include <errno.h>
 
 #include "authtokd/base/log.h"
+#include "authtokd/doors/bus/guests.h"
 #include "authtokd/doors/bus/polkit.h"
 #include "authtokd/doors/bus/views.h"
 #include "authtokd/flows/core/rate-limit.h"
@@ -34,6 +35,7 @@ typedef struct Call {
         json_t *arguments, *result;
         bool oversize, identified;
         bool shares_question;
+        unsigned n_closers; /* That it waits for. */
         uid_t uid;
         sd_bus_slot *question; /* To the bus or to polkit. */
 } Call;
@@ -41,6 +43,7 @@ typedef struct Call {
 struct BusCalls {
         Dispatcher *dispatcher;
         Closer *closer;
+        GuestCloser *guest_closer;
         TAILQ_HEAD(, Call) list;
         Peer peers[256];
 };
@@ -184,6 +187,11 @@ static Verdict run(Request *request) {
         return verdict;
 }
 
+static void end_if_all_closed(Call *call) {
+        if (--call->n_closers == 0)
+                end(call, call->result ? VERDICT_OK : VERDICT_FAULT);
+}
+
 static void on_closed(const ClosingTally *tally, void *userdata) {
         Call *call = userdata;
 
@@ -193,7 +201,23 @@ static void on_closed(const ClosingTally *tally, void *userdata) {
         if (tally->polkit_keeps_for > 0)
                 call->result = view_with(call->result, "polkit_keeps_for",
                                          json_integer((tally->polkit_keeps_for + SECOND - 1) / SECOND));
-        end(call, call->result ? VERDICT_OK : VERDICT_FAULT);
+        end_if_all_closed(call);
+}
+
+static void on_guest_checked(const char *name, const GuestCheck *check, const char *failure, void *userdata) {
+        Call *call = userdata;
+
+        call->result =
+                view_with(call->result, "guest", view_guest_check(&call->request.flow, name, check, failure));
+        end_if_all_closed(call);
+}
+
+static void await_closing(Call *call) {
+        const Effects *effects = &call->request.flow.report.effects;
+
+        call->n_closers =
+                guest_closer_await(call->calls->guest_closer, effects, on_guest_checked, call) ? 2 : 1;
+        closer_await(call->calls->closer, effects, on_closed, call);
 }
 
 static void finish(Request *request, Verdict verdict) {
@@ -201,7 +225,7 @@ static void finish(Request *request, Verdict verdict) {
 
         /* A result that says how many sessions were revoked also says how many logins were closed. */
         if (verdict == VERDICT_OK && json_object_get(call->result, "revoked"))
-                closer_await(call->calls->closer, &request->flow.report.effects, on_closed, call);
+                await_closing(call);
         else if (verdict != VERDICT_NEEDS_AUTHORIZATION)
                 end(call, verdict);
         else if (!ask_polkit(call))
@@ -294,12 +318,13 @@ void bus_calls_forget_peers(BusCalls *calls) {
         memset(calls->peers, 0, sizeof calls->peers);
 }
 
-BusCalls *bus_calls_new(Dispatcher *dispatcher, Closer *closer) {
+BusCalls *bus_calls_new(Dispatcher *dispatcher, Closer *closer, GuestCloser *guest_closer) {
         BusCalls *calls = calloc(1, sizeof *calls);
 
         if (calls) {
                 calls->dispatcher = dispatcher;
                 calls->closer = closer;
+                calls->guest_closer = guest_closer;
                 TAILQ_INIT(&calls->list);
         }
         return calls;

@@ -5,11 +5,11 @@
 #include <systemd/sd-bus.h>
 
 #include "authtokd/doors/bus/method.h"
-#include "authtokd/jobs/closer/closer.h"
+#include "authtokd/jobs/closer/guest-closer.h"
 
 typedef struct BusCalls BusCalls;
 
-BusCalls *bus_calls_new(Dispatcher *dispatcher, Closer *closer);
+BusCalls *bus_calls_new(Dispatcher *dispatcher, Closer *closer, GuestCloser *guest_closer);
 
 /* Call it after the dispatcher has finished its requests. */
 void bus_calls_free(BusCalls *calls);

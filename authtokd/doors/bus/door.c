@@ -119,13 +119,13 @@ static int on_retry(sd_event_source *source, uint64_t time, void *door) {
         return 0;
 }
 
-BusDoor *bus_door_new(sd_event *event, Dispatcher *dispatcher, Closer *closer) {
+BusDoor *bus_door_new(sd_event *event, Dispatcher *dispatcher, Closer *closer, GuestCloser *guest_closer) {
         BusDoor *door = calloc(1, sizeof *door);
 
         if (!door)
                 return NULL;
         door->event = event;
-        door->calls = bus_calls_new(dispatcher, closer);
+        door->calls = bus_calls_new(dispatcher, closer, guest_closer);
         for (size_t i = 0; i < ELEMENTSOF(interfaces); i++)
                 export_init(&door->exports[i], door, interfaces[i]);
 

@@ -88,6 +88,9 @@ static inline const SessionOptions *session_options_of(SessionArguments *options
 
 /* The methods that are in neither auth.c nor admin.c. */
 
+/* guests.c */
+MethodHandler method_list_archives, method_remove_archive;
+
 /* import.c */
 MethodHandler method_begin_import, method_import_users, method_commit_import, method_cancel_import;
 

@@ -24,6 +24,7 @@ static const ActionTexts actions[N_ACTIONS] = {
         [ACTION_INSPECT] = ACTION("inspect"),
         [ACTION_REGISTER_SELF] = ACTION("register-self"),
         [ACTION_FORWARD_ADDRESS] = ACTION("forward-address"),
+        [ACTION_ISSUE_GUEST] = ACTION("issue-guest"),
 };
 
 int polkit_ask(sd_bus_message *call, Action action, sd_bus_slot **ret_slot,

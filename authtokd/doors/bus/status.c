@@ -2,6 +2,7 @@
 
 #include <inttypes.h>
 
+#include "authtokd/doors/bus/guests.h"
 #include "authtokd/doors/bus/views.h"
 #include "authtokd/flows/admin/status.h"
 #include "authtokd/flows/pam/explain.h"
@@ -9,11 +10,14 @@
 static json_t *view_figures(const Figures *figures) {
         const Census *census = &figures->census;
 
-        return json_pack("{sI sI sI sI sI sI sI}", "users", (json_int_t) census->users, "disabled_users",
-                         (json_int_t) census->disabled_users, "locked_users",
+        return json_pack("{sI sI sI sI sI sI sI sI sI sI}", "users", (json_int_t) census->users,
+                         "disabled_users", (json_int_t) census->disabled_users, "locked_users",
                          (json_int_t) census->locked_users, "sessions", (json_int_t) census->sessions,
                          "logins", (json_int_t) figures->logins, "recent_reuses", (json_int_t) census->alarms,
-                         "last_reuse_at", (json_int_t) (census->last_alarm_at / SECOND));
+                         "last_reuse_at", (json_int_t) (census->last_alarm_at / SECOND), "open_guests",
+                         (json_int_t) (figures->guests[GUEST_OPEN] + figures->guests[GUEST_OPENING]),
+                         "closing_guests", (json_int_t) figures->guests[GUEST_CLOSING], "closed_guests",
+                         (json_int_t) figures->guests[GUEST_CLOSED]);
 }
 
 /* An empty array would go out with the type of one of strings. */
@@ -40,15 +44,17 @@ static json_t *view_tallies(const Tallies *tallies, const char *name, const char
 }
 
 Verdict method_get_status(Flow *flow, const json_t *arguments, json_t **ret) {
-        json_auto_t *alarms = json_array();
+        json_auto_t *alarms = json_array(), *guests = json_array();
         Overview overview;
 
         TRY(options_read(flow, arguments, NO_OPTIONS));
         TRY(flow_overview(flow, &overview, listing_add_audit, &(Listing){ flow, alarms }));
+        TRY(overview_visit_guests(flow, listing_add_guest, &(Listing){ flow, guests }));
         for (Tally *lock = overview.locks.rows; lock < overview.locks.rows + overview.locks.count; lock++)
                 lock->first = clock_to_wall(&flow->now, lock->first) / SECOND;
 
         json_t *view = with_rows(view_figures(&overview.figures), "reuses", TAKE(alarms));
+        view = with_rows(view, "guests", TAKE(guests));
         view = with_rows(view, "by_user", view_tallies(&overview.users, "name", "sessions", "logins"));
         view = with_rows(view, "locked", view_tallies(&overview.locks, "name", "locked_until", NULL));
         view = with_rows(view, "hours", view_tallies(&overview.hours, NULL, "ok", "refused"));

@@ -141,12 +141,6 @@ json_t *view_user_in_full(const Flow *flow, const UserRecord *user) {
         return json_array_size(identities) > 0 ? view_with(view, "identities", TAKE(identities)) : view;
 }
 
-Verdict listing_add_user(const UserRecord *user, void *userdata) {
-        Listing *listing = userdata;
-
-        return add(listing, view_user(listing->flow, user));
-}
-
 static json_t *view_login(const Resource *login) {
         json_t *view = json_pack("{ss si}", "service", login->service, "pid", process_id(login->id));
 

@@ -25,7 +25,6 @@ typedef struct Listing {
         char current[UUID_SIZE]; /* If set, each session says whether it is this one. */
 } Listing;
 
-UserVisitor listing_add_user;
 SessionVisitor listing_add_session;
 AuditVisitor listing_add_audit;
 KeyVisitor listing_add_key, listing_add_jwk;

@@ -1,6 +1,7 @@
 #include "authtokd/flows/admin/cleanup.h"
 
 #include "authtokd/flows/session/resources.h"
+#include "authtokd/flows/user/guest.h"
 
 static Verdict sweep_batch(Flow *flow, Verdict (*delete_batch)(Store *, Sweep *), usec_t keep, Sweep *sweep) {
         TRANSACTION(transaction);
@@ -21,16 +22,22 @@ Verdict flow_sweep_blacklist(Flow *flow, Sweep *sweep) {
 /* A dead session is kept for a while, so that the trail can say why its token is refused, and for as long as
  * a login that it opened can be closed. */
 Verdict flow_sweep_sessions(Flow *flow, Sweep *sweep) {
-        _cleanup_(json_text_freep) char *spared = NULL;
+        _cleanup_(json_text_freep) char *spared = NULL, *guests = NULL;
+        json_auto_t *names = NULL;
 
         if (flow->worker == WORKER_LOOP)
                 return VERDICT_NEEDS_WRITER;
         TRY(sessions_with_logins(flow, &spared));
+        TRY(guest_list(flow, "accounts", &names));
+        guests = json_dumps(names, JSON_COMPACT);
+        if (!guests)
+                return VERDICT_FAULT;
 
+        sweep->guests = guests;
         sweep->spared = spared;
         Verdict verdict =
                 sweep_batch(flow, store_sweep_sessions, flow->context->config->keep_sessions, sweep);
-        sweep->spared = NULL;
+        sweep->spared = sweep->guests = NULL;
         return verdict;
 }
 

@@ -2,6 +2,37 @@
 
 #include "authtokd/flows/session/resources.h"
 
+/* A registry that cannot be read is in the journal, and doctor finds it. The rest can still be shown. */
+static void count_guests(Flow *flow, Figures *ret) {
+        json_auto_t *names = NULL;
+        GuestStatus status;
+        const char *name;
+
+        memset(ret->guests, 0, sizeof ret->guests);
+        (void) guest_list(flow, "accounts", &names);
+        FOREACH_NAME(name, names)
+                if (guest_status(flow, name, &status) == VERDICT_OK)
+                        ret->guests[guest_status_state(&status)]++;
+}
+
+Verdict overview_visit_guests(Flow *flow, GuestVisitor *visit, void *userdata) {
+        static const GuestState order[] = { GUEST_CLOSING, GUEST_OPENING, GUEST_OPEN, GUEST_CLOSED };
+        json_auto_t *names = NULL;
+        GuestStatus status;
+        const char *name;
+        size_t count = 0;
+
+        (void) guest_list(flow, "accounts", &names);
+        FOREACH_ELEMENT(state, order)
+                FOREACH_NAME(name, names)
+                        if (count < GUESTS_SHOWN && guest_status(flow, name, &status) == VERDICT_OK &&
+                            guest_status_state(&status) == *state) {
+                                TRY(visit(&status, userdata));
+                                count++;
+                        }
+        return VERDICT_OK;
+}
+
 Verdict flow_figures(Flow *flow, Figures *ret) {
         _cleanup_(freep) Resource *logins = NULL;
         size_t n_logins;
@@ -10,6 +41,7 @@ Verdict flow_figures(Flow *flow, Figures *ret) {
         TRY(flow_catch_up(flow));
         TRY(logins_of(flow, NULL, &logins, &n_logins));
         ret->logins = (int64_t) n_logins;
+        count_guests(flow, ret);
         return store_take_census(flow->store, &flow->now, flow->now.wall - ALARMS_SPAN, &ret->census);
 }
 

@@ -3,6 +3,7 @@
 #include "authtokd/flows/oidc/identities.h"
 #include "authtokd/flows/user/account.h"
 #include "authtokd/flows/user/binding.h"
+#include "authtokd/flows/user/guest.h"
 #include "authtokd/flows/user/lookup.h"
 #include "authtokd/flows/user/password.h"
 #include "authtokd/flows/user/profile.h"
@@ -63,12 +64,26 @@ Verdict flow_unlock_user(Flow *flow, const char *name, UserRecord *ret) {
 }
 
 Verdict flow_remove_user(Flow *flow, const char *name, Revocation *ret) {
+        Effect removal = { EFFECT_REMOVE_GUEST };
         TRANSACTION(transaction);
         UserRecord user;
+        Guest guest;
 
-        TRY(begin_change(flow, EVENT_REMOVE_USER, name, &transaction, &user));
-        TRY(revoke_sessions_of(flow, &user, (SessionChoice){}, ret));
-        TRY(store_remove_user(flow->store, user.id));
+        Verdict found = begin_change(flow, EVENT_REMOVE_USER, name, &transaction, &user);
+        if (found != VERDICT_OK && found != VERDICT_USER_NOT_FOUND)
+                return found;
+
+        /* A guest has no user after a restore, or after a removal that failed half-way. */
+        if ((found == VERDICT_OK ? guest_of_user(flow, &user, &guest) : guest_find(flow, name, &guest)) ==
+            VERDICT_OK) {
+                TEXT_COPY(name, removal.guest.name);
+                TRY(flow_add_effect(flow, &removal));
+        } else
+                TRY(found);
+        if (found == VERDICT_OK) {
+                TRY(revoke_sessions_of(flow, &user, (SessionChoice){}, ret));
+                TRY(store_remove_user(flow->store, user.id));
+        }
         return flow_commit(flow, &transaction, VERDICT_OK);
 }
 
@@ -111,7 +126,10 @@ static Verdict change_profile(Flow *flow, UserRecord *user, const UserChanges *c
 static Verdict change_links(Flow *flow, const UserRecord *user, const UserChanges *changes) {
         if (changes->unlink)
                 TRY(identity_unlink(flow, user, changes->unlink));
-        return changes->link ? identity_await(flow, user, changes->link) : VERDICT_OK;
+        if (!changes->link)
+                return VERDICT_OK;
+        TRY(guest_refuse(flow, user));
+        return identity_await(flow, user, changes->link);
 }
 
 static Verdict bind_new_user(Flow *flow, UserRecord *user) {
@@ -174,6 +192,10 @@ static Verdict change_binding(Flow *flow, UserRecord *user, bool bind, Revocatio
                 return binding_explain(flow, user);
         if (bind ? now == VERDICT_OK : user->uid == NOT_BOUND)
                 return VERDICT_OK;
+        if (!bind && guest_refuse(flow, user) == VERDICT_GUEST)
+                return flow_refuse(
+                        flow, VERDICT_GUEST,
+                        "a guest cannot be unbound: \"authtok user remove\" deletes the user and the account");
 
         TRY(revoke_sessions_of(flow, user, (SessionChoice){}, revocation));
         if (!bind) {

@@ -120,7 +120,7 @@ Worker worker_for(Verdict verdict) {
         static const Worker workers[N_VERDICTS] = {
                 [VERDICT_NEEDS_WRITER] = WORKER_WRITER,     [VERDICT_NEEDS_HASHER] = WORKER_HASHER,
                 [VERDICT_NEEDS_READER] = WORKER_READER,     [VERDICT_NEEDS_MAILER] = WORKER_MAILER,
-                [VERDICT_NEEDS_PROVIDER] = WORKER_PROVIDER,
+                [VERDICT_NEEDS_PROVIDER] = WORKER_PROVIDER, [VERDICT_NEEDS_GUEST_HELPER] = WORKER_GUESTS,
         };
 
         return workers[verdict];

@@ -4,7 +4,7 @@
  * knows no D-Bus, PAM or SQL.
  *
  * Every flow starts on the event loop, where it may only read. When it needs more (to write, to hash a
- * password, a Unix account, the relay, or polkit's word) it returns a VERDICT_NEEDS_ verdict and is run again
+ * password, a Unix account, a helper, or polkit's word) it returns a VERDICT_NEEDS_ verdict and is run again
  * from the top. So a flow changes nothing before flow_begin(), and reads again after it whatever it is about
  * to change. flow_check_rerun() holds it to that. */
 
@@ -14,6 +14,7 @@
 #include "authtokd/host/account-cache.h"
 #include "authtokd/state/audit-queue.h"
 #include "authtokd/state/challenges.h"
+#include "authtokd/state/guest-helper.h"
 #include "authtokd/state/metrics.h"
 #include "authtokd/state/oidc-authorizations.h"
 #include "authtokd/state/relay.h"
@@ -30,6 +31,7 @@ typedef enum Action {
         ACTION_INSPECT,
         ACTION_REGISTER_SELF,
         ACTION_FORWARD_ADDRESS,
+        ACTION_ISSUE_GUEST,
         N_ACTIONS,
 } Action;
 
@@ -62,7 +64,9 @@ typedef struct Context {
         Relay *relay;
         Metrics *metrics;
         AccountCache *account_cache;
+        GuestHelper *guest_helper;
         const char *marks_folder;
+        const char *guest_registry; /* NULL: there are no guests. */
         char host_audience[32];
 } Context;
 
@@ -73,6 +77,7 @@ typedef enum Worker {
         WORKER_READER,
         WORKER_MAILER,
         WORKER_PROVIDER,
+        WORKER_GUESTS,
         N_WORKERS
 } Worker;
 
@@ -87,12 +92,19 @@ typedef struct MailRequest {
         char email[EMAIL_MAX + 1];
 } MailRequest;
 
+typedef struct GuestName {
+        char name[GUEST_NAME_MAX + 1];
+        char user_id[UUID_SIZE]; /* May be empty. */
+} GuestName;
+
 typedef enum EffectKind {
         EFFECT_REVOKED,      /* Their resources may have to end now. */
         EFFECT_NEW_RESOURCE, /* It is to be watched. */
         EFFECT_SEND_MAIL,
         EFFECT_SESSION_USED,     /* The audit record's session gets a new time of last use. */
         EFFECT_IMPORT_CANCELLED, /* Its rows are to be swept away. */
+        EFFECT_WATCH_GUEST,      /* It may be open now. */
+        EFFECT_REMOVE_GUEST,     /* Its account is to be deleted. */
 } EffectKind;
 
 /* Work that a flow leaves to be done after it, on the loop. */
@@ -102,6 +114,7 @@ typedef struct Effect {
                 Revoked revoked;
                 char resource[RESOURCE_ID_SIZE];
                 MailRequest mail;
+                GuestName guest;
         };
 } Effect;
 

@@ -200,7 +200,7 @@ static Verdict check_callers_name(Flow *flow, const char *name) {
 
 Verdict attempt_check_sign_in(Flow *flow, const Attempt *attempt, const UserRecord *user) {
         TRY(check_account(flow, attempt, user));
-        TRY(sign_in_check_email(flow, user));
+        TRY(sign_in_check_user(flow, user));
         return sign_in_scope_opens(flow->context->config, user, attempt->service, &flow->caller)
                        ? VERDICT_OK
                        : VERDICT_OUT_OF_SCOPE;

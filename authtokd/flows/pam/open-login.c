@@ -4,6 +4,7 @@
 #include "authtokd/flows/pam/elevation.h"
 #include "authtokd/flows/session/credential.h"
 #include "authtokd/flows/session/resources.h"
+#include "authtokd/flows/user/guest.h"
 #include "authtokd/flows/user/scope.h"
 #include "common/util/text.h"
 
@@ -16,7 +17,9 @@ static Verdict confirm(Flow *flow, const Attempt *attempt, const char *session_i
         flow_audit_user(flow, ret_user->name);
         TRY(attempt_check_caller(flow, attempt, ret_user));
         TRY(session_check_standing(ret, ret_user));
-        if (ret->end_at_expiry && ret->expires_at <= flow->now.steady)
+        /* A guest's account may have closed while this login was held up. */
+        if (ret->expires_at <= flow->now.steady &&
+            (ret->end_at_expiry || guest_refuse(flow, ret_user) == VERDICT_GUEST))
                 return VERDICT_TOKEN_EXPIRED;
 
         flow_audit(flow, EVENT_NONE, NULL);

@@ -4,6 +4,7 @@
 
 #include "authtokd/flows/session/credential.h"
 #include "authtokd/flows/session/resources.h"
+#include "authtokd/flows/user/guest.h"
 #include "authtokd/flows/user/lookup.h"
 #include "common/util/text.h"
 
@@ -50,10 +51,23 @@ static Verdict check_asked(Flow *flow, const UserRecord *user, const Revocation 
         return VERDICT_OK;
 }
 
+static Verdict check_can_keep_running(Flow *flow, const UserRecord *user) {
+        GuestStatus status;
+
+        if (guest_status(flow, user->name, &status) != VERDICT_OK || isempty(status.user_id) ||
+            guest_status_state(&status) != GUEST_CLOSING)
+                return VERDICT_OK;
+        return flow_refuse_on_record(
+                flow, VERDICT_INVALID_ARGUMENT,
+                "nothing was revoked: a guest's account closes with their last session, so their logins cannot keep running");
+}
+
 static Verdict commit(Flow *flow, Transaction *transaction, const UserRecord *user, const Revocation *asked) {
-        if (asked->keep_running)
+        if (asked->keep_running) {
+                TRY(check_can_keep_running(flow, user));
                 flow_audit_detail(flow, "sessions revoked: %" PRIi64 "; logins keep running",
                                   asked->n_sessions);
+        }
         TRY(flow_commit(flow, transaction, VERDICT_OK));
 
         /* Whether the uid is still the user's is asked later, since a revocation waits for no directory. */

@@ -1,5 +1,6 @@
 #include "authtokd/flows/sign-in/sign-in.h"
 
+#include "authtokd/flows/user/guest.h"
 #include "authtokd/flows/user/lookup.h"
 #include "authtokd/flows/user/password.h"
 #include "authtokd/flows/user/scope.h"
@@ -26,7 +27,8 @@ static Verdict make_room(Flow *flow, const UserRecord *user) {
         return verdict == VERDICT_SESSION_NOT_FOUND ? VERDICT_OK : verdict;
 }
 
-Verdict sign_in_check_email(const Flow *flow, const UserRecord *user) {
+Verdict sign_in_check_user(const Flow *flow, const UserRecord *user) {
+        TRY(guest_refuse(flow, user));
         return user->email_verified || !flow->context->config->require_verified_email
                        ? VERDICT_OK
                        : VERDICT_EMAIL_NOT_VERIFIED;
@@ -36,7 +38,7 @@ Verdict sign_in_create_session(Flow *flow, Grant *grant) {
         const Config *config = flow->context->config;
         SessionRecord *session = &grant->session;
 
-        TRY(sign_in_check_email(flow, &grant->user));
+        TRY(sign_in_check_user(flow, &grant->user));
         session->signed_in = true;
         if (config->sign_in_deadline > 0)
                 session->deadline = grant_expiry(flow, session, config->sign_in_deadline);
@@ -78,7 +80,7 @@ Verdict flow_sign_in(Flow *flow, const char *name_or_email, const char *password
 
         Verdict allowed = scope_for_sign_in(flow, &ret->user, options->scope, ret->session.scope);
         if (allowed == VERDICT_OK)
-                allowed = sign_in_check_email(flow, &ret->user);
+                allowed = sign_in_check_user(flow, &ret->user);
         if (allowed == VERDICT_OK)
                 TRY(sign_in_create_session(flow, ret));
         return flow_commit(flow, &transaction, allowed);

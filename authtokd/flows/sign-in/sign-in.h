@@ -12,7 +12,8 @@ Verdict flow_sign_in(Flow *flow, const char *name_or_email, const char *password
 Verdict sign_in_prove(Flow *flow, const char *name_or_email, const char *password, Transaction *transaction,
                       UserRecord *ret);
 
-Verdict sign_in_check_email(const Flow *flow, const UserRecord *user);
+/* Refuses a guest, and a user whose email must be verified first. */
+Verdict sign_in_check_user(const Flow *flow, const UserRecord *user);
 
 /* Opens the drafted session as a sign-in: within the deadline for those, and in place of the user's oldest if
  * they have too many. */

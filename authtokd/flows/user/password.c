@@ -3,6 +3,7 @@
 #include <inttypes.h>
 
 #include "authtokd/flows/core/rate-limit.h"
+#include "authtokd/flows/user/guest.h"
 #include "authtokd/flows/user/password-quality.h"
 #include "common/util/text.h"
 
@@ -149,6 +150,7 @@ static Verdict check_history(Flow *flow, const UserRecord *user, const char *pas
 Verdict password_prepare(Flow *flow, const UserRecord *user, const char *password, const char *current,
                          char ret_hash[PASSWORD_HASH_SIZE]) {
         TRY(flow_check_length(flow, "password", password, PASSWORD_MAX));
+        TRY(guest_refuse(flow, user));
         TRY(flow_need_hasher(flow));
         TRY(password_check_quality(flow, password, user->name));
         TRY(check_history(flow, user, password, current));

@@ -49,11 +49,6 @@ struct Closer {
         TAILQ_HEAD(, Wait) waits;
 };
 
-/* Goes on even if the body frees the element. */
-#define FOREACH_SAFE(element, list)                                                      \
-        for (__typeof__(TAILQ_FIRST(list))(element) = TAILQ_FIRST(list), element##_next; \
-             (element) && (element##_next = TAILQ_NEXT(element, link), true); (element) = element##_next)
-
 static bool concerns(const Effects *effects, const Watch *watch) {
         const Resource *resource = &watch->check.resource;
 
@@ -67,6 +62,13 @@ static bool concerns(const Effects *effects, const Watch *watch) {
 
 static bool is_on_first_try(const Watch *watch) {
         return (watch->being_checked || watch->busy || watch->queued) && !watch->job.force;
+}
+
+bool closer_is_busy_with(Closer *closer, const char *user_id) {
+        FOREACH_SAFE(watch, &closer->watches)
+                if (streq(watch->check.resource.user_id, user_id) && is_on_first_try(watch))
+                        return true;
+        return false;
 }
 
 /* Returns NULL unless something is known to be left of it. */

@@ -15,6 +15,9 @@ void closer_free(Closer *closer);
 /* Acts on the resources that a flow added, and on what it revoked. */
 void closer_notice(Closer *closer, const Effects *effects);
 
+/* Whether the first try at one of this user's resources is under way. */
+bool closer_is_busy_with(Closer *closer, const char *user_id);
+
 typedef struct ClosingTally {
         int64_t n_closed, n_not_closed; /* Logins. */
         usec_t polkit_keeps_for;        /* What it cannot be made to drop. */
