@@ -39,7 +39,6 @@ machine_mount() {
         mount -t cgroup2 cgroup2 /sys/fs/cgroup
         mount -t tmpfs -o mode=0755 tmpfs /run
         CGROUP=/sys/fs/cgroup/${MACHINE##*/}
-        mkdir "$CGROUP"
 }
 
 # Replaces this process with the image's systemd-nspawn, on the image's own libraries.
@@ -70,11 +69,16 @@ find_init() {
 }
 
 machine_boot() {
-        local image=$1 deadline=$((SECONDS + BOOT_SECONDS)) state
-
         step "Booting a throw-away container"
         machine_allocate
-        machine_mount "$image"
+        machine_mount "$1"
+        machine_start "$1"
+}
+
+machine_start() {
+        local image=$1 deadline=$((SECONDS + BOOT_SECONDS)) state
+
+        mkdir "$CGROUP"
         exec_nspawn "$image" </dev/null >"$MACHINE/log" 2>&1 &
         NSPAWN=$!
 
@@ -115,8 +119,12 @@ machine_run() {
                 env -i TERM="${TERM:-dumb}" /src/scripts/container.d/enter "$@"
 }
 
-# Nothing in the container is worth a clean shutdown.
-machine_destroy() {
+# Prints for how many seconds.
+machine_wants_power_cut() {
+        grep -Exs -m 1 '[0-9]+' "/proc/$INIT/root/run/power-cut"
+}
+
+machine_cut_power() {
         local pid
 
         if [ -d "${CGROUP-}" ]; then
@@ -129,6 +137,11 @@ machine_destroy() {
                 [ -z "${NSPAWN-}" ] || wait "$NSPAWN" 2>/dev/null || true
                 find "$CGROUP" -depth -type d -delete
         fi
+}
+
+# Nothing in the container is worth a clean shutdown.
+machine_destroy() {
+        machine_cut_power
         if [ -n "${MACHINE-}" ]; then
                 umount --no-mtab --lazy "$MACHINE/source" "$MACHINE/root" 2>/dev/null || true
                 rm -rf --one-file-system "$MACHINE"
