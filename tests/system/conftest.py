@@ -7,6 +7,7 @@ import pytest
 pytest.register_assert_rewrite("drivers")
 
 from drivers.accounts import Account  # noqa: E402
+from drivers.guests import Guest  # noqa: E402
 
 
 @pytest.fixture(scope="session", autouse=True)
@@ -25,3 +26,8 @@ def account():
 @pytest.fixture
 def other_account():
     return Account()
+
+
+@pytest.fixture
+def guest():
+    return Guest()
