@@ -35,6 +35,7 @@ Requires:       cracklib-dicts
 Requires:       dbus
 Requires:       pam%{?_isa}
 Requires:       polkit
+Requires:       shadow-utils
 Requires:       systemd-pam%{?_isa}
 Requires(preun): authselect
 %{?systemd_requires}
@@ -137,6 +138,10 @@ if [ $1 -eq 0 ]; then
     %{_libexecdir}/authtok/leave-profile || :
 fi
 %systemd_preun authtokd.socket authtokd.service
+# Nothing would close them later.
+if [ $1 -eq 0 ]; then
+    %{_libexecdir}/authtok/authtok-guest --close-all || :
+fi
 
 %postun
 # Not the socket, where logins wait in the meantime.
@@ -183,11 +188,14 @@ fi
 %{_libdir}/security/pam_authtok.so
 %{_libexecdir}/authtok/ask-pam
 %{_libexecdir}/authtok/authtok-end-login
+%{_libexecdir}/authtok/authtok-guest
 %{_libexecdir}/authtok/drop-sudo-tickets
 %{_libexecdir}/authtok/leave-profile
 %{_unitdir}/authtokd.*
 %{_unitdir}/authtok-drop-*
 %{_unitdir}/authtok-end-login*
+%{_unitdir}/authtok-guest*
+%{_unitdir}/multi-user.target.wants/authtok-guests-boot.service
 %{_presetdir}/80-authtok.preset
 %{_sysusersdir}/authtok.conf
 %{_journalcatalogdir}/authtok*.catalog
@@ -195,6 +203,7 @@ fi
 %{_datadir}/polkit-1/*/*authtok*
 %{profile_dir}
 %{_mandir}/man5/*authtok*
+%{_mandir}/man8/authtok-guest.8*
 %{_mandir}/man8/authtokd.8*
 %{_mandir}/man8/pam_authtok.8*
 %dir %{_sharedstatedir}/authtok-deleted
@@ -224,6 +233,7 @@ fi
 
 %changelog
 * Thu Dec 24 2026 The authtok developers <authtok@example.org> - 0.2.0-1
+- "authtok issue --guest" makes an account, and closes it with its last token.
 - Revoking ends every process that descends from a login, and drops the tickets of sudo-rs.
 - A directory that is slow or down holds up no other login or revocation.
 - [callers] lets nginx, PostgreSQL and the like check tokens.

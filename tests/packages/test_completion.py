@@ -40,6 +40,8 @@ def installed():
     deb.install()
     run("useradd", "--uid", "1500", "marigold")
     cli.authtok("user", "add", "webshop", "--no-login")
+    cli.authtok("issue", "visitor", "--guest")
+    cli.authtok("user", "remove", "visitor")
     Path("/srv/nightly.backup").touch()
     Path("/root/.ssh").mkdir(exist_ok=True)
     Path("/root/.ssh/config").write_text("Host buildfarm\n")
@@ -68,6 +70,8 @@ def shell(request):
     ("user show websh", "user show webshop"),
     ("issue x --for cons", "issue x --for console"),
     ("issue x --for ssh,sud", "issue x --for ssh,sudo"),
+    ("issue x --guest --group plugd", "issue x --guest --group plugdev"),
+    ("archive remove visi", "archive remove visitor.1"),
     ("issue x --kind ref", "issue x --kind refresh"),
     ("issue x --kind=acc", "issue x --kind=access"),
     ("restore /srv/night", "restore /srv/nightly.backup"),

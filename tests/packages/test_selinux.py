@@ -38,6 +38,8 @@ def allowed(policy, source, target, kind):
 @pytest.mark.parametrize("path, label", [
     ("/usr/sbin/authtokd", "authtokd_exec_t"),
     ("/usr/libexec/authtok/authtok-relay", "authtok_relay_exec_t"),
+    ("/usr/libexec/authtok/authtok-guest", "authtok_guest_exec_t"),
+    ("/var/lib/authtok-guests/accounts/bob", "authtok_guests_t"),
     ("/etc/authtok/authtokd.conf", "authtok_conf_t"),
     ("/var/lib/authtok/keys.json", "authtok_var_lib_t"),
     ("/var/lib/authtok-deleted/alice", "authtok_deleted_t"),
@@ -75,6 +77,17 @@ def test_only_the_daemon_reads_the_store_and_it_cannot_read_shadow(policy):
     assert "read" not in allowed(policy, "authtok_relay_t", "authtok_var_lib_t", "file")
     assert "read" not in allowed(policy, "user_t", "authtok_var_lib_t", "file")
     assert "read" not in allowed(policy, "authtokd_t", "shadow_t", "file")
+
+
+def test_the_guest_helper_writes_its_registry_and_the_daemon_only_reads_it(policy):
+    assert "connectto" in allowed(policy, "authtokd_t", "authtok_guest_t", "unix_stream_socket")
+    assert {"create", "write", "rename"} <= allowed(policy, "authtok_guest_t", "authtok_guests_t", "file")
+    assert allowed(policy, "authtokd_t", "authtok_guests_t", "file") & {"read", "write"} == {"read"}
+    assert "read" not in allowed(policy, "user_t", "authtok_guests_t", "file")
+    for tool in "useradd_t", "groupadd_t":
+        assert "transition" in allowed(policy, "authtok_guest_t", tool, "process")
+    assert "sigkill" in allowed(policy, "authtok_guest_t", "user_t", "process")
+    assert "rename" in allowed(policy, "authtok_guest_t", "user_home_dir_t", "dir")
 
 
 def test_erasing_the_package_takes_the_module_out(policy):
