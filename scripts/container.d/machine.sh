@@ -33,11 +33,9 @@ machine_mount() {
                 interruptibly cp -a --reflink=auto "$image/root/." "$MACHINE/root"
         mount --bind -o ro "$SOURCE" "$MACHINE/source"
 
-        # Whatever the host has, systemd-nspawn is shown a unified hierarchy rooted at our own cgroup,
-        # and an empty /run in which it neither finds the host's systemd nor leaves anything.
+        # Whatever the host has, systemd-nspawn is shown a unified hierarchy rooted at our own cgroup.
         umount --no-mtab --lazy /sys/fs/cgroup 2>/dev/null || true
         mount -t cgroup2 cgroup2 /sys/fs/cgroup
-        mount -t tmpfs -o mode=0755 tmpfs /run
         CGROUP=/sys/fs/cgroup/${MACHINE##*/}
 }
 
@@ -78,6 +76,8 @@ machine_boot() {
 machine_start() {
         local image=$1 deadline=$((SECONDS + BOOT_SECONDS)) state
 
+        # In an empty /run, systemd-nspawn finds neither the host's systemd nor what its last boot left.
+        mount -t tmpfs -o mode=0755 tmpfs /run
         mkdir "$CGROUP"
         exec_nspawn "$image" </dev/null >"$MACHINE/log" 2>&1 &
         NSPAWN=$!
