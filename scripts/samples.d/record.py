@@ -41,12 +41,11 @@ def ssh(name: str, token: str, accepted: bool = True) -> Terminal:
     return laptop
 
 
-def play() -> tuple[dict[str, str], str]:
-    """Returns the samples by name, and the picture."""
+def play_everyday() -> dict[str, str]:
+    """Returns the samples by name."""
     root = Terminal(ROOT_PROMPT)
     samples = {"issue": root.run("authtok issue alice --for ssh --ttl 2h")}
     laptop = ssh("alice", token_in(samples["issue"]))
-    laptop.type("whoami", until="alice@server$ ")
 
     for_console = token_in(root.run("authtok issue bob --for console --uses 1 --label repair"))
     ssh("bob", for_console, accepted=False)
@@ -62,13 +61,33 @@ def play() -> tuple[dict[str, str], str]:
     samples["revoke"] = root.run("authtok revoke --user alice")
     laptop.wait_for(LAPTOP_PROMPT)
     samples["audit"] = root.run("authtok audit")
+    return samples
 
+
+def play_guest() -> tuple[dict[str, str], str]:
+    """Returns the samples by name, and the picture."""
+    root, prompt = Terminal(ROOT_PROMPT), "contractor@server$ "
+    root.run("ssh-keygen -q -t ed25519 -N '' -C laptop -f ~/.ssh/id_ed25519")
+    root.run("mkdir /etc/skel/.ssh && touch /etc/skel/.hushlogin && cp ~/.ssh/id_ed25519.pub /etc/skel/my-key.pub")
+    Path("/etc/skel/.bash_profile").write_text(f"PS1='{prompt}'\n")
+
+    issue = root.run("authtok issue contractor --guest --for ssh --ttl 2h")
+    laptop = ssh("contractor", token_in(issue))
+    laptop.type("cat my-key.pub >>.ssh/authorized_keys", until=prompt)
+    root.run("ssh -o BatchMode=yes contractor@server true")
+    revoke = root.run("authtok revoke --user contractor")
+    laptop.wait_for(LAPTOP_PROMPT)
+    laptop.run("ssh -o PasswordAuthentication=no contractor@server", status=255)
+
+    samples = {"guest-issue": issue, "guest-revoke": revoke, "guest-list": root.run("authtok user list"),
+               "guest-archives": root.run("authtok archive list")}
     return samples, picture.draw(
-        "An administrator issues a token and revokes it. The ssh connection that it opened is closed.",
-        picture.Window("The administrator issues a token, and later revokes it",
-                       samples["issue"] + samples["revoke"], command="# ", highlight="^# authtok revoke"),
-        picture.Window("alice gives the token as her password. Revoking closes her shell",
-                       laptop.text, command=r"\S+\$( |$)", highlight="Connection to"))
+        "An administrator lets a guest in, and revokes the token. The guest's shell is closed, and the SSH key "
+        "that they added no longer works.",
+        picture.Window("The administrator lets a guest in, and later revokes the token", issue + revoke,
+                       command="# ", highlight="^# authtok revoke"),
+        picture.Window("The guest logs in with the token, and adds an SSH key. Revoking ends both",
+                       laptop.text, command=r"\S+\$( |$)", highlight="Connection to|Permission denied"))
 
 
 def rewritten_pages(samples: dict[str, str]) -> dict[str, str]:
@@ -95,7 +114,9 @@ def main() -> None:
         raise SystemExit("this adds accounts, so it runs only in a container: use scripts/samples")
 
     prepare()
-    samples, svg = play()
+    everyday = play_everyday()
+    guest, svg = play_guest()
+    samples = everyday | guest
     with tarfile.open(fileobj=sys.stdout.buffer, mode="w|") as archive:
         for name, text in {**rewritten_pages(samples), "docs/revoke.svg": svg}.items():
             member = tarfile.TarInfo(name)
