@@ -72,7 +72,7 @@ void catalog_print(FILE *out, const char *family) {
                         if (!started)
                                 fprintf(out, "\n%s:\n", task->title);
                         started = true;
-                        fprintf(out, "  %-14s %s\n", (*command)->name, (*command)->summary);
+                        fprintf(out, "  %-14s  %s\n", (*command)->name, (*command)->summary);
                 }
                 if (started)
                         fprintf(out, "Example: authtok %s\n", task->example);

@@ -68,7 +68,8 @@ def play_guest() -> tuple[dict[str, str], str]:
     """Returns the samples by name, and the picture."""
     root, prompt = Terminal(ROOT_PROMPT), "contractor@server$ "
     root.run("ssh-keygen -q -t ed25519 -N '' -C laptop -f ~/.ssh/id_ed25519")
-    root.run("mkdir /etc/skel/.ssh && touch /etc/skel/.hushlogin && cp ~/.ssh/id_ed25519.pub /etc/skel/my-key.pub")
+    root.run("mkdir /etc/skel/.ssh && touch /etc/skel/.hushlogin")
+    root.run("cp ~/.ssh/id_ed25519.pub /etc/skel/my-key.pub")
     Path("/etc/skel/.bash_profile").write_text(f"PS1='{prompt}'\n")
 
     issue = root.run("authtok issue contractor --guest --for ssh --ttl 2h")
@@ -82,8 +83,8 @@ def play_guest() -> tuple[dict[str, str], str]:
     samples = {"guest-issue": issue, "guest-revoke": revoke, "guest-list": root.run("authtok user list"),
                "guest-archives": root.run("authtok archive list")}
     return samples, picture.draw(
-        "An administrator lets a guest in, and revokes the token. The guest's shell is closed, and the SSH key "
-        "that they added no longer works.",
+        "An administrator lets a guest in, and revokes the token. The guest's shell is closed, and the "
+        "SSH key that they added no longer works.",
         picture.Window("The administrator lets a guest in, and later revokes the token", issue + revoke,
                        command="# ", highlight="^# authtok revoke"),
         picture.Window("The guest logs in with the token, and adds an SSH key. Revoking ends both",

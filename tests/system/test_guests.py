@@ -23,8 +23,8 @@ CLOSING_STEPS = ["kill-processes", "archive-home", "expire-account", "remove-gro
 
 
 def test_one_command_makes_the_account_and_its_token_opens_ssh_and_sudo(guest):
-    result = authtok("issue", guest.name, "--guest", "--group", "sudo", "--group", "users", "--for", "ssh,sudo",
-                     "--ttl", "2h")
+    result = authtok("issue", guest.name, "--guest", "--group", "sudo", "--group", "users",
+                     "--for", "ssh,sudo", "--ttl", "2h")
     token, entry = result.stdout.strip(), pwd.getpwnam(guest.name)
 
     assert "with a new home folder, in the groups sudo" in result.stderr
@@ -157,7 +157,8 @@ def test_a_token_that_is_used_up_keeps_it_open_even_through_a_clean_up(guest, ac
         issued, ordinary = guest.issue("--uses", 1), issue(account, "ssh", "--uses", 1)
         assert pam_stack.authenticates("sshd", guest, issued.token)
         assert pam_stack.authenticates("sshd", account, ordinary.token)
-        wait_until(lambda: authtok("revoke", ordinary.session_id, check=False).returncode != 0, "the clean-up")
+        wait_until(lambda: authtok("revoke", ordinary.session_id, check=False).returncode != 0,
+                   "the clean-up")
 
         daemon.restart()
         assert guest.state() == "open" and guest.home.exists()
@@ -224,8 +225,8 @@ def test_list_show_status_and_metrics_say_who_is_open_and_who_is_closed(account)
     leaving.revoke()
 
     users = {user["name"]: user.get("guest") for user in authtok_json("user", "list")}
-    assert users[staying.name] == {"name": staying.name, "uid": staying.uid, "state": "open", "groups": ["users"],
-                                   "until": issued.expires_at}
+    assert users[staying.name] == {"name": staying.name, "uid": staying.uid, "state": "open",
+                                   "groups": ["users"], "until": issued.expires_at}
     assert (users[leaving.name]["state"], users[account.name]) == ("closed", None)
     rows = {line.split()[0]: line.split()[-1] for line in authtok("user", "list").stdout.splitlines()}
     assert (rows["NAME"], rows[staying.name], rows[leaving.name]) == ("GUEST", "open", "closed")
@@ -290,7 +291,8 @@ def test_an_archive_is_deleted_only_on_request_or_by_age(guest):
     with daemon.configured("[guests]\nkeep_archives = 1s\n[cleanup]\nblacklist_interval = 1s\n"):
         wait_until(lambda: authtok_json("archive", "list") == [], "the archives to go")
         assert not os.path.exists(second["home"])
-        details = [entry["detail"] for entry in authtok_json("audit", "--user", guest.name, "--event", "remove-archive")]
+        entries = authtok_json("audit", "--user", guest.name, "--event", "remove-archive")
+    details = [entry["detail"] for entry in entries]
     assert details == [f"{first['id']}, on request", f"{second['id']}, by keep_archives"]
 
 
@@ -298,8 +300,10 @@ def test_the_range_the_home_and_the_shell_are_as_configured(guest):
     base = scratch_folder()
     run("useradd", "--uid", 50000, "--no-user-group", "squatter")
     run("groupadd", "--gid", 50001, "squatters")
-    with daemon.configured(f"[guests]\nuid_min = 50000\nuid_max = 50002\nhome_base = {base}\nlogin_shell = /bin/sh\n"):
-        assert guest.run(guest.issue().token, "echo $(id -u) $PWD $SHELL") == f"50002 {base}/{guest.name} /bin/sh\n"
+    with daemon.configured(f"[guests]\nuid_min = 50000\nuid_max = 50002\nhome_base = {base}\n"
+                           "login_shell = /bin/sh\n"):
+        seen = guest.run(guest.issue().token, "echo $(id -u) $PWD $SHELL")
+        assert seen == f"50002 {base}/{guest.name} /bin/sh\n"
         assert "raise uid_max" in authtok("issue", Guest().name, "--guest", check=False).stderr
     guest.revoke()
     assert guest.archives()[0]["home"] == f"{base}/.authtok-archive/{guest.name}.1"

@@ -15,13 +15,13 @@ from drivers.guests import HELPER, REGISTRY, Guest, failing_tool, shadow_expiry
 from drivers.processes import PATIENCE, run, wait_until
 from drivers.ssh_client import plain
 
-OPENING = ["read-config", "prepare-archive", "reserve-uid", "record-opening", "reserve-room", "create-account",
-           "make-home", "remove-groups", "add-groups", "unlock-account"]
-CLOSING = ["kill-processes", "record-closing", "archive-home", "expire-account", "remove-groups", "end-processes",
-           "archive-crontab", "archive-at-jobs", "end-lingering", "drop-sudo-tickets", "record-archive",
-           "record-closed"]
+OPENING = ["read-config", "prepare-archive", "reserve-uid", "record-opening", "reserve-room",
+           "create-account", "make-home", "remove-groups", "add-groups", "unlock-account"]
+CLOSING = ["kill-processes", "record-closing", "archive-home", "expire-account", "remove-groups",
+           "end-processes", "archive-crontab", "archive-at-jobs", "end-lingering", "drop-sudo-tickets",
+           "record-archive", "record-closed"]
 STOP_AT, TRACE = Path("/run/stop-at"), Path("/run/stop-at.trace")
-# The helper sends a packet before each step, and one at its end. The next one to start is stopped after the Nth.
+# The helper sends a packet before each step, and one at its end. The next helper is stopped after its Nth.
 WRAPPER = f"""#!/bin/sh
 number=$(cat {STOP_AT} 2>/dev/null) && rm {STOP_AT} || exec {HELPER} --serve
 exec strace -o {TRACE} -s 99 -e trace=sendto -e inject=sendto:signal=STOP:when=$number {HELPER} --serve
@@ -196,7 +196,8 @@ def test_tokens_from_before_a_closing_by_hand_do_not_come_back(guest):
 
 @pytest.mark.parametrize("damage, words", [
     ("usermod --expiredate '' $1", "has not expired"), ("usermod --append --groups sudo $1", "is in groups"),
-    ("echo '@daily true' | crontab -u $1 -", "has a crontab"), ("touch /var/lib/systemd/linger/$1", "lingers"),
+    ("echo '@daily true' | crontab -u $1 -", "has a crontab"),
+    ("touch /var/lib/systemd/linger/$1", "lingers"),
     ("setsid --fork setpriv --reuid=$1 sleep 60 </dev/null >/dev/null 2>&1", "has processes")])
 def test_doctor_finds_a_closed_guest_who_is_not(damage, words, guest):
     guest.issue()

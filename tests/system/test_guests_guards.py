@@ -49,7 +49,8 @@ def ask_helper(operation, **request):
     return reply
 
 
-ODD_NAMES = ["root", "admin", "wheel", "-r", "Bob", "a b", "a:b", "a/b", "..", "1000", "a$", "é", "a\nb", "a" * 33]
+ODD_NAMES = ["root", "admin", "wheel", "-r", "Bob", "a b", "a:b", "a/b", "..", "1000", "a$", "é",
+             "a\nb", "a" * 33]
 
 
 def test_an_odd_name_is_refused_by_the_daemon_and_by_the_helper():
@@ -88,7 +89,8 @@ def test_a_directorys_account_is_never_adopted_even_while_it_is_down(guest):
         with server.nslcd_frozen():
             guest.revoke(check=False)
             assert not guest.home.exists()
-            assert f"\n{guest.name}:!:" in accounts()[1] and ":1:" in accounts()[1].split(f"\n{guest.name}:")[1]
+            assert f"\n{guest.name}:!:" in accounts()[1]
+            assert ":1:" in accounts()[1].split(f"\n{guest.name}:")[1]
         guest.wait_for_closing()
 
 
@@ -140,7 +142,8 @@ def test_an_account_that_was_deleted_by_hand_loses_its_processes_and_its_home(gu
 def test_opening_a_guest_takes_its_own_polkit_action(guest, account):
     with polkit.answering("org.authtok.issue", "yes"), changing_no_account():
         authtok("issue", account.name, by=account)
-        assert "org.authtok.issue-guest" in authtok("issue", guest.name, "--guest", by=account, check=False).stderr
+        refused = authtok("issue", guest.name, "--guest", by=account, check=False)
+        assert "org.authtok.issue-guest" in refused.stderr
     with polkit.answering("org.authtok.issue-guest", "yes"):
         authtok("issue", guest.name, "--guest", by=account)
         guest.revoke()
@@ -164,7 +167,8 @@ def test_a_guest_gets_no_password_link_or_sign_in_that_could_outlast_the_visit(g
             polkit.answering("org.authtok.register-self", "yes"):
         guest.issue()
         for result in [authtok("register", "a@example.org", by=guest, stdin=AUTHTOK_PASSWORD, check=False),
-                       authtok("user", "set", guest.name, "--password-stdin", stdin=AUTHTOK_PASSWORD, check=False),
+                       authtok("user", "set", guest.name, "--password-stdin", stdin=AUTHTOK_PASSWORD,
+                               check=False),
                        authtok("user", "set", guest.name, "--link", "google:a@example.org", check=False)]:
             assert "a guest has only the tokens" in result.stderr
         assert "cannot be unbound" in authtok("user", "set", guest.name, "--no-login", check=False).stderr
@@ -185,8 +189,8 @@ def test_forking_without_end_does_not_stop_the_closing(guest):
         "signal.signal(signal.SIGCHLD, signal.SIG_IGN)\n"
         "while True:\n    try:\n        if os.fork() and os.fork():\n            os._exit(0)\n"
         "    except OSError:\n        pass\n")
-    run("systemd-run", f"--uid={guest.name}", "--unit=forks", "--collect", "-pCPUQuota=50%", "-pRuntimeMaxSec=50",
-        "-pExitType=cgroup", "-pKillSignal=KILL", "python3", guest.home / "forks.py")
+    run("systemd-run", f"--uid={guest.name}", "--unit=forks", "--collect", "-pCPUQuota=50%",
+        "-pRuntimeMaxSec=50", "-pExitType=cgroup", "-pKillSignal=KILL", "python3", guest.home / "forks.py")
     wait_until(lambda: len(guest.processes()) > 50, "the forking")
     guest.revoke()
     guest.assert_closed()
@@ -215,7 +219,8 @@ def test_links_and_mounts_in_the_home_make_root_touch_nothing_else(guest):
     before = snapshot(precious)
 
     guest.run(guest.issue().token, f"ln -s {precious} folder; ln -s {precious}/file .ssh; rm .profile; "
-                                   f"ln -s {precious}/file .profile; mkdir -p 'a b/c' d; mkfifo fifo; chmod 0 .")
+                                   f"ln -s {precious}/file .profile; mkdir -p 'a b/c' d; "
+                                   "mkfifo fifo; chmod 0 .")
     # An ordinary user could do the like with FUSE, which a container does not have.
     run("mount", "--rbind", precious, guest.home / "a b/c")
     run("mount", "--bind", precious, guest.home / "d")

@@ -1,5 +1,5 @@
-"""Guests close on time across a power cut, with nobody logging in. scripts/container runs this file once for each
-boot."""
+"""Guests close on time across a power cut, with nobody logging in. scripts/container runs this file once
+for each boot."""
 
 import json
 import os

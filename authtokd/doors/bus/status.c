@@ -15,7 +15,7 @@ static json_t *view_figures(const Figures *figures) {
                          (json_int_t) census->locked_users, "sessions", (json_int_t) census->sessions,
                          "logins", (json_int_t) figures->logins, "recent_reuses", (json_int_t) census->alarms,
                          "last_reuse_at", (json_int_t) (census->last_alarm_at / SECOND), "open_guests",
-                         (json_int_t) (figures->guests[GUEST_OPEN] + figures->guests[GUEST_OPENING]),
+                         (json_int_t) figures->guests[GUEST_OPEN] + figures->guests[GUEST_OPENING],
                          "closing_guests", (json_int_t) figures->guests[GUEST_CLOSING], "closed_guests",
                          (json_int_t) figures->guests[GUEST_CLOSED]);
 }

@@ -75,7 +75,8 @@ class Guest(Account):
 
     def wait_for_closing(self):
         """Without a call that would start the daemon, or make it look."""
-        wait_until(lambda: '"closed"' in (REGISTRY / "accounts" / self.name).read_text(), "the guest to close")
+        record = REGISTRY / "accounts" / self.name
+        wait_until(lambda: '"closed"' in record.read_text(), "the guest to close")
 
     def groups(self):
         return {group.gr_name for group in grp.getgrall() if self.name in group.gr_mem}
@@ -88,8 +89,8 @@ class Guest(Account):
         return authtok_json("archive", "list", "--user", self.name)
 
     def steps(self, event, outcome="ok"):
-        return [entry["detail"].split(":")[0] for entry in authtok_json("audit", "--user", self.name, "--event", event)
-                if entry["outcome"] == outcome]
+        entries = authtok_json("audit", "--user", self.name, "--event", event)
+        return [entry["detail"].split(":")[0] for entry in entries if entry["outcome"] == outcome]
 
     def run(self, token, command):
         result = plain(self, token, command)
