@@ -29,8 +29,11 @@ bool archive_exists(const Guest *guest) {
 
 bool archive_record(Task *task) {
         const Guest *guest = &task->guest;
-        Archive archive = { .uid = guest->uid, .closed_at = time(NULL) };
+        Archive archive;
 
+        /* Closing again must neither make it younger nor take back its deletion. */
+        if (archive_read(GUESTS_DIR, archive_id(guest).text, &archive) < 0)
+                archive = (Archive){ .uid = guest->uid, .closed_at = time(NULL) };
         TEXT_COPY(archive_id(guest).text, archive.id);
         TEXT_COPY(guest->name, archive.name);
         if (path_exists(archive_home(guest).text))
@@ -40,7 +43,8 @@ bool archive_record(Task *task) {
         return (isempty(archive.home) && isempty(archive.jobs)) || registry_save_archive(task, &archive);
 }
 
-/* rm follows no link. It would go into a bind mount of the same file system, so no mount may be left. */
+/* rm follows no link, but goes into mounts, so none may be left. --one-file-system would not keep it out of a
+ * bind mount, and would keep it out of a btrfs subvolume that the guest has made. */
 static bool delete_tree(Task *task, const char *path, const char *id) {
         Text parent = text_of("%s", path);
 
@@ -48,7 +52,7 @@ static bool delete_tree(Task *task, const char *path, const char *id) {
                 return true;
         if (!mounts_detach(dirname(parent.text), id))
                 return failed(task, "something is mounted in %s, and cannot be detached", path);
-        return task_run(task, 0, ARGUMENTS("rm", "--recursive", "--force", "--one-file-system", "--", path));
+        return task_run(task, 0, ARGUMENTS("rm", "--recursive", "--force", "--", path));
 }
 
 /* From then on no open brings it back, so the guest need not stay locked while a large folder is deleted. */

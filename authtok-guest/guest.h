@@ -10,6 +10,7 @@
 bool guest_open(Task *task);
 
 bool guest_set_deadline(Task *task);
+bool guest_set_groups(Task *task);
 
 /* Goes on after a step that fails. The guest is then left "closing", for another try. An account that is no
  * longer the one that was made is forgotten, and the task's uid is 0 then. */

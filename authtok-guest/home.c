@@ -8,23 +8,17 @@
 #include "authtok-guest/mounts.h"
 #include "authtok-guest/processes.h"
 #include "authtok-guest/registry.h"
+#include "authtok-guest/reserve.h"
 #include "build-config.h"
 
-/* usermod makes a lock, a backup and a new copy of each of four files. */
-#define RESERVE_FILES 16
-#define RESERVE_FILE_SIZE ((off_t) 256 << 10)
 #define TOOL_SECONDS 20
 
 Text home_path(const Guest *guest) {
         return text_of("%s/%s", guest->home_base, guest->name);
 }
 
-static Text archive_folder(const Guest *guest) {
+Text home_archive_folder(const Guest *guest) {
         return text_of("%s/" ARCHIVE_FOLDER, guest->home_base);
-}
-
-static Text reserve_path(const Guest *guest, int number) {
-        return text_of("%s/.reserve-%s-%d", archive_folder(guest).text, guest->name, number);
 }
 
 bool home_check_path_is_free(Task *task) {
@@ -38,7 +32,7 @@ bool home_check_path_is_free(Task *task) {
 
 static bool make_archive_folder(Task *task) {
         const char *base = task->guest.home_base;
-        Text folder = archive_folder(&task->guest);
+        Text folder = home_archive_folder(&task->guest);
         struct stat st;
 
         if (stat(base, &st) < 0)
@@ -75,19 +69,6 @@ bool home_prepare(Task *task) {
         return true;
 }
 
-bool home_reserve_room(Task *task) {
-        for (int i = 0; i < RESERVE_FILES; i++) {
-                _cleanup_(closep) int fd = open(reserve_path(&task->guest, i).text,
-                                                O_WRONLY | O_CREAT | O_NOFOLLOW | O_CLOEXEC, 0600);
-
-                int error = fd < 0 ? errno : posix_fallocate(fd, 0, RESERVE_FILE_SIZE);
-                if (error != 0)
-                        return failed(task, "cannot write in %s: %s", archive_folder(&task->guest).text,
-                                      strerror(error));
-        }
-        return true;
-}
-
 /* A power cut must not bring a closed guest's keys back. */
 static bool move(Task *task, const char *from, const char *to) {
         if (rename(from, to) < 0)
@@ -95,7 +76,7 @@ static bool move(Task *task, const char *from, const char *to) {
 
         _cleanup_(closep) int base = open(task->guest.home_base, O_RDONLY | O_DIRECTORY | O_CLOEXEC);
         _cleanup_(closep) int archive =
-                open(archive_folder(&task->guest).text, O_RDONLY | O_DIRECTORY | O_CLOEXEC);
+                open(home_archive_folder(&task->guest).text, O_RDONLY | O_DIRECTORY | O_CLOEXEC);
         return (fsync(base) == 0 && fsync(archive) == 0) ||
                failed(task, "cannot sync %s: %m", task->guest.home_base);
 }
@@ -117,8 +98,7 @@ bool home_archive(Task *task) {
         Guest *guest = &task->guest;
         Text home = home_path(guest), archived = archive_home(guest);
 
-        for (int i = 0; i < RESERVE_FILES; i++)
-                (void) unlink(reserve_path(guest, i).text);
+        reserve_free(guest);
         if (!guest->has_home)
                 return true;
 
@@ -126,11 +106,11 @@ bool home_archive(Task *task) {
         if (system_is_running())
                 (void) mounts_detach(guest->home_base, guest->name);
         if (!path_exists(home.text)) {
-                if (!path_exists(archive_folder(guest).text))
+                if (!path_exists(home_archive_folder(guest).text))
                         return failed(
                                 task,
                                 "neither %s nor %s is there: mount their file system, or make the second",
-                                home.text, archive_folder(guest).text);
+                                home.text, home_archive_folder(guest).text);
                 guest->has_home = false;
                 return true;
         }

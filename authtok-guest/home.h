@@ -8,6 +8,7 @@
 #define ARCHIVE_FOLDER ".authtok-archive"
 
 Text home_path(const Guest *guest);
+Text home_archive_folder(const Guest *guest);
 
 /* Refuses the request if something is where the home folder would go. */
 bool home_check_path_is_free(Task *task);
@@ -15,9 +16,6 @@ bool home_check_path_is_free(Task *task);
 /* Makes the archive's folder, and chooses the visit: the last one, if its home folder is to be brought back.
  */
 Step home_prepare;
-
-/* Sets aside some blocks and inodes, which closing frees before it writes anything. */
-Step home_reserve_room;
 
 Step home_make, home_archive;
 

@@ -58,12 +58,16 @@ static bool read_deadline(Task *task, const json_t *request) {
                refuse(task, "the deadline is out of range");
 }
 
+static bool read_groups(Task *task, const json_t *request) {
+        return WORDS_ADD_ALL(task->groups, json_text(request, "groups")) ||
+               refuse(task, "a group's name is " WORD_RULE "; all of them, %d bytes", GUEST_GROUPS_SIZE - 1);
+}
+
 static bool open_as_asked(Task *task, const json_t *request) {
         task->keep_home = json_is_true(json_object_get(request, "keep_home"));
         task->fresh = json_is_true(json_object_get(request, "fresh"));
-        if (!WORDS_ADD_ALL(task->groups, json_text(request, "groups")))
-                return refuse(task, "a group's name is " WORD_RULE "; all of them, %d bytes",
-                              GUEST_GROUPS_SIZE - 1);
+        if (!read_groups(task, request))
+                return false;
 
         int r = registry_prepare();
         if (r < 0)
@@ -80,6 +84,12 @@ static bool perform(Task *task, const json_t *request) {
         if (streq(operation, "set-deadline"))
                 return read_deadline(task, request) && take_guest(task, name) && require_known(task) &&
                        guest_set_deadline(task);
+        if (streq(operation, "set-groups"))
+                return read_groups(task, request) && take_guest(task, name) && require_known(task) &&
+                       guest_set_groups(task);
+        if (streq(operation, "check"))
+                return take_guest(task, name) &&
+                       (task->guest.uid == 0 || !guest_check(&task->guest) || guest_close(task));
         if (streq(operation, "close"))
                 return take_guest(task, name) && (task->guest.uid == 0 || guest_close(task));
         if (streq(operation, "remove"))

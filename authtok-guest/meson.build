@@ -11,6 +11,7 @@ executable(
                 'open.c',
                 'processes.c',
                 'registry.c',
+                'reserve.c',
                 'task.c',
         ),
         dependencies: settings,

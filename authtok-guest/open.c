@@ -2,6 +2,7 @@
 #include "authtok-guest/guest.h"
 #include "authtok-guest/home.h"
 #include "authtok-guest/registry.h"
+#include "authtok-guest/reserve.h"
 #include "build-config.h"
 #include "common/util/text.h"
 
@@ -20,10 +21,14 @@ static bool record_opening(Task *task) {
         return registry_save_guest(task, GUEST_OPENING);
 }
 
+static bool add_groups_and_save(Task *task) {
+        return account_add_groups(task) && registry_save_guest(task, GUEST_OPEN);
+}
+
 /* The account is unlocked last. */
 static bool begin_visit(Task *task, bool is_new) {
         return task_step(task, "record-opening", record_opening) &&
-               task_step(task, "reserve-room", home_reserve_room) &&
+               task_step(task, "reserve-room", reserve_make) &&
                (!is_new || task_step(task, "create-account", account_create)) &&
                task_step(task, "make-home", home_make) &&
                /* useradd may have given some by default. */
@@ -41,8 +46,8 @@ bool guest_open(Task *task) {
         task->operation = "open";
         task->home = "unchanged";
         if (ours && guest->state == GUEST_OPEN && !task->fresh)
-                return task_step(task, "add-groups", account_add_groups) &&
-                       task_step(task, "set-deadline", account_set_expiry);
+                return task_step(task, "set-deadline", account_set_expiry) &&
+                       task_step(task, "add-groups", add_groups_and_save);
 
         if (known && (!ours || guest->state != GUEST_CLOSED || guest_check(guest)) && !guest_close(task))
                 return false;
@@ -64,9 +69,17 @@ bool guest_open(Task *task) {
         return false;
 }
 
-bool guest_set_deadline(Task *task) {
+static bool require_open(Task *task) {
         task->operation = "open";
-        if (task->guest.state != GUEST_OPEN || account_ownership(&task->guest) != ACCOUNT_OURS)
-                return refuse(task, "the guest is not open");
-        return task_step(task, "set-deadline", account_set_expiry);
+        return (task->guest.state == GUEST_OPEN && account_ownership(&task->guest) == ACCOUNT_OURS) ||
+               refuse(task, "the guest is not open");
+}
+
+bool guest_set_deadline(Task *task) {
+        return require_open(task) && task_step(task, "set-deadline", account_set_expiry);
+}
+
+bool guest_set_groups(Task *task) {
+        return require_open(task) && task_step(task, "remove-groups", account_remove_groups) &&
+               account_check_groups(task) && task_step(task, "add-groups", add_groups_and_save);
 }

@@ -16,6 +16,13 @@
 #define POLL_MS 5
 #define UNUSED_UID ((uid_t) -2)
 
+typedef enum Life {
+        LIFE_ENDED,
+        LIFE_KILLED, /* It will run nothing more. A dead FUSE or NFS server can keep it in the kernel for
+                        ever. */
+        LIFE_RUNNING,
+} Life;
+
 bool system_is_running(void) {
         return sd_booted() > 0;
 }
@@ -37,10 +44,20 @@ static void kill_all_at_once(uid_t uid) {
                 (void) kill(child, SIGKILL);
 }
 
+static Life life_of(const char *status) {
+        const char *pending = strstr(status, "\nShdPnd:");
+
+        if (strstr(status, "\nState:\tZ"))
+                return LIFE_ENDED;
+        return pending && strtoull(pending + strlen("\nShdPnd:"), NULL, 16) & (1U << (SIGKILL - 1))
+                       ? LIFE_KILLED
+                       : LIFE_RUNNING;
+}
+
 /* Not by the effective uid, which a service of root's may take on for a moment. */
-static bool is_guests(int process, uid_t uid, bool *ret_alive) {
+static bool is_guests(int process, uid_t uid, Life *ret_life) {
         _cleanup_(closep) int fd = openat(process, "status", O_RDONLY | O_CLOEXEC);
-        char status[1024] = "", *rest;
+        char status[4096] = "", *rest;
         AuditSession session;
 
         if (fd < 0 || read(fd, status, sizeof status - 1) <= 0 || !(rest = strstr(status, "\nUid:")))
@@ -49,34 +66,34 @@ static bool is_guests(int process, uid_t uid, bool *ret_alive) {
         unsigned long real = strtoul(rest + strlen("\nUid:"), &rest, 10);
         (void) strtoul(rest, &rest, 10);
         unsigned long saved = strtoul(rest, NULL, 10);
-        *ret_alive = !strstr(status, "\nState:\tZ");
+        *ret_life = life_of(status);
         return real == uid || saved == uid || (audit_session_read(process, &session) && session.uid == uid);
 }
 
 /* Signals each through the descriptor from which its uid was read, so never one that was given the ID of
- * another. Returns how many were alive, or -1. */
-static int sweep(const Guest *guest, int signal) {
+ * another. Returns how many had at least so much life, or -1. */
+static int sweep(const Guest *guest, int signal, Life least) {
         _cleanup_(closedirp) DIR *proc = opendir("/proc");
         int count = 0;
 
         for (const struct dirent *entry; proc && (entry = readdir(proc));) {
-                bool alive = false;
+                Life life = LIFE_ENDED;
                 int64_t pid;
 
                 if (!text_to_number(entry->d_name, 2, INT32_MAX, &pid) || pid == getpid())
                         continue;
                 _cleanup_(closep) int process = process_open((pid_t) pid);
-                if (process < 0 || !is_guests(process, (uid_t) guest->uid, &alive))
+                if (process < 0 || !is_guests(process, (uid_t) guest->uid, &life))
                         continue;
                 /* Also a zombie, which may have threads that are none. */
                 (void) syscall(SYS_pidfd_send_signal, process, signal, NULL, 0);
-                count += alive;
+                count += life >= least;
         }
         return proc ? count : -1;
 }
 
 bool processes_exist(const Guest *guest) {
-        return system_is_running() && sweep(guest, 0) != 0;
+        return system_is_running() && sweep(guest, 0, LIFE_RUNNING) != 0;
 }
 
 bool processes_kill(Task *task) {
@@ -95,11 +112,14 @@ bool processes_end(Task *task) {
         clock_gettime(CLOCK_MONOTONIC, &start);
         do {
                 kill_all_at_once((uid_t) task->guest.uid);
-                count = sweep(&task->guest, SIGKILL);
+                count = sweep(&task->guest, SIGKILL, LIFE_KILLED);
                 if (count <= 0)
                         return count == 0 ? did(task, "none is left") : failed(task, "cannot read /proc: %m");
                 (void) poll(NULL, 0, POLL_MS);
                 clock_gettime(CLOCK_MONOTONIC, &now);
         } while (now.tv_sec - start.tv_sec < WAIT_SECONDS);
-        return failed(task, "%d processes were sent SIGKILL, and have not exited yet", count);
+        return processes_exist(&task->guest)
+                       ? failed(task, "%d processes are still running", count)
+                       : did(task, "%d killed processes are stuck in the kernel, and can run nothing more",
+                             count);
 }

@@ -5,7 +5,9 @@
  *         "do"             with
  *         open             name, until, groups, keep_home, and fresh: close it first if it is open
  *         set-deadline     name, until
+ *         set-groups       name, groups
  *         close, remove    name
+ *         check            name; it closes the guest if that is due, or if a closed one has anything again
  *         report           name; it only gives the steps that are waiting
  *         delete-archive   id
  *

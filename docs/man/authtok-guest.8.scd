@@ -60,7 +60,7 @@ Opening stops at the first step that fails, and closes the account again.
 |  record-opening
 :  Records the guest, so that a crash is noticed.
 |  reserve-room
-:  Sets 4 MiB aside next to the home folder, in case the guest fills the disk.
+:  Sets 4 MiB aside on each file system that closing writes to, in case the guest fills it.
 |  create-account
 :  Runs *groupadd*(8) and *useradd*(8). The account is made expired.
 |  make-home
@@ -79,13 +79,13 @@ Closing goes on after a step that fails, and the daemon tries again.
 |  record-closing
 :  Records that closing has begun.
 |  archive-home
-:  Frees the 4 MiB, detaches any mounts in the home folder, and moves it to the archive.
+:  Frees the room that was set aside, detaches any mounts in the home folder, and moves it to the archive.
 |  expire-account
 :  Expires the account in *shadow*(5), and removes any password.
 |  remove-groups
 :  Takes the account out of all groups except its own.
 |  end-processes
-:  Also kills what descends from the guest's logins, and waits until no process is left.
+:  Also kills what descends from the guest's logins, and waits up to 5 seconds for them to exit. One that is killed but stuck in the kernel can run nothing, and counts as ended.
 |  archive-crontab, archive-at-jobs
 :  Moves them to the archive.
 |  end-lingering
@@ -108,8 +108,11 @@ _/var/lib/authtok-guests/_
 	_/etc/passwd_ to a new machine, copy this folder too.
 
 _/home/.authtok-archive/_
-	The archived home folders, and the room that is set aside. It is under
-	*home_base*, and only root can enter it.
+	The archived home folders. It is under *home_base*, and only root can enter it.
+
+_.authtok-reserve-NAME/_
+	The room that is set aside while a guest is open. It is in the folder above, and
+	also in _/var/lib/authtok-guests_ and _/etc_ if those are on other file systems.
 
 _/run/authtok/guest.sock_
 	The socket. It starts and stops with the daemon.

@@ -35,6 +35,9 @@ def as_rpm():
 def test_a_guest_outlives_an_upgrade_and_is_closed_by_removal(installed):
     guest, next_one = Guest(), Guest()
     with installed() as (upgrade, remove, install):
+        # The name then has a deletion mark, which a purge must keep.
+        guest.issue()
+        cli.authtok("user", "remove", guest.name)
         issued = guest.issue("--group", "sudo")
         assert "authtok-guests-boot.service" in daemon.show("Wants", "multi-user.target")
         with logins.connect(guest, issued.token) as shell:
@@ -49,7 +52,7 @@ def test_a_guest_outlives_an_upgrade_and_is_closed_by_removal(installed):
 
         install()
         assert not ssh_admits(guest, issued.token)
-        assert Path(guest.archives()[0]["jobs"], "crontab").exists()
+        assert Path(guest.archives()[-1]["jobs"], "crontab").exists()
         assert ssh_admits(next_one, next_one.issue().token) and next_one.uid > guest.uid
         cli.authtok("user", "remove", guest.name)
         assert not guest.exists()

@@ -4,6 +4,7 @@ import os
 import signal
 import subprocess
 import time
+from contextlib import contextmanager
 from pathlib import Path
 
 import pytest
@@ -41,8 +42,9 @@ def helpers():
     return [int(pid) for pid in run("pgrep", "--exact", "authtok-guest", check=False).stdout.split()]
 
 
-def kill_at(step, number, victim, *arguments):
-    """Runs the command, and kills the victim as that step begins. Returns the command's status and errors."""
+@contextmanager
+def stopped_at(step, number, *arguments):
+    """Starts the command, and gives it and the helper, which is stopped as that step begins."""
     daemon.wait_for_bus_name()
     wait_until(lambda: not helpers(), "earlier helpers to end")
     TRACE.write_text("")
@@ -52,6 +54,12 @@ def kill_at(step, number, victim, *arguments):
         wait_until(lambda: "stopped by SIGSTOP" in TRACE.read_text(), "the helper to stop")
         assert step in TRACE.read_text().split("sendto")[-1]
         [helper] = helpers()
+        yield command, helper
+
+
+def kill_at(step, number, victim, *arguments):
+    """Runs the command, and kills the victim as that step begins. Returns the command's status and errors."""
+    with stopped_at(step, number, *arguments) as (command, helper):
         if victim != "helper":
             os.kill(daemon.pid(), signal.SIGKILL)
             command.wait(PATIENCE)
@@ -77,7 +85,7 @@ def test_a_kill_at_any_step_of_opening_leaves_no_open_account(victim):
             settled(guest)
         if guest.exists():
             guest.assert_closed()
-        assert not guest.home.exists() and not list(Path("/home").glob(f"*/.reserve-{guest.name}-*"))
+        assert not guest.home.exists() and not list(Path("/home").glob(f"*/.authtok-reserve-{guest.name}"))
 
         assert guest.run(guest.issue().token, "id -Gn") == f"{guest.name}\n"
         authtok("user", "remove", guest.name)
@@ -112,15 +120,66 @@ def test_a_tool_that_fails_is_named_with_its_step(tool, step, guest):
     assert guest.run(guest.issue().token, "echo $PWD") == f"{guest.home}\n"
 
 
-def test_if_the_session_cannot_be_stored_the_account_is_closed_again(guest):
+def issue_that_cannot_be_stored(guest):
     daemon.wait_for_bus_name()
-    store = ["setpriv", "--reuid=authtok", "sqlite3", daemon.STATE / "store.db"]
+    store = ["setpriv", "--reuid=authtok", "sqlite3", "-cmd", ".timeout 5000", daemon.STATE / "store.db"]
     run(*store, "CREATE TRIGGER full BEFORE INSERT ON sessions BEGIN SELECT raise(ABORT, 'full'); END")
     try:
-        assert authtok("issue", guest.name, "--guest", check=False).returncode == 3
-        guest.assert_closed()
+        assert authtok("issue", guest.name, "--guest", "--group", "sudo", check=False).returncode == 3
     finally:
         run(*store, "DROP TRIGGER full")
+
+
+def test_if_the_session_cannot_be_stored_the_account_is_closed_again(guest):
+    issue_that_cannot_be_stored(guest)
+    guest.assert_closed()
+
+
+def test_an_issue_that_fails_leaves_an_open_guest_the_groups_that_they_had(guest):
+    issued = guest.issue("--group", "users")
+    issue_that_cannot_be_stored(guest)
+    assert guest.run(issued.token, "id -Gn") == f"{guest.name} users\n"
+    assert authtok_json("user", "show", guest.name)["guest"]["groups"] == ["users"]
+
+
+def test_an_issue_that_fails_does_not_bring_back_the_tokens_from_before_a_closing_by_hand(guest):
+    old = guest.issue()
+    run(HELPER, "--close", guest.name)
+    issue_that_cannot_be_stored(guest)
+    assert not is_good(old.token)
+    guest.assert_closed()
+
+
+def test_a_revocation_during_an_issue_still_ends_the_visit(guest):
+    old = guest.issue()
+    with stopped_at("set-deadline", 1, "issue", guest.name) as (issue, helper), \
+            subprocess.Popen(["authtok", "revoke", "--user", guest.name]) as revoke:
+        wait_until(lambda: not is_good(old.token), "the revocation")
+        os.kill(helper, signal.SIGCONT)
+        assert (issue.wait(PATIENCE), revoke.wait(PATIENCE)) == (3, 0)
+        assert "revoked meanwhile" in issue.stderr.read()
+    guest.assert_closed()
+
+
+def test_each_step_of_the_tries_that_fail_is_in_the_audit_trail_once(guest):
+    guest.issue()
+    with failing_tool("usermod"):
+        with logins.masked("authtok-guest.socket"):
+            guest.revoke(check=False)
+        wait_until(lambda: "expire-account" in guest.steps("close-guest", "refused"), "the next try")
+        guest.revoke(check=False)
+        assert guest.steps("close-guest", "refused") == ["start", "expire-account"]
+        assert guest.steps("close-guest").count("archive-home") == 1
+    guest.wait_for_closing()
+
+
+def test_closing_again_does_not_make_the_archive_younger(guest):
+    guest.issue()
+    guest.revoke()
+    [archive] = guest.archives()
+    wait_until(lambda: time.time() > archive["closed_at"] + 1, "the next second")
+    run(HELPER, "--close", guest.name)
+    assert guest.archives() == [archive]
 
 
 def test_a_closing_that_fails_does_the_rest_says_so_and_is_tried_again(guest):

@@ -1,5 +1,6 @@
 """What the guest helper refuses, and what a guest cannot make it do."""
 
+import ctypes
 import json
 import os
 import socket
@@ -9,11 +10,11 @@ from pathlib import Path
 
 import pytest
 
-from drivers import daemon, directory, polkit
+from drivers import daemon, directory, logins, polkit
 from drivers.cli import authtok, issue
 from drivers.directory import DirectoryAccount
 from drivers.guests import ARCHIVES, HELPER, REGISTRY, Guest, scratch_folder, shadow_expiry
-from drivers.processes import run, wait_until
+from drivers.processes import PATIENCE, run, wait_until
 from drivers.sign_in import AUTHTOK_PASSWORD
 from drivers.ssh_client import plain
 
@@ -237,25 +238,68 @@ def test_links_and_mounts_in_the_home_make_root_touch_nothing_else(guest):
     assert snapshot(precious) == before and not (ARCHIVES / f"{guest.name}.1").exists()
 
 
+def small_disk():
+    disk = scratch_folder()
+    run("mount", "-t", "tmpfs", "-o", "size=40m,nr_inodes=6000,mode=755", "none", disk)
+    return disk
+
+
 @contextmanager
-def etc_on(disk):
-    """Puts /etc on that file system, as it is on a machine that has only one."""
-    run("cp", "--archive", "/etc", disk)
-    run("mount", "--bind", disk / "etc", "/etc")
+def moved_to(disk, folder):
+    run("cp", "--archive", folder, disk)
+    run("mount", "--bind", disk / folder.name, folder)
     try:
         yield
     finally:
-        run("umount", "--lazy", "/etc")
+        run("umount", "--lazy", folder)
+        run("cp", "--archive", disk / folder.name, folder.parent)
 
 
-@pytest.mark.parametrize("fill", ["cat /dev/zero >big", "i=0; while : >$((i++)); do :; done"],
-                         ids=["blocks", "inodes"])
-def test_filling_the_disk_does_not_stop_the_closing(guest, fill):
-    disk = scratch_folder()
-    run("mount", "-t", "tmpfs", "-o", "size=40m,nr_inodes=6000,mode=755", "none", disk)
-    with etc_on(disk), daemon.configured(f"[guests]\nhome_base = {disk}\n"):
-        assert "No space left" in plain(guest, guest.issue("--group", "sudo").token, fill).stderr
-        assert 0 in (os.statvfs("/etc").f_bfree, os.statvfs("/etc").f_ffree)
+FILLS = {"blocks": "cat /dev/zero >big", "inodes": "i=0; while : >$((i++)); do :; done"}
+
+
+@pytest.mark.parametrize("fill", FILLS)
+@pytest.mark.parametrize("folder, has_home", [(Path("/etc"), True), (Path("/etc"), False), (REGISTRY, False)],
+                         ids=["home and etc", "etc", "registry"])
+def test_filling_a_disk_does_not_stop_the_closing(guest, fill, folder, has_home):
+    Guest().issue()
+    disk = small_disk()
+    run("mkdir", "--mode=1777", disk / "tmp")
+    with moved_to(disk, folder), daemon.configured(f"[guests]\nhome_base = {disk if has_home else '/home'}\n"):
+        script = f"echo '@daily true' | crontab -; cd {'~' if has_home else disk / 'tmp'}; {FILLS[fill]}"
+        assert "No space left" in plain(guest, guest.issue("--group", "sudo").token, script).stderr
+        assert 0 in (os.statvfs(folder).f_bfree, os.statvfs(folder).f_ffree)
         guest.revoke()
-        assert (shadow_expiry(guest.name), guest.groups()) == (1, set())
-        assert not (disk / guest.name).exists()
+        guest.assert_closed()
+        assert not (disk / guest.name).exists() and not list(folder.glob(".authtok-reserve-*"))
+
+
+def test_a_process_that_cannot_finish_dying_does_not_stop_the_closing(guest):
+    """A tracer holds it at its exit, as a FUSE server that never answers would."""
+    seize, at_exit = 0x4206, 0x40
+    guest.issue()
+    with subprocess.Popen(["sleep", "60"], user=guest.uid) as stuck:
+        libc = ctypes.CDLL(None)
+        assert libc.ptrace(seize, stuck.pid, None, ctypes.c_void_p(at_exit)) == 0
+        try:
+            guest.revoke()
+            assert guest.state() == "closed" and len(guest.processes()) == 1
+            assert "stuck in the kernel" in authtok("audit", "--user", guest.name).stdout
+        finally:
+            stuck.kill()
+            os.waitpid(stuck.pid, 0)
+            detach = 17
+            libc.ptrace(detach, stuck.pid, None, None)
+
+
+def test_a_key_login_that_was_held_up_past_the_closing_is_ended(guest):
+    guest.plant(guest.issue().token)
+    with logins.gate("sshd", "common-account") as gate, \
+            subprocess.Popen(["ssh", "-i", guest.key, "-oStrictHostKeyChecking=no", f"{guest.name}@127.0.0.1",
+                              "sleep 60"], stdin=subprocess.DEVNULL) as ssh:
+        gate.wait_for_login()
+        guest.revoke()
+        gate.open()
+        assert ssh.wait(PATIENCE) == 255
+    wait_until(lambda: guest.steps("close-guest").count("record-closed") == 2, "the second closing")
+    guest.assert_closed()

@@ -37,7 +37,7 @@ Verdict flow_list_archives(Flow *flow, const char *name, Page page, ArchiveVisit
 static Verdict remove_archive(Flow *flow, const Archive *archive, const char *why) {
         flow_audit(flow, EVENT_REMOVE_ARCHIVE, archive->name);
         flow_audit_detail(flow, "%s, %s", archive->id, why);
-        return ask_guest_helper(flow, json_pack("{ss ss}", "do", "delete-archive", "id", archive->id), false,
+        return ask_guest_helper(flow, json_pack("{ss ss}", "do", "delete-archive", "id", archive->id), NULL,
                                 NULL);
 }
 

@@ -31,6 +31,8 @@ static const char *operation_due(const Flow *flow, const GuestCheck *check) {
             llabs(guest_until(flow, status->ends.deadline) - status->guest.until) >
                     DEADLINE_TOLERANCE_SECONDS)
                 return "set-deadline";
+        if (check->exists && state == GUEST_CLOSED && check->has_login)
+                return "check";
         return check->report ? "report" : NULL;
 }
 
@@ -45,7 +47,7 @@ static Verdict settle(Flow *flow, GuestCheck *check) {
                 ask_guest_helper(flow,
                                  json_pack("{ss ss sI}", "do", operation, "name", check->name, "until",
                                            (json_int_t) guest_until(flow, check->status.ends.deadline)),
-                                 check->is_retry, NULL);
+                                 &check->audited, NULL);
         TRY(read_status(flow, check));
         return verdict;
 }
@@ -144,40 +146,78 @@ static Verdict add_user(Flow *flow, const Guest *guest, UserRecord *ret) {
         return store_add_user(flow->store, ret);
 }
 
-static Verdict open_session(Flow *flow, const Opening *opening, const GuestStatus *before, Grant *grant) {
+/* Revoking does not wait for the guest's lock. A new token must not save the visit that it has ended. */
+static Verdict check_visit_goes_on(Flow *flow, const UserRecord *user) {
+        GuestStatus status;
+
+        TRY(guest_status(flow, user->name, &status));
+        if (guest_status_state(&status) != GUEST_OPEN)
+                return flow_refuse_on_record(flow, VERDICT_GUEST_FAILED,
+                                             "the guest's last session was revoked meanwhile: issue again");
+        return VERDICT_OK;
+}
+
+/* For an account that was closed without the daemon. Its tokens must not come back with it, even if this
+ * issue fails half-way. */
+static Verdict revoke_last_visit(Flow *flow, const UserRecord *user) {
+        TRANSACTION(transaction);
+
+        TRY(flow_begin(flow, &transaction));
+        TRY(revoke_sessions_of(flow, user, (SessionChoice){}, &(Revocation){}));
+        return store_commit(&transaction);
+}
+
+static Verdict open_session(Flow *flow, const Opening *opening, Grant *grant) {
         TRANSACTION(transaction);
 
         TRY(flow_begin(flow, &transaction));
         TRY(find_user(flow, opening->guest.name, true, &grant->user));
         if (isempty(grant->user.id))
                 TRY(add_user(flow, &opening->guest, &grant->user));
-        /* The account was closed without the daemon. The last visit's tokens must not come back with it. */
-        else if (before->ends.expires_at != 0 && !streq(opening->home, "unchanged"))
-                TRY(revoke_sessions_of(flow, &grant->user, (SessionChoice){}, &(Revocation){}));
+        else if (streq(opening->home, "unchanged"))
+                TRY(check_visit_goes_on(flow, &grant->user));
         TRY(grant_open(flow, grant));
         return flow_commit(flow, &transaction, VERDICT_OK);
 }
 
+/* Leaves the guest as it was, or closed. */
+static void undo_opening(Flow *flow, GuestCheck *check, const Guest *before) {
+        Report report = flow->report;
+
+        if (settle(flow, check) == VERDICT_OK && check->exists && check->status.guest.state == GUEST_OPEN &&
+            !streq(check->status.guest.groups, before->groups))
+                (void) ask_guest_helper(flow,
+                                        json_pack("{ss ss ss}", "do", "set-groups", "name", check->name,
+                                                  "groups", before->groups),
+                                        NULL, NULL);
+        /* The caller is told of the first failure. */
+        flow->report = report;
+}
+
 /* The account comes first, since sshd garbles the password of a user whom it does not know. */
-static Verdict open_and_issue(Flow *flow, GuestCheck *check, const GuestOptions *asked, Grant *grant,
+static Verdict open_and_issue(Flow *flow, const GuestCheck *check, const GuestOptions *asked, Grant *grant,
                               Opening *ret) {
+        const GuestStatus *before = &check->status;
         json_auto_t *reply = NULL;
 
-        TRY(read_status(flow, check));
-        const GuestStatus before = check->status;
-        bool goes_on = check->exists && guest_status_state(&before) == GUEST_OPEN;
-        usec_t deadline = goes_on && before.ends.deadline > grant->session.deadline ? before.ends.deadline
-                                                                                    : grant->session.deadline;
+        bool goes_on = check->exists && guest_status_state(before) == GUEST_OPEN;
+        usec_t deadline = goes_on && before->ends.deadline > grant->session.deadline
+                                  ? before->ends.deadline
+                                  : grant->session.deadline;
 
+        if (!goes_on && before->ends.expires_at != 0) {
+                TRY(store_find_user(flow->store, check->name, &grant->user));
+                TRY(revoke_last_visit(flow, &grant->user));
+        }
         TRY(ask_guest_helper(flow,
                              json_pack("{ss ss sI ss sb sb}", "do", "open", "name", check->name, "until",
                                        (json_int_t) guest_until(flow, deadline), "groups",
                                        strempty(asked->groups), "keep_home", asked->keep_home, "fresh",
                                        !goes_on),
-                             false, &reply));
+                             NULL, &reply));
         TEXT_COPY(json_text(reply, "home"), ret->home);
         TRY(guest_find(flow, check->name, &ret->guest));
-        return open_session(flow, ret, &before, grant);
+        return open_session(flow, ret, grant);
 }
 
 static Verdict issue_to_guest(Flow *flow, const char *name, const GuestOptions *asked, Grant *ret,
@@ -190,14 +230,12 @@ static Verdict issue_to_guest(Flow *flow, const char *name, const GuestOptions *
         TEXT_COPY(name, check.name);
         guest_lock(flow->context->guest_helper, check.name, &lock);
 
+        TRY(read_status(flow, &check));
+        const Guest before = check.status.guest;
         Verdict verdict = open_and_issue(flow, &check, asked, ret, ret_opening);
-        if (verdict != VERDICT_OK) {
-                /* No account stays open without a session. The caller is told of the first failure. */
-                Report report = flow->report;
-
-                (void) settle(flow, &check);
-                flow->report = report;
-        } else
+        if (verdict != VERDICT_OK)
+                undo_opening(flow, &check, &before);
+        else
                 TEXT_COPY(ret->user.id, watch.guest.user_id);
 
         TEXT_COPY(name, watch.guest.name);

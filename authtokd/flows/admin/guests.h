@@ -2,6 +2,7 @@
 
 /* Opening a guest's account with their token, and closing it with their last session. */
 
+#include "authtokd/flows/core/ask-guest-helper.h"
 #include "authtokd/flows/session/grant.h"
 #include "authtokd/flows/user/guest.h"
 
@@ -21,9 +22,10 @@ Verdict flow_issue_and_open(Flow *flow, const char *name, const SessionOptions *
 
 typedef struct GuestCheck {
         char name[GUEST_NAME_MAX + 1];
-        bool remove;   /* Delete the account, unless it has a user again. */
-        bool report;   /* The helper has steps for the audit trail. */
-        bool is_retry; /* The last check failed. */
+        bool remove;    /* Delete the account, unless it has a user again. */
+        bool report;    /* The helper has steps for the audit trail. */
+        bool has_login; /* logind has one for the uid. */
+        AuditedSteps audited;
 
         bool exists; /* As the check leaves it. */
         GuestStatus status;

@@ -3,6 +3,7 @@
 #include <errno.h>
 
 #include "common/util/text.h"
+#include "common/util/words.h"
 
 /* For one step. The helper gives each of its tools less. */
 #define STEP_TIMEOUT MINUTE
@@ -30,6 +31,16 @@ static void audit_step(Flow *flow, const char *name, const json_t *step) {
         audit_queue_add(flow->context->audit_queue, &record, false);
 }
 
+static bool is_news(AuditedSteps *audited, const json_t *step) {
+        char *set = json_is_true(json_object_get(step, "failed")) ? audited->failed : audited->done;
+        const char *name = json_text(step, "step");
+
+        if (words_contain(set, name))
+                return false;
+        (void) words_add(set, sizeof audited->done, name);
+        return true;
+}
+
 /* What the helper would have replied. */
 static json_t *reply_for_silence(const json_t *request, const char *step, int r) {
         char why[128], error[256];
@@ -44,7 +55,7 @@ static json_t *reply_for_silence(const json_t *request, const char *step, int r)
                          "step", step, "detail", why, "failed", true);
 }
 
-Verdict ask_guest_helper(Flow *flow, json_t *request, bool is_retry, json_t **ret_reply) {
+Verdict ask_guest_helper(Flow *flow, json_t *request, AuditedSteps *audited, json_t **ret_reply) {
         json_auto_t *owned = request, *reply = NULL;
         const char *name = json_text(owned, "name");
         char last_step[STEP_NAME_SIZE];
@@ -60,8 +71,8 @@ Verdict ask_guest_helper(Flow *flow, json_t *request, bool is_retry, json_t **re
                 return VERDICT_FAULT;
 
         bool failed = json_object_get(reply, "error");
-        if (!isempty(name) && !(failed && is_retry))
-                json_array_foreach(json_object_get(reply, "steps"), i, step)
+        json_array_foreach(json_object_get(reply, "steps"), i, step)
+                if (!isempty(name) && (!failed || !audited || is_news(audited, step)))
                         audit_step(flow, name, step);
         if (failed)
                 return flow_refuse_on_record(flow,

@@ -1,5 +1,7 @@
 #include "authtokd/jobs/closer/guest-closer.h"
 
+#include <systemd/sd-login.h>
+
 #include "authtokd/base/log.h"
 #include "common/util/text.h"
 
@@ -12,6 +14,10 @@
 #define POLL (10 * MSEC)
 /* The clock can be set forward. */
 #define LOOK_AT_LEAST_EVERY (10 * SECOND)
+/* A client that sshd has accepted by key can hold its login up for LoginGraceTime, 2 minutes by default. It
+ * has no process of the uid until then, so closing does not find it. */
+#define LATE_LOGINS_FOR (10 * MINUTE)
+#define LATE_LOGINS_EVERY SECOND
 
 typedef struct Wait {
         struct Watch *watch;
@@ -30,8 +36,9 @@ typedef struct Watch {
         sd_event_source *timer;
         char name[GUEST_NAME_MAX + 1], user_id[UUID_SIZE];
         bool remove, report;
-        bool running, again;             /* Again: there was news while it ran. */
-        usec_t due_since, failing_since; /* Uptime. */
+        bool running, again;                                /* Again: there was news while it ran. */
+        bool closed;                                        /* And watched only for late logins. */
+        usec_t due_since, failing_since, late_logins_until; /* Uptime. */
 } Watch;
 
 struct GuestCloser {
@@ -84,6 +91,8 @@ static Verdict run(Request *request) {
         Verdict verdict = flow_check_guest(&request->flow, &watch->check);
         if (request->flow.worker == WORKER_LOOP && !isempty(watch->check.status.user_id))
                 TEXT_COPY(watch->check.status.user_id, watch->user_id);
+        if (request->flow.worker == WORKER_LOOP && watch->check.status.guest.state != GUEST_CLOSED)
+                watch->late_logins_until = clock_uptime() + LATE_LOGINS_FOR;
         return verdict;
 }
 
@@ -116,33 +125,53 @@ static void finish(Request *request, Verdict verdict) {
         }
 
         watch->remove = watch->report = false;
+        watch->closed = !is_open;
         if (is_open)
                 look_in(watch, time_to_next_look(watch));
+        else if (check->exists && clock_uptime() < watch->late_logins_until)
+                look_in(watch, LATE_LOGINS_EVERY);
         else
                 watch_free(watch);
 }
 
-static void look(Watch *watch) {
+static void look(Watch *watch, bool has_login) {
         watch->running = true;
-        watch->again = false;
+        watch->again = watch->closed = false;
         watch->due_since = 0;
-        watch->check = (GuestCheck){ .remove = watch->remove,
-                                     .report = watch->report,
-                                     .is_retry = watch->failing_since != 0 };
+        watch->check =
+                (GuestCheck){ .remove = watch->remove,
+                              .report = watch->report,
+                              .has_login = has_login,
+                              .audited = watch->failing_since ? watch->check.audited : (AuditedSteps){} };
         TEXT_COPY(watch->name, watch->check.name);
         watch->request = (Request){ .flow.caller = caller_from_uid(getuid()), .run = run, .finish = finish };
         dispatch(watch->owner->dispatcher, &watch->request);
 }
 
+static void look_for_late_login(Watch *watch) {
+        _cleanup_(freep) char *state = NULL;
+
+        if (sd_uid_get_state((uid_t) watch->check.status.guest.uid, &state) >= 0 && !streq(state, "offline"))
+                look(watch, true);
+        else if (clock_uptime() < watch->late_logins_until)
+                look_in(watch, LATE_LOGINS_EVERY);
+        else
+                watch_free(watch);
+}
+
 static int on_timer(sd_event_source *source, uint64_t time, void *userdata) {
         Watch *watch = userdata;
 
+        if (watch->closed) {
+                look_for_late_login(watch);
+                return 0;
+        }
         watch->due_since = watch->due_since ?: clock_uptime();
         if (closer_is_busy_with(watch->owner->closer, watch->user_id) &&
             clock_uptime() - watch->due_since < HEAD_START)
                 look_in(watch, POLL);
         else
-                look(watch);
+                look(watch, false);
         return 0;
 }
 
@@ -170,7 +199,7 @@ static Watch *watch_for(GuestCloser *owner, const Effect *effect) {
                 return find_or_add(owner, effect->guest.name);
         if (effect->kind == EFFECT_REVOKED)
                 FOREACH_SAFE(watch, &owner->watches)
-                        if (streq(watch->user_id, effect->revoked.user_id))
+                        if (!watch->closed && streq(watch->user_id, effect->revoked.user_id))
                                 return watch;
         return NULL;
 }
@@ -185,6 +214,7 @@ void guest_closer_notice(GuestCloser *guest_closer, const Effects *effects) {
                         TEXT_COPY(effect->guest.user_id, watch->user_id);
                 watch->remove |= effect->kind == EFFECT_REMOVE_GUEST;
                 watch->again = watch->running;
+                watch->closed = false;
                 if (!watch->running)
                         look_in(watch, 0);
         }
@@ -224,7 +254,7 @@ static void watch_all(GuestCloser *owner, const char *registry) {
         FOREACH_NAME(name, guests)
                 (void) find_or_add(owner, name);
         FOREACH_SAFE(watch, &owner->watches)
-                look(watch);
+                look(watch, false);
 }
 
 GuestCloser *guest_closer_new(sd_event *event, Dispatcher *dispatcher, Closer *closer, const char *registry) {
