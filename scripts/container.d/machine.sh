@@ -130,7 +130,8 @@ machine_cut_power() {
         if [ -d "${CGROUP-}" ]; then
                 while grep -qx 'populated 1' "$CGROUP/cgroup.events"; do
                         find "$CGROUP" -name cgroup.procs -exec cat {} + | while read -r pid; do
-                                kill -KILL "$pid" || true
+                                # A process that is being reaped is listed as 0, which would mean our own group.
+                                [ "$pid" = 0 ] || kill -KILL "$pid" || true
                         done || true
                         sleep 0.05
                 done 2>/dev/null

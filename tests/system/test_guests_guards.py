@@ -95,12 +95,12 @@ def test_a_directorys_account_is_never_adopted_even_while_it_is_down(guest):
         guest.wait_for_closing()
 
 
-def test_a_user_a_group_or_a_folder_of_that_name_is_not_taken_over():
-    authtok("user", "add", "squatted", "--no-login")
-    assert "is not a guest" in refusal("squatted")
+def test_a_user_a_group_or_a_folder_of_that_name_is_not_taken_over(guest):
+    authtok("user", "add", squatted := Guest().name, "--no-login")
+    assert "is not a guest" in refusal(squatted)
     assert 'a group "plugdev" exists' in refusal("plugdev")
-    Path("/home/leftover").symlink_to("/etc")
-    assert "/home/leftover exists" in refusal("leftover")
+    guest.home.symlink_to("/etc")
+    assert f"{guest.home} exists" in refusal(guest.name)
 
 
 def test_only_ordinary_local_groups_are_given_out(guest):
