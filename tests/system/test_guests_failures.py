@@ -151,14 +151,15 @@ def test_an_issue_that_fails_does_not_bring_back_the_tokens_from_before_a_closin
 
 
 def test_a_revocation_during_an_issue_still_ends_the_visit(guest):
-    old = guest.issue()
+    old = guest.issue("--group", "sudo")
+    guest.run(old.token, "touch planted; setsid --fork sleep 905 </dev/null &>/dev/null")
     with stopped_at("set-deadline", 1, "issue", guest.name) as (issue, helper), \
             subprocess.Popen(["authtok", "revoke", "--user", guest.name]) as revoke:
         wait_until(lambda: not is_good(old.token), "the revocation")
         os.kill(helper, signal.SIGCONT)
-        assert (issue.wait(PATIENCE), revoke.wait(PATIENCE)) == (3, 0)
-        assert "revoked meanwhile" in issue.stderr.read()
-    guest.assert_closed()
+        assert (issue.wait(PATIENCE), revoke.wait(PATIENCE)) == (0, 0)
+    assert guest.state() == "open" and len(guest.archives()) == 1 and not (guest.home / "planted").exists()
+    assert not guest.processes() and run("id", "-Gn", guest.name).stdout == f"{guest.name}\n"
 
 
 def test_each_step_of_the_tries_that_fail_is_in_the_audit_trail_once(guest):

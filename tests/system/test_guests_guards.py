@@ -276,7 +276,7 @@ def test_filling_a_disk_does_not_stop_the_closing(guest, fill, folder, has_home)
 
 def test_a_process_that_cannot_finish_dying_does_not_stop_the_closing(guest):
     """A tracer holds it at its exit, as a FUSE server that never answers would."""
-    seize, at_exit = 0x4206, 0x40
+    seize, detach, at_exit = 0x4206, 17, 0x40
     guest.issue()
     with subprocess.Popen(["sleep", "60"], user=guest.uid) as stuck:
         libc = ctypes.CDLL(None)
@@ -286,9 +286,6 @@ def test_a_process_that_cannot_finish_dying_does_not_stop_the_closing(guest):
             assert guest.state() == "closed" and len(guest.processes()) == 1
             assert "stuck in the kernel" in authtok("audit", "--user", guest.name).stdout
         finally:
-            stuck.kill()
-            os.waitpid(stuck.pid, 0)
-            detach = 17
             libc.ptrace(detach, stuck.pid, None, None)
 
 

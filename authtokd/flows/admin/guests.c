@@ -151,10 +151,7 @@ static Verdict check_visit_goes_on(Flow *flow, const UserRecord *user) {
         GuestStatus status;
 
         TRY(guest_status(flow, user->name, &status));
-        if (guest_status_state(&status) != GUEST_OPEN)
-                return flow_refuse_on_record(flow, VERDICT_GUEST_FAILED,
-                                             "the guest's last session was revoked meanwhile: issue again");
-        return VERDICT_OK;
+        return guest_status_state(&status) == GUEST_OPEN ? VERDICT_OK : VERDICT_SESSION_REVOKED;
 }
 
 /* For an account that was closed without the daemon. Its tokens must not come back with it, even if this
@@ -220,6 +217,17 @@ static Verdict open_and_issue(Flow *flow, const GuestCheck *check, const GuestOp
         return open_session(flow, ret, grant);
 }
 
+static Verdict join_or_begin_visit(Flow *flow, GuestCheck *check, const GuestOptions *asked, Grant *grant,
+                                   Opening *ret) {
+        Verdict verdict = open_and_issue(flow, check, asked, grant, ret);
+
+        if (verdict != VERDICT_SESSION_REVOKED)
+                return verdict;
+        /* The visit ended meanwhile, so this token begins the next. */
+        TRY(read_status(flow, check));
+        return open_and_issue(flow, check, asked, grant, ret);
+}
+
 static Verdict issue_to_guest(Flow *flow, const char *name, const GuestOptions *asked, Grant *ret,
                               Opening *ret_opening) {
         Effect watch = { EFFECT_WATCH_GUEST };
@@ -232,7 +240,7 @@ static Verdict issue_to_guest(Flow *flow, const char *name, const GuestOptions *
 
         TRY(read_status(flow, &check));
         const Guest before = check.status.guest;
-        Verdict verdict = open_and_issue(flow, &check, asked, ret, ret_opening);
+        Verdict verdict = join_or_begin_visit(flow, &check, asked, ret, ret_opening);
         if (verdict != VERDICT_OK)
                 undo_opening(flow, &check, &before);
         else
