@@ -32,6 +32,7 @@ def relayed(name):
 
 REFUSALS = "integration/test_refusals.py"
 AUTHORIZATION = "integration/test_authorization.py"
+GUESTS = "system/test_guests_guards.py"
 YES, NO = "true", "false"
 
 MUTATIONS = {
@@ -197,6 +198,13 @@ MUTATIONS = {
                                     "system/test_descendants.py"),
     "an inherited audit session": Mutation("authtokd/host/login-processes.c", "parents.id == own.id", NO,
                                            "system/test_descendants.py"),
+
+    # Guests.
+    "polkit for guests": flow("admin/guests", "TRY(flow_authorize(flow, ACTION_ISSUE_GUEST));", "", GUESTS),
+    "a guest's name": Mutation("authtok-guest/main.c", "!guest_name_is_valid(name)", NO, GUESTS),
+    "a guest's groups": Mutation("authtok-guest/account.c", "gid == 0 ||", "", GUESTS),
+    "an account that replaced a guest's": Mutation(
+        "authtok-guest/account.c", " && streq(mark, guest->deletion_mark)", "", GUESTS),
 
     # The module.
     "daemon's identity": module("exchange", "found && found->pw_uid == peer.uid", YES),
