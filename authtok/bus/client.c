@@ -21,6 +21,8 @@
  * daemon is there. */
 #define PING_TIMEOUT (5 * SECOND)
 #define CALL_TIMEOUT (6 * MINUTE)
+#define FULL_QUEUE_TRIES 500
+#define FULL_QUEUE_PAUSE_MS 20
 
 static sd_bus *bus;
 
@@ -102,8 +104,22 @@ int client_open_bus(sd_bus **ret) {
         return r;
 }
 
+/* Any local user can fill the queue that dbus-daemon keeps for the daemon. A call that is turned away for
+ * that was not delivered, so sending it again is safe. */
+static int deliver(sd_bus_message *message, usec_t timeout, sd_bus_error *error, sd_bus_message **ret) {
+        for (int tries = 1;; tries++) {
+                int r = sd_bus_call(bus, message, timeout, error, ret);
+
+                if (!sd_bus_error_has_name(error, SD_BUS_ERROR_LIMITS_EXCEEDED) || tries == FULL_QUEUE_TRIES)
+                        return r;
+                sd_bus_error_free(error);
+                (void) poll(NULL, 0, FULL_QUEUE_PAUSE_MS);
+        }
+}
+
 static Status connect_once(void) {
         _cleanup_(sd_bus_error_free) sd_bus_error error = SD_BUS_ERROR_NULL;
+        _cleanup_(sd_bus_message_unrefp) sd_bus_message *ping = NULL;
 
         if (bus)
                 return STATUS_DONE;
@@ -113,9 +129,10 @@ static Status connect_once(void) {
                 return fail(STATUS_UNAVAILABLE, "cannot reach the system bus: %s", strerror(-r));
 
         sd_bus_set_allow_interactive_authorization(bus, true);
-        sd_bus_set_method_call_timeout(bus, PING_TIMEOUT);
-        r = sd_bus_call_method(bus, BUS_NAME, BUS_PATH, "org.freedesktop.DBus.Peer", "Ping", &error, NULL,
-                               NULL);
+        r = sd_bus_message_new_method_call(bus, &ping, BUS_NAME, BUS_PATH, "org.freedesktop.DBus.Peer",
+                                           "Ping");
+        if (r >= 0)
+                r = deliver(ping, PING_TIMEOUT, &error, NULL);
         return r < 0 ? report(&error, r) : STATUS_DONE;
 }
 
@@ -133,7 +150,7 @@ static int send_call(const Call *call, sd_bus_error *error, json_t **ret) {
                                                 call->method)) < 0 ||
             (r = sd_bus_message_sensitive(message)) < 0 ||
             (r = bus_json_append(message, call->signature, call->arguments)) < 0 ||
-            (r = sd_bus_call(bus, message, CALL_TIMEOUT, error, &reply)) < 0 ||
+            (r = deliver(message, CALL_TIMEOUT, error, &reply)) < 0 ||
             (r = sd_bus_message_sensitive(reply)) < 0 ||
             (r = bus_json_read(reply, SIZE_MAX, SIZE_MAX, &results)) < 0)
                 return r;

@@ -13,8 +13,9 @@ from drivers.accounts import Account
 from drivers.cli import authtok, authtok_json, issue
 from drivers.files import temporary_file
 from drivers.hosts import SSH_PASSWORD
-from drivers.processes import PATIENCE, wait_until
+from drivers.processes import PATIENCE, run, wait_until
 from drivers.sign_in import AUTHTOK_PASSWORD, add_user
+from integration.harness.bus import NAME, BusError
 from trials.fresh import NO_LIMITS
 from trials.greed import DEEDS
 from trials.mishaps import SCOPE, admits, bus_client, restart, same_daemon
@@ -32,6 +33,15 @@ def bus_that_takes_large_messages():
         restart("dbus", "systemd-logind", "polkit")
         yield
     restart("dbus", "systemd-logind", "polkit")
+
+
+def signs_in(client, account):
+    try:
+        client.auth("Login", account.name, AUTHTOK_PASSWORD)
+    except BusError as error:
+        assert error.name == "org.freedesktop.DBus.Error.LimitsExceeded"
+        return False
+    return True
 
 
 @contextmanager
@@ -69,7 +79,7 @@ def endure(deed, account, victim, seconds):
             waits.append(seconds_to_admit(account, issued.token))
         assert SSH_PASSWORD.admits(account, issued.token)
         with bus_client(account) as client:
-            client.auth("Login", account.name, AUTHTOK_PASSWORD)
+            wait_until(lambda: signs_in(client, account), "room in the bus's queue")
         authtok("revoke", issued.session_id)
         assert not admits(account, issued.token)
 
@@ -89,6 +99,18 @@ def test_that_holds_without_the_limits_too(deed, account, other_account, sized):
     """As against somebody who solves every challenge."""
     with daemon.configured(NO_LIMITS):
         endure(deed, account, other_account, sized(0.3, 20))
+
+
+def test_revoke_waits_for_room_in_a_queue_that_somebody_has_filled(account):
+    issued = issue(account, SCOPE)
+    ping = ["busctl", "--timeout=0.2", "call", NAME, "/", "org.freedesktop.DBus.Peer", "Ping"]
+    with daemon.frozen():
+        with greedy_user("messages_of_30_mb", account):
+            wait_until(lambda: "full message queue" in run(*ping, check=False).stderr, "a full queue")
+        revoke = subprocess.Popen(["authtok", "revoke", issued.session_id])
+        with pytest.raises(subprocess.TimeoutExpired):
+            revoke.wait(1)
+    assert revoke.wait(PATIENCE) == 0 and not admits(account, issued.token)
 
 
 def test_guesses_at_a_users_password_leave_their_tokens_working(account):
