@@ -67,9 +67,10 @@ libcurl = dependency('libcurl', version: '>= 7.71')
 threads = dependency('threads')
 
 prefix = get_option('prefix')
+libpam_module_dir = libpam.get_variable(pkgconfig: 'libdir') / 'security'
 pam_dir = get_option('pam_dir')
 if pam_dir == ''
-        pam_dir = libpam.get_variable(pkgconfig: 'libdir') / 'security'
+        pam_dir = libpam_module_dir
 endif
 sysconf_dir = prefix / get_option('sysconfdir')
 
@@ -79,6 +80,7 @@ paths = {
         'SBIN_DIR': prefix / get_option('sbindir'),
         'LIBEXEC_DIR': prefix / get_option('libexecdir') / 'authtok',
         'PAM_DIR': prefix / pam_dir,
+        'LIBPAM_MODULE_DIR': libpam_module_dir,
         'DAEMON_USER': 'authtok',
         'CONFIG_FILE': sysconf_dir / 'authtok/authtokd.conf',
         'STATE_DIR': '/var/lib/authtok',

@@ -90,11 +90,16 @@ static int action_for(const char *control, const char *result) {
         return action;
 }
 
-static bool module_exists(const char *module) {
+static bool exists_in(const char *folder, const char *module) {
         char path[PATH_MAX];
 
-        snprintf(path, sizeof path, "%s%s", module[0] == '/' ? "" : PAM_DIR "/", module);
+        snprintf(path, sizeof path, "%s/%s", module[0] == '/' ? "" : folder, module);
         return access(path, F_OK) == 0;
+}
+
+/* The build may have put ours in another folder than libpam's own. */
+static bool module_exists(const char *module) {
+        return exists_in(PAM_DIR, module) || exists_in(LIBPAM_MODULE_DIR, module);
 }
 
 static void read_line(Reader reader, char *text, const char *path, int number) {
