@@ -138,8 +138,9 @@ if [ $1 -eq 0 ]; then
     %{_libexecdir}/authtok/leave-profile || :
 fi
 %systemd_preun authtokd.socket authtokd.service
-# Nothing would close them later.
-if [ $1 -eq 0 ]; then
+# Nothing would close them later. rpm's unshare plugin hides /home from a scriptlet, so systemd runs the helper.
+# If that fails, or there is no systemd, the second run says why.
+if [ $1 -eq 0 ] && ! systemd-run --quiet --wait --collect %{_libexecdir}/authtok/authtok-guest --close-all 2>/dev/null; then
     %{_libexecdir}/authtok/authtok-guest --close-all || :
 fi
 
