@@ -132,8 +132,8 @@ The event *restore* is only in the audit trail, because the daemon is stopped
 during a restore. Listings and successful verifications are not recorded at all.
 Neither are a local user's refusals beyond *recorded_refusals*.
 
-The origin is the remote address, if the caller supplies one. Only root, and
-applications that polkit allows to forward addresses, can do that. Otherwise the
+The origin is the remote address, if the caller supplies one. Only root can do
+that, and applications that polkit authorizes to forward addresses. Otherwise the
 origin is *uid:*_n_. Under su and sudo, _n_ is the real uid.
 
 The event says what was requested or done:

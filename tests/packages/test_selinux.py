@@ -59,8 +59,8 @@ def test_a_host_of_the_module_may_connect(policy, host):
     assert "connectto" in allowed(policy, host, "authtokd_t", "unix_stream_socket")
 
 
-@pytest.mark.parametrize("target", ["sshd_t", "local_login_t", "initrc_runtime_t", "crack_db_t",
-                                    "systemd_sessions_runtime_t", "authtok_deleted_t"])
+@pytest.mark.parametrize("target", ["sshd_t", "local_login_t", "crack_db_t", "systemd_sessions_runtime_t",
+                                    "authtok_deleted_t", "authtok_guests_t"])
 def test_the_daemon_may_read_what_it_needs(policy, target):
     assert "read" in allowed(policy, "authtokd_t", target, "file")
 

@@ -69,8 +69,7 @@ MUTATIONS = {
     # The binding.
     "binding": flow("pam/authenticate", "TRY(binding_check(flow, user));", "", REFUSALS),
     "binding's uid": flow("user/binding", "user->uid == account->uid", YES, REFUSALS),
-    "deleted account": Mutation("authtokd/host/accounts.c", "if (fd < 0 && errno == ENOENT)", "if (true)",
-                                REFUSALS),
+    "deleted account": Mutation("common/host/deletion-mark.c", "if (fd < 0 ||", "if (true ||", REFUSALS),
     "a remembered account": Mutation("authtokd/host/account-cache.c", "stamps_equal(&cache->stamp, &now)",
                                      YES,
                                      "system/test_directory.py"),
