@@ -22,9 +22,12 @@ CLOSING = ["kill-processes", "record-closing", "archive-home", "expire-account",
            "end-processes", "archive-crontab", "archive-at-jobs", "end-lingering", "drop-sudo-tickets",
            "record-archive", "record-closed"]
 STOP_AT, TRACE = Path("/run/stop-at"), Path("/run/stop-at.trace")
-# The helper sends a packet before each step, and one at its end. The next helper is stopped after its Nth.
+PEEK = "import socket; print(socket.socket(fileno=0).recv(4096, socket.MSG_PEEK))"
+# The helper sends a packet before each step, and one at its end. The next one that opens or closes is stopped
+# after its Nth. Others may run at any time, to look for a late login or to report.
 WRAPPER = f"""#!/bin/sh
-number=$(cat {STOP_AT} 2>/dev/null) && rm {STOP_AT} || exec {HELPER} --serve
+number=$(cat {STOP_AT} 2>/dev/null) && python3 -Sc '{PEEK}' | grep -Eq '"do":"(open|close)"' &&
+    rm {STOP_AT} || exec {HELPER} --serve
 exec strace -o {TRACE} -s 99 -e trace=sendto -e inject=sendto:signal=STOP:when=$number {HELPER} --serve
 """
 
@@ -38,8 +41,8 @@ def stoppable_helper():
         yield
 
 
-def helpers():
-    return [int(pid) for pid in run("pgrep", "--exact", "authtok-guest", check=False).stdout.split()]
+def helpers(*which):
+    return [int(pid) for pid in run("pgrep", *which, "--exact", "authtok-guest", check=False).stdout.split()]
 
 
 @contextmanager
@@ -53,7 +56,7 @@ def stopped_at(step, number, *arguments):
                           text=True) as command:
         wait_until(lambda: "stopped by SIGSTOP" in TRACE.read_text(), "the helper to stop")
         assert step in TRACE.read_text().split("sendto")[-1]
-        [helper] = helpers()
+        [helper] = helpers("--runstates", "t,T")
         yield command, helper
 
 

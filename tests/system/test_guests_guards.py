@@ -13,7 +13,7 @@ import pytest
 from drivers import daemon, directory, logins, polkit
 from drivers.cli import authtok, issue
 from drivers.directory import DirectoryAccount
-from drivers.guests import ARCHIVES, HELPER, REGISTRY, Guest, scratch_folder, shadow_expiry
+from drivers.guests import ARCHIVES, HELPER, REGISTRY, Guest, scratch_folder
 from drivers.processes import PATIENCE, run, wait_until
 from drivers.sign_in import AUTHTOK_PASSWORD
 from drivers.ssh_client import plain
@@ -265,7 +265,8 @@ def test_filling_a_disk_does_not_stop_the_closing(guest, fill, folder, has_home)
     Guest().issue()
     disk = small_disk()
     run("mkdir", "--mode=1777", disk / "tmp")
-    with moved_to(disk, folder), daemon.configured(f"[guests]\nhome_base = {disk if has_home else '/home'}\n"):
+    home_base = disk if has_home else "/home"
+    with moved_to(disk, folder), daemon.configured(f"[guests]\nhome_base = {home_base}\n"):
         script = f"echo '@daily true' | crontab -; cd {'~' if has_home else disk / 'tmp'}; {FILLS[fill]}"
         assert "No space left" in plain(guest, guest.issue("--group", "sudo").token, script).stderr
         assert 0 in (os.statvfs(folder).f_bfree, os.statvfs(folder).f_ffree)
