@@ -17,6 +17,10 @@
 #define CALLS_UNPRIVILEGED 512
 /* The bus lets the daemon wait for only so many answers at once. */
 #define QUESTIONS_PER_UID 8
+/* dbus-daemon drops its own answers while somebody keeps our queue full. So it is asked again who calls, with
+ * more patience each time, for 26 s in all. */
+#define UID_PATIENCE_STEP (250 * MSEC)
+#define UID_PATIENCE_MAX (3500 * MSEC)
 
 /* What is known of a connection. The bus never gives its unique name to another. */
 typedef struct Peer {
@@ -37,6 +41,7 @@ typedef struct Call {
         bool shares_question;
         unsigned n_closers; /* That it waits for. */
         uid_t uid;
+        usec_t uid_patience;
         sd_bus_slot *question; /* To the bus or to polkit. */
 } Call;
 
@@ -255,11 +260,29 @@ static void run_as(Call *call, const Peer *peer) {
         dispatch(call->calls->dispatcher, &call->request);
 }
 
+static int on_uid(sd_bus_message *answer, void *userdata, sd_bus_error *error);
+
+/* sd_bus_query_sender_creds() would stop the loop, and with it PAM logins, for as long as the bus hangs. */
+static bool ask_uid(Call *call) {
+        _cleanup_(sd_bus_message_unrefp) sd_bus_message *question = NULL;
+        sd_bus *bus = sd_bus_message_get_bus(call->message);
+
+        call->uid_patience += UID_PATIENCE_STEP;
+        return call->uid_patience <= UID_PATIENCE_MAX &&
+               sd_bus_message_new_method_call(bus, &question, "org.freedesktop.DBus", "/org/freedesktop/DBus",
+                                              "org.freedesktop.DBus", "GetConnectionUnixUser") >= 0 &&
+               sd_bus_message_append(question, "s", sender_of(call)) >= 0 &&
+               sd_bus_call_async(bus, &call->question, question, on_uid, call,
+                                 (uint64_t) call->uid_patience) >= 0;
+}
+
 static int on_uid(sd_bus_message *answer, void *userdata, sd_bus_error *error) {
         Call *call = userdata;
         Peer peer = {};
 
         call->question = sd_bus_slot_unref(call->question);
+        if (sd_bus_message_is_method_error(answer, SD_BUS_ERROR_NO_REPLY) && ask_uid(call))
+                return 0;
         if (sd_bus_message_is_method_error(answer, NULL) ||
             sd_bus_message_read(answer, "u", &peer.uid) <= 0) {
                 end(call, VERDICT_ABANDONED);
@@ -271,18 +294,13 @@ static int on_uid(sd_bus_message *answer, void *userdata, sd_bus_error *error) {
         return 0;
 }
 
-/* sd_bus_query_sender_creds() would stop the loop, and with it PAM logins, for as long as the bus hangs. */
 static void identify(Call *call) {
         Load load = load_beside(call);
 
         /* A connection's first call always gets this far, however many wait: it may be root's. */
         if (streq(peer_slot(call)->name, sender_of(call)))
                 run_as(call, peer_slot(call));
-        else if (load.own > (load.all > CALLS_UNPRIVILEGED ? 1 : CALLS_PER_CALLER) ||
-                 sd_bus_call_method_async(sd_bus_message_get_bus(call->message), &call->question,
-                                          "org.freedesktop.DBus", "/org/freedesktop/DBus",
-                                          "org.freedesktop.DBus", "GetConnectionUnixUser", on_uid, call, "s",
-                                          sender_of(call)) < 0)
+        else if (load.own > (load.all > CALLS_UNPRIVILEGED ? 1 : CALLS_PER_CALLER) || !ask_uid(call))
                 end(call, VERDICT_BUSY);
 }
 

@@ -82,7 +82,8 @@ def slow_messages(victim):
 
 
 def messages_of_30_mb(victim):
-    return send_for_ever(call("Auth.Login", "ssa{sv}", victim, "x" * 30 * MB, {}), 4)
+    """The bus takes one from each connection at a time, and five fill its queue for the daemon."""
+    return send_for_ever(call("Auth.Login", "ssa{sv}", victim, "x" * 30 * MB, {}), 8)
 
 
 def messages_of_100_mb(victim):
