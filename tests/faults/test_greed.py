@@ -1,5 +1,6 @@
 """One local user takes all that they can, while another logs in."""
 
+import itertools
 import re
 import subprocess
 import time
@@ -7,6 +8,7 @@ from contextlib import contextmanager, nullcontext
 from pathlib import Path
 
 import pytest
+from jeepney import DBusAddress, MessageType, new_method_call
 
 from drivers import daemon
 from drivers.accounts import Account
@@ -15,14 +17,14 @@ from drivers.files import temporary_file
 from drivers.hosts import SSH_PASSWORD
 from drivers.processes import PATIENCE, run, wait_until
 from drivers.sign_in import AUTHTOK_PASSWORD, add_user
-from integration.harness.bus import NAME, BusError
+from integration.harness.bus import NAME, PATH
 from trials.fresh import NO_LIMITS
 from trials.greed import DEEDS
 from trials.mishaps import SCOPE, admits, bus_client, restart, same_daemon
 
 # In MiB, as in authtokd(8): the daemon itself and two hashes, and then what the bus has queued for it.
 CAP = 32 + 2 * 64
-QUEUED = {"messages_of_30_mb": 256, "messages_of_100_mb": 256}
+QUEUED = {"messages_of_30_mb": 256, "messages_of_100_mb": 256, "a_full_queue": 256}
 LARGE_MESSAGES = '<busconfig><limit name="max_message_size">134217728</limit></busconfig>'
 
 
@@ -33,15 +35,6 @@ def bus_that_takes_large_messages():
         restart("dbus", "systemd-logind", "polkit")
         yield
     restart("dbus", "systemd-logind", "polkit")
-
-
-def signs_in(client, account):
-    try:
-        client.auth("Login", account.name, AUTHTOK_PASSWORD)
-    except BusError as error:
-        assert error.name == "org.freedesktop.DBus.Error.LimitsExceeded"
-        return False
-    return True
 
 
 @contextmanager
@@ -78,10 +71,11 @@ def endure(deed, account, victim, seconds):
         while time.monotonic() < end:
             waits.append(seconds_to_admit(account, issued.token))
         assert SSH_PASSWORD.admits(account, issued.token)
-        with bus_client(account) as client:
-            wait_until(lambda: signs_in(client, account), "room in the bus's queue")
-        authtok("revoke", issued.session_id)
-        assert not admits(account, issued.token)
+        if deed != "a_full_queue":
+            with bus_client(account) as client:
+                client.auth("Login", account.name, AUTHTOK_PASSWORD)
+            authtok("revoke", issued.session_id)
+            assert not admits(account, issued.token)
 
     print(f"{len(waits)} logins, the slowest in {max(waits) * 1000:.0f} ms; at most {peak_memory():.0f} MiB")
     assert peak_memory() < CAP + QUEUED.get(deed, 0)
@@ -101,16 +95,32 @@ def test_that_holds_without_the_limits_too(deed, account, other_account, sized):
         endure(deed, account, other_account, sized(0.3, 20))
 
 
-def test_revoke_waits_for_room_in_a_queue_that_somebody_has_filled(account):
-    issued = issue(account, SCOPE)
+def fill_the_queue(victim):
+    """Of a frozen daemon."""
     ping = ["busctl", "--timeout=0.2", "call", NAME, "/", "org.freedesktop.DBus.Peer", "Ping"]
+    with greedy_user("a_full_queue", victim):
+        wait_until(lambda: "full message queue" in run(*ping, check=False).stderr, "a full queue")
+
+
+def test_revoke_waits_for_room_in_a_full_queue(account):
+    issued = issue(account, SCOPE)
     with daemon.frozen():
-        with greedy_user("messages_of_30_mb", account):
-            wait_until(lambda: "full message queue" in run(*ping, check=False).stderr, "a full queue")
+        fill_the_queue(account)
         revoke = subprocess.Popen(["authtok", "revoke", issued.session_id])
         with pytest.raises(subprocess.TimeoutExpired):
             revoke.wait(1)
     assert revoke.wait(PATIENCE) == 0 and not admits(account, issued.token)
+
+
+def test_a_call_is_served_though_the_bus_dropped_its_word_of_who_sent_it(account):
+    call = new_method_call(DBusAddress(PATH, NAME, f"{NAME}.Auth"), "GetJwks", "a{sv}", ({},))
+    with bus_client() as client:
+        with daemon.frozen():
+            client.connection.send(call)
+            fill_the_queue(account)
+        replies = (client.connection.receive(timeout=PATIENCE) for _ in itertools.count())
+        reply = next(reply for reply in replies if reply.header.message_type != MessageType.signal)
+    assert reply.header.message_type == MessageType.method_return, reply.body
 
 
 def test_guesses_at_a_users_password_leave_their_tokens_working(account):

@@ -82,12 +82,16 @@ def slow_messages(victim):
 
 
 def messages_of_30_mb(victim):
-    """The bus takes one from each connection at a time, and five fill its queue for the daemon."""
-    return send_for_ever(call("Auth.Login", "ssa{sv}", victim, "x" * 30 * MB, {}), 8)
+    """The bus takes one from each connection at a time. Its queue for the daemon is full at 133 MB."""
+    return send_for_ever(call("Auth.Login", "ssa{sv}", victim, "x" * 30 * MB, {}), 4)
 
 
 def messages_of_100_mb(victim):
-    return send_for_ever(call("Auth.Login", "ssa{sv}", victim, "x" * 100 * MB, {}), 4)
+    return send_for_ever(call("Auth.Login", "ssa{sv}", victim, "x" * 100 * MB, {}), 1)
+
+
+def a_full_queue(victim):
+    return send_for_ever(call("Auth.Login", "ssa{sv}", victim, "x" * 30 * MB, {}), 8)
 
 
 def calls_that_wait(victim):
@@ -113,7 +117,7 @@ def wrong_passwords(victim):
 # With how often each is done before it counts as in full swing.
 DEEDS = {deed.__name__: (deed, lead) for deed, lead in [
     (idle_connections, 3000), (slow_messages, 3), (messages_of_30_mb, 4), (messages_of_100_mb, 2),
-    (calls_that_wait, 200), (questions_to_polkit, 200), (wrong_passwords, 200)]}
+    (a_full_queue, 8), (calls_that_wait, 200), (questions_to_polkit, 200), (wrong_passwords, 200)]}
 
 
 def main(name, victim):
