@@ -108,7 +108,7 @@ int client_open_bus(sd_bus **ret) {
  * that was not delivered, so sending it again is safe. */
 static int deliver(sd_bus_message *message, usec_t timeout, sd_bus_error *error, sd_bus_message **ret) {
         for (int tries = 1;; tries++) {
-                int r = sd_bus_call(bus, message, timeout, error, ret);
+                int r = sd_bus_call(bus, message, (uint64_t) timeout, error, ret);
 
                 if (!sd_bus_error_has_name(error, SD_BUS_ERROR_LIMITS_EXCEEDED) || tries == FULL_QUEUE_TRIES)
                         return r;
