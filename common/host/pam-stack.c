@@ -99,7 +99,12 @@ static bool exists_in(const char *folder, const char *module) {
 
 /* The build may have put ours in another folder than libpam's own. */
 static bool module_exists(const char *module) {
-        return exists_in(PAM_DIR, module) || exists_in(LIBPAM_MODULE_DIR, module);
+        static const char *const folders[] = { PAM_DIR, LIBPAM_MODULE_DIR };
+
+        FOREACH_ELEMENT(folder, folders)
+                if (exists_in(*folder, module))
+                        return true;
+        return false;
 }
 
 static void read_line(Reader reader, char *text, const char *path, int number) {
