@@ -83,12 +83,20 @@ def test_doctor_tells_of_an_address_that_sshd_penalises(account, other_account):
     assert warnings(other_account.address) == []
 
 
+def is_in_a_panes_group(pid):
+    return "tmux-spawn" in Path(f"/proc/{pid}/cgroup").read_text()
+
+
 def test_a_tmux_pane_leaves_the_logins_control_group_and_ends_all_the_same(account):
     issued, job = issue(account, "ssh"), ("pgrep", "--uid", account.uid, "--exact", "sleep")
     with connect(account, PASSWORD) as other, SSH_PASSWORD.shell(account, issued.token) as shell:
-        shell.run("tmux new -d && tmux send-keys 'nohup sleep 999 &' Enter")
+        shell.run("tmux new -d -P -F '#{pane_pid}' >~/pane")
+        # systemd moves the pane's shell a moment later, and leaves behind what it has started by then.
+        pane = int(Path(f"~{account.name}/pane").expanduser().read_text())
+        wait_until(lambda: is_in_a_panes_group(pane), "the pane's control group")
+        shell.run("tmux send-keys 'nohup sleep 999 &' Enter")
         pid = wait_until(lambda: run(*job, check=False).stdout.strip(), "the job")
-        assert "tmux-spawn" in Path(f"/proc/{pid}/cgroup").read_text()
+        assert is_in_a_panes_group(pid)
         assert "closed 1 login" in authtok("revoke", issued.session_id).stdout
         assert run(*job, check=False).stdout == "" and other.is_open()
 
