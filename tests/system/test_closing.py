@@ -160,6 +160,7 @@ def test_only_terminate_user_ends_what_was_started_outside_the_login(account):
     with connect(account, PASSWORD) as by_password:
         issued = issue(account, "ssh")
         assert plain(account, issued.token, "systemd-run --user /bin/sleep 1000").returncode == 0
+        wait_until(lambda: logins.runs(account, "/bin/sleep 1000"), "the service to start")
         revoke(issued.session_id)
         assert by_password.is_open() and logins.runs(account, "/bin/sleep 1000")
 
