@@ -85,7 +85,7 @@ def test_what_a_login_left_running_ends_with_it(account):
     issued = issue(account, "ssh")
     assert plain(account, issued.token, "setsid --fork sleep 1000 <&- >&- 2>&-").returncode == 0
     logins.wait_for_sshd_to_drop(account)
-    assert logins.runs(account, "sleep 1000")
+    wait_until(lambda: logins.runs(account, "sleep 1000"), "the command to start")
     assert revoke(issued.session_id)["closed"] == 1
     wait_until(lambda: not logins.runs(account, "sleep 1000"), "the command to end")
 
