@@ -90,9 +90,8 @@ def is_in_a_panes_group(pid):
 def test_a_tmux_pane_leaves_the_logins_control_group_and_ends_all_the_same(account):
     issued, job = issue(account, "ssh"), ("pgrep", "--uid", account.uid, "--exact", "sleep")
     with connect(account, PASSWORD) as other, SSH_PASSWORD.shell(account, issued.token) as shell:
-        shell.run("tmux new -d -P -F '#{pane_pid}' >~/pane")
+        pane = int(shell.run("tmux new -d -P -F '#{pane_pid}'"))
         # systemd moves the pane's shell a moment later, and leaves behind what it has started by then.
-        pane = int(Path(f"~{account.name}/pane").expanduser().read_text())
         wait_until(lambda: is_in_a_panes_group(pane), "the pane's control group")
         shell.run("tmux send-keys 'nohup sleep 999 &' Enter")
         pid = wait_until(lambda: run(*job, check=False).stdout.strip(), "the job")
