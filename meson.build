@@ -64,6 +64,9 @@ libcrypto = dependency('libcrypto', version: '>= 3.0')
 pwquality = dependency('pwquality')
 libcrypt = dependency('libxcrypt')
 libcurl = dependency('libcurl', version: '>= 7.71')
+libqrencode = dependency('libqrencode')
+# It has no pkg-config file.
+libunistring = cc.find_library('unistring', has_headers: 'uninorm.h')
 threads = dependency('threads')
 
 prefix = get_option('prefix')

@@ -1,3 +1,5 @@
+subdir('import')
+
 authtok = executable(
         'authtok',
         files(
@@ -45,11 +47,6 @@ authtok = executable(
                 'doctor/store.c',
                 'doctor/token.c',
                 'doctor/units.c',
-                'import/csv.c',
-                'import/encoding.c',
-                'import/passwords.c',
-                'import/rows.c',
-                'import/table.c',
                 'main.c',
                 'pam/ask.c',
                 'pam/faillock.c',
@@ -62,7 +59,8 @@ authtok = executable(
                 'ssh/relay-prompt.c',
                 'ssh/saved-token.c',
         ),
-        dependencies: [common, threads],
+        import_sources,
+        dependencies: [common, libqrencode, threads],
         install: true,
 )
 

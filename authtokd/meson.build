@@ -1,4 +1,4 @@
-daemon_dependencies = [settings, libcrypt, libcrypto, pwquality, sqlite, threads]
+daemon_dependencies = [settings, libcrypt, libcrypto, libunistring, pwquality, sqlite, threads]
 
 # All but main(), so that unit tests can link it.
 libauthtokd = static_library(
@@ -18,6 +18,7 @@ libauthtokd = static_library(
                 'crypto/key.c',
                 'crypto/keyring.c',
                 'crypto/password-hash.c',
+                'crypto/pbkdf2.c',
                 'crypto/rsa.c',
                 'daemon.c',
                 'dispatch/dispatcher.c',

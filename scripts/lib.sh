@@ -7,7 +7,7 @@ SOURCE=$(cd "$(dirname "${BASH_SOURCE[0]}")/.." && pwd)
 # shellcheck disable=SC2034
 BUILD_PACKAGES=(gcc libc6-dev meson ninja-build pkg-config scdoc libpam0g-dev libaudit-dev libsystemd-dev
         libsqlite3-dev libsodium-dev libssl-dev libjansson-dev libinih-dev libpwquality-dev cracklib-runtime
-        wamerican libcrypt-dev libcurl4-openssl-dev)
+        wamerican libcrypt-dev libcurl4-openssl-dev libunistring-dev libqrencode-dev)
 
 # shellcheck disable=SC2034
 ON_HELP="--on RELEASE  bookworm (Debian 12) or trixie (Debian 13); by default, this machine's release"

@@ -11,12 +11,14 @@ Source0:        %{name}-%{version}.tar.gz
 
 BuildRequires:  bzip2
 BuildRequires:  gcc
+BuildRequires:  libunistring-devel
 BuildRequires:  make
 BuildRequires:  meson >= 0.61
 BuildRequires:  pkgconfig(inih)
 BuildRequires:  pkgconfig(jansson)
 BuildRequires:  pkgconfig(libcrypto) >= 3.0
 BuildRequires:  pkgconfig(libcurl)
+BuildRequires:  pkgconfig(libqrencode)
 BuildRequires:  pkgconfig(libsodium)
 BuildRequires:  pkgconfig(libsystemd) >= 247
 BuildRequires:  pkgconfig(libxcrypt)

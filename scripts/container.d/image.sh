@@ -9,7 +9,7 @@ SYSTEM_PACKAGES=("${SMALL_PACKAGES[@]}" dbus-user-session pkexec pamtester xvfb 
         libpam-google-authenticator libpam-oath slapd ldap-utils nslcd libnss-ldapd libpam-ldapd
         nginx libnginx-mod-http-auth-pam postgresql ansible-core sshpass putty-tools
         python3-pytest python3-pexpect python3-jeepney python3-jwt python3-cryptography python3-aiosmtpd nodejs
-        git sqlite3 strace iproute2)
+        python3-flask oathtool libzbar0 git sqlite3 strace iproute2)
 FULL_PACKAGES=("${SYSTEM_PACKAGES[@]}" libcmocka-dev libnss-wrapper
         clang libclang-rt-dev clang-format clang-tidy shellcheck flake8 mypy)
 # What other distributions have already, and Debian 13 offers beside its defaults.

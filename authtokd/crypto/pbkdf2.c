@@ -1,0 +1,1 @@
+/* PBKDF2, for imported hashes. */
