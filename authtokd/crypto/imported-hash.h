@@ -5,9 +5,12 @@
 
 #include <stdbool.h>
 
+#include "authtokd/crypto/password-hash.h"
+
 typedef struct HashFault {
         char text[200];
 } HashFault;
 
-/* The fault never quotes the hash, which may be a password. */
-bool imported_hash_check(const char *hash, HashFault *ret_fault);
+/* Gives the hash as it is to be stored: without a label that only names its kind, and with Argon2's
+ * parameters in libsodium's order. The fault never quotes the hash, which may be a password. */
+bool imported_hash_read(const char *given, char ret[PASSWORD_HASH_SIZE], HashFault *ret_fault);

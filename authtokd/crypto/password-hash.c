@@ -9,6 +9,7 @@
 #include <time.h>
 
 #include "authtokd/base/log.h"
+#include "authtokd/crypto/pbkdf2.h"
 
 #define PREFIX "$argon2id$v=19$m="
 
@@ -38,6 +39,28 @@ static int verify_with_libcrypt(const char *password, const char *hash) {
         return same ? 0 : -1;
 }
 
+static int verify_bcrypt_sha256(const char *password, const char *hash) {
+        uint8_t digest[crypto_hash_sha256_BYTES];
+        char hex[2 * sizeof digest + 1];
+
+        crypto_hash_sha256(digest, (const uint8_t *) password, strlen(password));
+        int r = verify_with_libcrypt(sodium_bin2hex(hex, sizeof hex, digest, sizeof digest), hash);
+        explicit_bzero(digest, sizeof digest);
+        explicit_bzero(hex, sizeof hex);
+        return r;
+}
+
+static int verify(const char *password, const char *hash) {
+        DerivedKey key;
+
+        if (startswith(hash, PREFIX))
+                return crypto_pwhash_str_verify(hash, password, strlen(password));
+        if (startswith(hash, BCRYPT_SHA256_LABEL))
+                return verify_bcrypt_sha256(password, hash + strlen(BCRYPT_SHA256_LABEL));
+        return pbkdf2_parse(hash, &key) ? pbkdf2_verify(password, &key)
+                                        : verify_with_libcrypt(password, hash);
+}
+
 static void *compute(void *userdata) {
         Job *job = userdata;
         struct timespec spent;
@@ -47,10 +70,8 @@ static void *compute(void *userdata) {
         (void) setpriority(PRIO_PROCESS, 0, PRIO_MAX - 1);
 
         errno = 0;
-        if (job->hash_to_verify && !startswith(job->hash_to_verify, PREFIX))
-                r = verify_with_libcrypt(job->password, job->hash_to_verify);
-        else if (job->hash_to_verify)
-                r = crypto_pwhash_str_verify(job->hash_to_verify, job->password, strlen(job->password));
+        if (job->hash_to_verify)
+                r = verify(job->password, job->hash_to_verify);
         else
                 r = crypto_pwhash_argon2id_str(job->hash_to_make, job->password, strlen(job->password),
                                                (unsigned long long) job->cost.passes,

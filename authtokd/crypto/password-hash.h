@@ -9,6 +9,9 @@
 
 #define PASSWORD_HASH_SIZE 256
 
+/* Django's label for a bcrypt hash of the password's SHA-256 in hex. */
+#define BCRYPT_SHA256_LABEL "bcrypt_sha256$"
+
 typedef struct HashCost {
         int64_t memory_mib, passes;
 } HashCost;

@@ -6,6 +6,7 @@
 #include "authtok/import/csv.h"
 #include "authtok/import/encoding.h"
 #include "authtok/import/formats.h"
+#undef TRY
 #include "authtokd/crypto/imported-hash.h"
 #include "common/util/text.h"
 #include "tests/fuzz/fuzz.h"
@@ -21,10 +22,11 @@ static long number_after(const char *hash, const char *mark) {
 }
 
 /* What is taken, its library can read, and it is cheap enough. */
-static void check_hash(const char *hash) {
+static void check_hash(const char *given) {
+        char hash[PASSWORD_HASH_SIZE];
         HashFault fault = {};
 
-        if (!imported_hash_check(hash, &fault)) {
+        if (!imported_hash_read(given, hash, &fault)) {
                 CHECK(startswith(fault.text, "the ") && text_is_printable(fault.text));
                 return;
         }

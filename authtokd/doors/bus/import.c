@@ -20,17 +20,22 @@ static Verdict read_row(Flow *flow, const json_t *row, ImportRow *ret) {
         return options_read_object(flow, row,
                                    OPTIONS({ "name", .text = &ret->name }, { "email", .text = &ret->email },
                                            { "hash", .text = &ret->hash }, { "roles", .text = &ret->roles },
-                                           { "email_verified", .flag = &ret->email_verified }));
+                                           { "email_verified", .flag = &ret->email_verified },
+                                           { "disabled", .flag = &ret->disabled }));
 }
 
 static json_t *view_batch(const ImportBatch *batch) {
-        json_int_t counts[N_ROW_OUTCOMES] = {};
-        json_auto_t *faults = json_array();
+        json_int_t counts[N_ROW_OUTCOMES] = {}, n_disabled = 0;
+        json_auto_t *faults = json_array(), *still_enabled = json_array();
 
         for (size_t i = 0; i < batch->n_rows; i++) {
                 const ImportRow *row = &batch->rows[i];
 
                 counts[row->outcome]++;
+                n_disabled += row->outcome == ROW_ADDED && row->disabled;
+                if (row->outcome == ROW_SKIPPED && row->still_enabled &&
+                    json_array_append_new(still_enabled, json_pack("{sI}", "row", (json_int_t) i)) < 0)
+                        return NULL;
                 if (row->outcome == ROW_FAULTY &&
                     json_array_append_new(
                             faults, json_pack("{sI ss}", "row", (json_int_t) i, "error", row->fault)) < 0)
@@ -39,6 +44,10 @@ static json_t *view_batch(const ImportBatch *batch) {
 
         json_t *view = json_pack("{sI sI sI}", "added", counts[ROW_ADDED], "unchanged", counts[ROW_UNCHANGED],
                                  "skipped", counts[ROW_SKIPPED]);
+        if (n_disabled > 0)
+                view = view_with(view, "disabled", json_integer(n_disabled));
+        if (json_array_size(still_enabled) > 0)
+                view = view_with(view, "still_enabled", TAKE(still_enabled));
         return counts[ROW_FAULTY] > 0 ? view_with(view, "faults", TAKE(faults)) : view;
 }
 

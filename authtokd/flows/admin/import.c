@@ -52,10 +52,10 @@ static Verdict draft_user(Flow *flow, const ImportBatch *batch, const ImportRow 
         TRY(profile_new(flow, isempty(row->name) ? addressed.email : row->name, ret));
         TRY(profile_set_email(flow, ret, addressed.email));
         TRY(profile_add_roles(flow, ret, strempty(row->roles)));
-        if (!isempty(row->hash) && !imported_hash_check(row->hash, &fault))
+        if (!isempty(row->hash) && !imported_hash_read(row->hash, ret->password_hash, &fault))
                 return flow_refuse(flow, VERDICT_INVALID_ARGUMENT, "%s", fault.text);
 
-        TEXT_COPY(row->hash, ret->password_hash);
+        ret->disabled = row->disabled;
         ret->email_vouched = !isempty(ret->email);
         ret->email_verified = ret->email_vouched && row->email_verified;
         ret->import_id = batch->id;
@@ -83,21 +83,30 @@ static const char *difference(const UserRecord *existing, const UserRecord *draf
         return existing->unvouched ? "a name that they chose themselves" : NULL;
 }
 
-static Verdict add_user(Flow *flow, const ImportBatch *batch, const UserRecord *draft, RowOutcome *ret) {
+static Verdict meet_existing(Flow *flow, const ImportBatch *batch, const UserRecord *existing,
+                             const UserRecord *draft, ImportRow *row) {
+        const char *what = difference(existing, draft);
+
+        row->still_enabled = draft->disabled && !existing->disabled;
+        row->outcome = what || row->still_enabled ? ROW_SKIPPED : ROW_UNCHANGED;
+        if (row->outcome == ROW_UNCHANGED || batch->skip_existing)
+                return VERDICT_OK;
+        if (row->still_enabled)
+                return flow_refuse(
+                        flow, VERDICT_NAME_TAKEN,
+                        "user \"%s\" exists already and is enabled, but this line marks them as disabled: run \"authtok user disable\", or drop the line",
+                        draft->name);
+        return flow_refuse(flow, VERDICT_NAME_TAKEN,
+                           "user \"%s\" exists already, with %s: drop the line, or use --skip-existing",
+                           draft->name, what);
+}
+
+static Verdict add_user(Flow *flow, const ImportBatch *batch, const UserRecord *draft, ImportRow *row) {
         UserRecord existing;
 
         Verdict verdict = store_find_user(flow->store, draft->name, &existing);
-        if (verdict == VERDICT_OK) {
-                const char *what = difference(&existing, draft);
-
-                *ret = what ? ROW_SKIPPED : ROW_UNCHANGED;
-                if (!what || batch->skip_existing)
-                        return VERDICT_OK;
-                return flow_refuse(
-                        flow, VERDICT_NAME_TAKEN,
-                        "user \"%s\" exists already, with %s: drop the line, or use --skip-existing",
-                        draft->name, what);
-        }
+        if (verdict == VERDICT_OK)
+                return meet_existing(flow, batch, &existing, draft, row);
         if (verdict == VERDICT_USER_NOT_FOUND)
                 verdict = store_add_user(flow->store, draft);
 
@@ -155,7 +164,7 @@ Verdict flow_import_batch(Flow *flow, const ImportBatch *batch) {
                 ImportRow *row = &batch->rows[i];
 
                 if (row->outcome != ROW_FAULTY)
-                        TRY(charge_to(flow, row, add_user(flow, batch, &drafts[i], &row->outcome)));
+                        TRY(charge_to(flow, row, add_user(flow, batch, &drafts[i], row)));
                 import.faulty |= row->outcome == ROW_FAULTY;
         }
         return save(flow, &transaction, &import, flow->now.steady + IDLE_MAX);

@@ -15,9 +15,10 @@ typedef enum RowOutcome {
 
 typedef struct ImportRow {
         const char *name, *email, *hash, *roles; /* NULL: none. */
-        bool email_verified;
+        bool email_verified, disabled;
 
         RowOutcome outcome;
+        bool still_enabled; /* The row is disabled, but its user was there already and is not. */
         char fault[512];
 } ImportRow;
 
