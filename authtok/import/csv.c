@@ -39,11 +39,22 @@ static char *unquote(Csv *csv, Record *record) {
         return out;
 }
 
+/* Takes the rest after its blanks, so a delimiter at its start ends an empty cell. */
+static size_t cell_length(const Csv *csv) {
+        const char stops[] = { csv->delimiter, '\n', 0 };
+        size_t length = strcspn(csv->rest, stops);
+
+        while (csv->aligned && length > 0 && csv->rest[length] == csv->delimiter &&
+               csv->rest[length - 1] != ' ')
+                length += 1 + strcspn(csv->rest + length + 1, stops);
+        return length;
+}
+
 /* Returns the character that ends the cell. */
-static char read_cell(Csv *csv, Record *record, char **ret) {
+static char read_cell(Csv *csv, Record *record, char **ret, bool *ret_quoted) {
         char *start = csv->rest = skip_blanks(csv, csv->rest);
         char *end = csv->quotes && *start == '"' ? unquote(csv, record) : NULL;
-        size_t length = strcspn(csv->rest, (char[]){ csv->delimiter, '\n', 0 });
+        size_t length = cell_length(csv);
         char stop = csv->rest[length];
 
         if (end && length > 0)
@@ -52,16 +63,20 @@ static char read_cell(Csv *csv, Record *record, char **ret) {
         csv->rest += length + (stop != 0);
         csv->line += stop == '\n';
         *ret = trim(csv, start);
+        *ret_quoted = end;
         return stop;
 }
 
 static void read_record(Csv *csv, Record *ret) {
         for (char stop = csv->delimiter; stop == csv->delimiter; ret->n_cells++) {
                 char *cell;
+                bool quoted;
 
-                stop = read_cell(csv, ret, &cell);
-                if (ret->n_cells < CELLS_MAX)
+                stop = read_cell(csv, ret, &cell, &quoted);
+                if (ret->n_cells < CELLS_MAX) {
                         ret->cells[ret->n_cells] = cell;
+                        ret->quoted[ret->n_cells] = quoted;
+                }
                 if (!isempty(cell))
                         ret->n_filled = ret->n_cells + 1;
         }

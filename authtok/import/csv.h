@@ -11,6 +11,7 @@ typedef struct Csv {
         char *rest;
         char delimiter;
         bool quotes, comments; /* Whether " is special, and # at the start of a line. */
+        bool aligned;          /* A delimiter counts only after a space, or at the start of a line. */
         size_t line;           /* That of the rest. */
 } Csv;
 
@@ -19,6 +20,7 @@ typedef struct Record {
         size_t n_cells;  /* All of them. */
         size_t n_filled; /* Without the empty ones at the end. */
         char *cells[CELLS_MAX];
+        bool quoted[CELLS_MAX];
         const char *fault;
         char *comment; /* The whole line. Then there are no cells. */
 } Record;

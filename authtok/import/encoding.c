@@ -4,6 +4,7 @@
 #include <fcntl.h>
 #include <iconv.h>
 
+#include "authtok/import/foreign.h"
 #include "common/util/text.h"
 
 #define FILE_MAX ((size_t) 512 << 20)
@@ -77,10 +78,6 @@ static Status guess_narrow(const char *path, const Bytes *bytes, const char **re
 }
 
 static Status guess(const char *path, const Bytes *bytes, const char **ret) {
-        if (starts(bytes, "PK\3\4", 4) || starts(bytes, "\xd0\xcf\x11\xe0", 4) ||
-            starts(bytes, "\x1f\x8b", 2))
-                return fail(STATUS_REFUSED, "%s is a workbook or an archive: save it as CSV", path);
-
         if (starts(bytes, "\xff\xfe\0\0", 4) || starts(bytes, "\0\0\xfe\xff", 4))
                 *ret = "UTF-32";
         else if (starts(bytes, "\xff\xfe", 2) || starts(bytes, "\xfe\xff", 2))
@@ -132,6 +129,9 @@ Status read_text_file(const char *path, const char *encoding, char **ret) {
         _cleanup_(bytes_clear) Bytes raw = {}, text = {};
 
         TRY(read_all(path, &raw));
+        const char *format = foreign_bytes(raw.data, raw.size);
+        if (format)
+                return fail(STATUS_REFUSED, "%s is %s", path, format);
         if (!encoding)
                 TRY(guess(path, &raw, &encoding));
         TRY(convert(path, &raw, encoding, &text));

@@ -1,12 +1,8 @@
 #pragma once
 
-/* The kinds of file that users are imported from. Both functions cut the text up. A fault of one row stays
- * with that row. */
+/* Finds out which kind of file a text is, and reads its users. */
 
-#include "authtok/import/rows.h"
+#include "authtok/import/titles.h"
 
-/* table.c reads CSV, and hands a text without a header to the next. */
-Status rows_parse(const char *path, char *text, Rows *ret);
-
-/* passwords.c reads htpasswd and shadow files. */
-Status rows_parse_passwords(const char *path, char *text, Rows *ret);
+/* Cuts the text up. A fault of one row stays with that row. */
+Status rows_parse(const char *path, char *text, const TitleOptions *options, Rows *ret);

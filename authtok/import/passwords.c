@@ -1,9 +1,9 @@
-/* Lines of htpasswd (name:hash, perhaps with a comment) and of shadow(5). */
+#include "authtok/import/passwords.h"
 
 #include <time.h>
 
 #include "authtok/import/csv.h"
-#include "authtok/import/formats.h"
+#include "authtok/import/values.h"
 #include "common/util/duration.h"
 #include "common/util/text.h"
 
@@ -46,7 +46,13 @@ static const char *fault_of(const Record *record) {
         return NULL;
 }
 
-Status rows_parse_passwords(const char *path, char *text, Rows *ret) {
+/* A colon may also be a time's or a hash's in a table without a header, or follow a key. */
+static bool is_another_format(const Record *record) {
+        return record->n_cells == 1 || (strpbrk(record->cells[0], ",;|\t\"={") && !is_left_out(record) &&
+                                        !value_is_hash(record->cells[1]));
+}
+
+Status passwords_parse(const char *path, char *text, Rows *ret) {
         Csv csv = { text, ':', .comments = true, .line = 1 };
         Record record;
         Row *row;
@@ -54,7 +60,7 @@ Status rows_parse_passwords(const char *path, char *text, Rows *ret) {
         while (csv_next(&csv, &record)) {
                 if (record.comment)
                         continue;
-                if (record.n_cells == 1 && ret->count + ret->n_left_out == 0)
+                if (ret->count + ret->n_left_out == 0 && is_another_format(&record))
                         return fail(
                                 STATUS_REFUSED,
                                 "%s:%zu: this is not htpasswd or shadow, and there is no header such as name,email,hash,roles",
@@ -65,10 +71,12 @@ Status rows_parse_passwords(const char *path, char *text, Rows *ret) {
                 }
 
                 TRY(rows_add(ret, record.line, &row));
-                row->cells[COLUMN_NAME] = record.cells[0];
-                row->cells[COLUMN_HASH] = record.cells[1];
-                if (fault_of(&record))
+                if (fault_of(&record)) {
                         TRY(row_refuse(row, "%s", fault_of(&record)));
+                        continue;
+                }
+                TRY(row_set(row, COLUMN_NAME, record.cells[0]));
+                TRY(row_set(row, COLUMN_HASH, record.cells[1]));
         }
         return STATUS_DONE;
 }

@@ -3,8 +3,11 @@
 #include <stdarg.h>
 
 void rows_clear(Rows *rows) {
-        for (size_t i = 0; i < rows->count; i++)
+        for (size_t i = 0; i < rows->count; i++) {
+                FOREACH_ELEMENT(cell, rows->rows[i].cells)
+                        wipe_and_freep(cell);
                 free(rows->rows[i].fault);
+        }
         free(rows->rows);
 }
 
@@ -22,9 +25,19 @@ Status rows_add(Rows *rows, size_t line, Row **ret) {
         return STATUS_DONE;
 }
 
+Status row_set(Row *row, Column column, const char *text) {
+        if (isempty(text))
+                return STATUS_DONE;
+        row->cells[column] = strdup(text);
+        return row->cells[column] ? STATUS_DONE : fail(STATUS_REFUSED, "out of memory");
+}
+
 Status row_refuse(Row *row, const char *format, ...) {
         va_list arguments;
         char *fault;
+
+        if (row->fault)
+                return STATUS_DONE;
 
         va_start(arguments, format);
         int r = vasprintf(&fault, format, arguments);
@@ -32,7 +45,6 @@ Status row_refuse(Row *row, const char *format, ...) {
         if (r < 0)
                 return fail(STATUS_REFUSED, "out of memory");
 
-        free(row->fault);
         row->fault = fault;
         return STATUS_DONE;
 }

@@ -1,6 +1,6 @@
 #pragma once
 
-/* The users in a CSV, htpasswd or shadow file. Whether they are fit to be users is for the daemon to say. */
+/* The users in a file. Whether they are fit to be users is for the daemon to say. */
 
 #include "authtok/cli/command.h"
 
@@ -10,12 +10,14 @@ typedef enum Column {
         COLUMN_HASH,
         COLUMN_ROLES,
         COLUMN_EMAIL_VERIFIED,
-        N_COLUMNS
+        N_COLUMNS,
+        COLUMN_NONE = N_COLUMNS
 } Column;
 
 typedef struct Row {
         size_t line;
-        char *cells[N_COLUMNS]; /* In the text. NULL: there is no such column. */
+        char *cells[COLUMN_ROLES + 1]; /* NULL: empty, or there is no such column. */
+        bool email_verified, disabled;
         char *fault;
 } Row;
 
@@ -28,4 +30,9 @@ typedef struct Rows {
 void rows_clear(Rows *rows);
 
 Status rows_add(Rows *rows, size_t line, Row **ret);
+
+/* Copies the text. */
+Status row_set(Row *row, Column column, const char *text);
+
+/* A row keeps its first fault. */
 Status row_refuse(Row *row, const char *format, ...) _printf_(2, 3);

@@ -1,145 +1,164 @@
-/* CSV, whose header says which column is which. */
-
-#include <ctype.h>
+#include "authtok/import/table.h"
 
 #include "authtok/import/csv.h"
-#include "authtok/import/formats.h"
+#include "authtok/import/members.h"
 #include "common/util/text.h"
-#include "common/util/words.h"
 
 #define DELIMITERS ",;\t|"
 #define HEADER_WITHIN 20 /* Records. */
 #define HEAD_SIZE 65536
 #define NO_CELL CELLS_MAX
 
-/* Compared by their letters alone, in lower case. */
-static const char *const titles[N_COLUMNS] = {
-        [COLUMN_NAME] = "name user username login",
-        [COLUMN_EMAIL] = "email mail emailaddress",
-        [COLUMN_HASH] = "hash passwordhash password hashedpassword encryptedpassword passworddigest",
-        [COLUMN_ROLES] = "roles role",
-        [COLUMN_EMAIL_VERIFIED] = "emailverified",
-};
-
 typedef struct Header {
         char delimiter;
-        size_t line, n_known, n_cells;
+        bool aligned;              /* Printed for people: padded with spaces, and with nothing quoted. */
+        size_t n_cells, n_printed; /* Without the empty cells at the end, and with them. */
         size_t cell_of[N_COLUMNS];
+        const char *titles[CELLS_MAX];
+        char numbers[CELLS_MAX][4]; /* They stand in for titles that are empty. */
+        Meaning meanings[CELLS_MAX];
 } Header;
 
-static Column column_of(const char *title) {
-        char letters[WORD_MAX + 1] = "";
-        Column column = 0;
-
-        for (size_t used = 0; *title && used < WORD_MAX; title++)
-                if (!strchr(" _-.", *title))
-                        letters[used++] = (char) tolower((uint8_t) *title);
-        while (column < N_COLUMNS && !words_contain(titles[column], letters))
-                column++;
-        return column;
-}
-
 /* A row of data may well start with "user", but it also holds an address or a hash. */
-static size_t count_known(const Record *record) {
+static size_t count_known(const Reader *reader, const Record *record) {
         bool names_somebody = false;
         size_t n_known = 0;
 
         for (size_t i = 0; !record->fault && i < record->n_filled; i++) {
-                if (record->cells[i][0] == '$' || text_is_address(record->cells[i]))
+                const char *cell = record->cells[i];
+
+                if (*cell == '$' || value_is_hash(cell) || text_is_address(cell))
                         return 0;
-                n_known += column_of(record->cells[i]) < N_COLUMNS;
-                names_somebody = names_somebody || column_of(record->cells[i]) <= COLUMN_EMAIL;
+
+                Meaning meaning = title_meaning(&reader->options, cell);
+                n_known += meaning.column != COLUMN_NONE && meaning.rank == 0;
+                names_somebody = names_somebody || meaning.column <= COLUMN_EMAIL;
         }
         return names_somebody ? n_known : 0;
 }
 
 /* The earliest line that has the most titles, under any delimiter. Each line is tried alone, so that a stray
  * quotation mark in a title above the header does no harm. */
-static Header find_header(const char *text) {
-        Header best = {};
-        size_t n_tried = 0;
+HeaderPlace table_find_header(const Reader *reader, const char *text) {
+        HeaderPlace best = {};
+        size_t n_tried = 0, most = 0;
 
         for (size_t line = 1; *text && n_tried < HEADER_WITHIN; line++) {
                 size_t length = strcspn(text, "\n");
+                bool filled = length > strspn(text, DELIMITERS " ");
 
-                n_tried += length > strspn(text, DELIMITERS " ");
-                for (const char *delimiter = DELIMITERS; *delimiter; delimiter++) {
+                n_tried += filled;
+                for (const char *delimiter = DELIMITERS; filled && *delimiter; delimiter++) {
                         _cleanup_(freep) char *copy = strndup(text, length < HEAD_SIZE ? length : HEAD_SIZE);
                         Record record;
 
-                        if (copy && csv_next(&(Csv){ copy, *delimiter, .quotes = true }, &record) &&
-                            count_known(&record) > best.n_known)
-                                best = (Header){ *delimiter, line, count_known(&record) };
+                        if (!copy || !csv_next(&(Csv){ copy, *delimiter, .quotes = true }, &record))
+                                continue;
+                        size_t n_known = count_known(reader, &record);
+                        if (n_known > most) {
+                                best = (HeaderPlace){ line, *delimiter };
+                                most = n_known;
+                        }
                 }
                 text += length + (text[length] != 0);
         }
         return best;
 }
 
-static Status read_header(const char *path, const Record *record, Header *header) {
+static const char *next_line(const char *text) {
+        const char *end = strchrnul(text, '\n');
+
+        return end + (*end != 0);
+}
+
+/* Such as ----+------ */
+static bool is_rule(const char *line) {
+        size_t length = strspn(line, "-+:= " DELIMITERS);
+
+        return (line[length] == '\n' || !line[length]) && memmem(line, length, "---", 3);
+}
+
+static bool is_aligned(const char *line, char delimiter) {
+        size_t length = strcspn(line, "\n");
+
+        return is_rule(next_line(line)) && (delimiter == '|' ? memmem(line, length, " | ", 3) != NULL
+                                                             : strcspn(line, DELIMITERS "\n") == length);
+}
+
+static Status read_header(Reader *reader, const Record *record, Header *header) {
         if (record->fault)
-                return fail(STATUS_REFUSED, "%s:%zu: %s", path, record->line, record->fault);
+                return fail(STATUS_REFUSED, "%s:%zu: %s", reader->path, record->line, record->fault);
 
         FOREACH_ELEMENT(cell, header->cell_of)
                 *cell = NO_CELL;
         header->n_cells = record->n_filled;
+        header->n_printed = record->n_cells;
 
         for (size_t i = 0; i < record->n_filled; i++) {
-                Column column = column_of(record->cells[i]);
+                snprintf(header->numbers[i], sizeof header->numbers[i], "%zu", i + 1);
+                header->titles[i] = isempty(record->cells[i]) ? header->numbers[i] : record->cells[i];
 
-                if (column == N_COLUMNS) {
-                        if (!isempty(record->cells[i]))
-                                notice("%s:%zu: leaving out the column \"%s\".", path, record->line,
-                                       record->cells[i]);
-                } else if (header->cell_of[column] != NO_CELL)
-                        return fail(
-                                STATUS_REFUSED,
-                                "%s:%zu: the columns \"%s\" and \"%s\" may mean the same: rename or delete one",
-                                path, record->line, record->cells[header->cell_of[column]], record->cells[i]);
-                else
-                        header->cell_of[column] = i;
+                Meaning meaning = header->meanings[i] = reader_meaning(reader, header->titles[i]);
+                reader_point_out(reader, record->line, record->cells[i], meaning);
+                if (meaning.column == COLUMN_NONE || meaning.rank > 0)
+                        continue;
+                if (header->cell_of[meaning.column] != NO_CELL)
+                        return reader_refuse_clash(reader, record->line,
+                                                   header->titles[header->cell_of[meaning.column]],
+                                                   header->titles[i]);
+                header->cell_of[meaning.column] = i;
         }
         return STATUS_DONE;
 }
 
-static Status read_row(const Header *header, const Record *record, Row *row) {
+static Status check_shape(const Header *header, const Record *record, Row *row) {
+        size_t hash = header->cell_of[COLUMN_HASH];
+
         if (record->fault)
                 return row_refuse(row, "%s", record->fault);
+        if (header->aligned && record->n_cells != header->n_printed)
+                return row_refuse(
+                        row,
+                        "there are %zu cells, where the header has %zu: if a value holds a | or a line break, export CSV",
+                        record->n_cells, header->n_printed);
 
-        for (Column column = 0; column < N_COLUMNS; column++)
-                if (header->cell_of[column] < record->n_cells && header->cell_of[column] != NO_CELL)
-                        row->cells[column] = record->cells[header->cell_of[column]];
-                else if (header->cell_of[column] != NO_CELL && column <= COLUMN_HASH)
+        for (Column column = 0; column <= COLUMN_HASH; column++)
+                if (header->cell_of[column] != NO_CELL && header->cell_of[column] >= record->n_cells)
                         return row_refuse(row, "there are too few cells: %zu, where the header has %zu",
                                           record->n_cells, header->n_cells);
 
-        const char *hash = strempty(row->cells[COLUMN_HASH]);
-        if (header->delimiter == ',' && startswith(hash, "$argon2") && !strchr(hash, ','))
+        if (header->delimiter == ',' && hash != NO_CELL && strstr(record->cells[hash], "$argon2") &&
+            !strchr(record->cells[hash], ','))
                 return row_refuse(row, "an Argon2 hash holds commas: put it in quotation marks");
         if (record->n_filled > header->n_cells)
                 return row_refuse(
                         row,
                         "there are too many cells: %zu, where the header has %zu; quote those that hold a %s",
                         record->n_filled, header->n_cells, header->delimiter == ',' ? "comma" : "delimiter");
-
-        for (char *c = row->cells[COLUMN_ROLES]; c && (c = strpbrk(c, ";|\n"));)
-                *c = ' ';
         return STATUS_DONE;
 }
 
-/* Else everybody would come in without a password, and a second run changes no user. */
-static Status check_no_stray_hash(const char *path, const Header *header, const Record *record) {
-        static const char *const prefixes[] = { "$argon2", "$2a$", "$2b$", "$2y$", "$6$", "$y$" };
+static Status read_row(Reader *reader, const Header *header, const Record *record) {
+        Draft draft;
 
-        for (size_t i = 0; header->cell_of[COLUMN_HASH] == NO_CELL && !record->fault && i < record->n_filled;
-             i++)
-                FOREACH_ELEMENT(prefix, prefixes)
-                        if (startswith(record->cells[i], *prefix))
-                                return fail(
-                                        STATUS_REFUSED,
-                                        "%s:%zu: column %zu holds a password hash: title it \"hash\", or delete it",
-                                        path, record->line, i + 1);
-        return STATUS_DONE;
+        TRY(draft_begin(reader, record->line, &draft));
+        TRY(check_shape(header, record, draft.row));
+        if (draft.row->fault)
+                return STATUS_DONE;
+
+        for (size_t i = 0; i < header->n_cells; i++) {
+                Meaning meaning = header->meanings[i];
+                Value value = { "" };
+
+                if (i < record->n_cells)
+                        value = (Value){ record->cells[i],
+                                         record->quoted[i] ? NOTATION_QUOTED : NOTATION_BARE };
+                draft.cell = i + 1;
+                TRY(draft_take(&draft, header->titles[i], meaning, value));
+                if (meaning_is_unknown(meaning) && !meaning.ignored)
+                        TRY(members_take_from_cell(&draft, header->titles[i], value.text));
+        }
+        return draft_finish(&draft);
 }
 
 /* Two ways in which a row could be lost: a spreadsheet's #N/A, and ditto marks that pair up as quotes. */
@@ -152,41 +171,66 @@ static void point_out(const char *path, const Header *header, const Record *reco
                                record->line);
 }
 
-static Status parse_table(const char *path, char *text, Rows *ret, bool *ret_is_table) {
-        Header header = find_header(text);
-        Csv csv = { text, header.delimiter, .quotes = true, .line = 1 };
+/* psql's "(2 rows)", or mysql's "2 rows in set". */
+static bool is_footer(const Record *record, size_t *ret_count) {
+        if (record->fault || record->n_cells != 1)
+                return false;
+
+        const char *cell = record->cells[0], *digits = cell + (*cell == '(');
+        const char *rest = digits + strspn(digits, "0123456789");
+        *ret_count = strtoul(digits, NULL, 10);
+        if (rest == digits || *rest != ' ')
+                return false;
+        return *cell == '(' ? rest[strlen(rest) - 1] == ')'
+                            : startswith(rest, " row") && strstr(rest, " in set");
+}
+
+static void skip_line(Csv *csv) {
+        csv->rest += next_line(csv->rest) - csv->rest;
+        csv->line++;
+}
+
+static void skip_rules(Csv *csv) {
+        while (*csv->rest && (*csv->rest == '\n' || is_rule(csv->rest)))
+                skip_line(csv);
+}
+
+static Status read_rows(Reader *reader, const Header *header, Csv *csv) {
         Record record;
-        Row *row;
+        size_t count;
 
-        *ret_is_table = header.n_known > 0;
-        if (!*ret_is_table)
-                return STATUS_DONE;
-
-        for (; csv.line < header.line; csv.line++) {
-                if (strspn(csv.rest, DELIMITERS " ") < strcspn(csv.rest, "\n"))
-                        notice("%s:%zu: leaving out this line, which is above the header.", path, csv.line);
-                csv.rest += strcspn(csv.rest, "\n") + 1;
-        }
-        if (csv_next(&csv, &record))
-                TRY(read_header(path, &record, &header));
-
-        csv.comments = true;
-        while (csv_next(&csv, &record)) {
-                point_out(path, &header, &record);
+        for (skip_rules(csv); csv_next(csv, &record); skip_rules(csv)) {
+                point_out(reader->path, header, &record);
                 if (record.comment)
                         continue;
-                TRY(check_no_stray_hash(path, &header, &record));
-                TRY(rows_add(ret, record.line, &row));
-                TRY(read_row(&header, &record, row));
+                if (!is_footer(&record, &count))
+                        TRY(read_row(reader, header, &record));
+                else if (count != reader->rows->count)
+                        return fail(
+                                STATUS_REFUSED,
+                                "%s:%zu: the table's last line counts %zu rows, but there are %zu: delete that line if you removed rows, or else export CSV",
+                                reader->path, record.line, count, reader->rows->count);
         }
         return STATUS_DONE;
 }
 
-Status rows_parse(const char *path, char *text, Rows *ret) {
-        bool is_table;
+Status table_parse(Reader *reader, char *text, HeaderPlace place) {
+        Csv csv = { text, .line = 1 };
+        Header header = {};
+        Record record;
 
-        TRY(parse_table(path, text, ret, &is_table));
-        if (!is_table)
-                TRY(rows_parse_passwords(path, text, ret));
-        return ret->count > 0 ? STATUS_DONE : fail(STATUS_REFUSED, "%s holds no user to import", path);
+        for (; csv.line < place.line; skip_line(&csv))
+                if (strspn(csv.rest, DELIMITERS " ") < strcspn(csv.rest, "\n") && !is_rule(csv.rest))
+                        notice("%s:%zu: leaving out this line, which is above the header.", reader->path,
+                               csv.line);
+
+        csv.aligned = header.aligned = is_aligned(csv.rest, place.delimiter);
+        csv.delimiter = header.delimiter = (char) (header.aligned ? '|' : place.delimiter);
+        csv.quotes = !header.aligned;
+        if (!csv_next(&csv, &record))
+                return STATUS_DONE;
+        TRY(read_header(reader, &record, &header));
+
+        csv.comments = !header.aligned;
+        return read_rows(reader, &header, &csv);
 }

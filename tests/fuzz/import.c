@@ -1,18 +1,27 @@
-/* A file for "authtok import": its encoding, CSV, htpasswd or shadow, and the hashes in it. */
+/* A file for "authtok import": its encoding, CSV, JSON, htpasswd or shadow, and the hashes in it. */
 
 #include <crypt.h>
+#include <errno.h>
 #include <sodium.h>
 
 #include "authtok/import/csv.h"
 #include "authtok/import/encoding.h"
 #include "authtok/import/formats.h"
+#include "authtok/import/objects.h"
+#include "authtok/import/roles.h"
+#include "authtok/import/values.h"
+
+/* The command and the daemon each have their own. */
 #undef TRY
+
 #include "authtokd/crypto/imported-hash.h"
+#include "authtokd/crypto/pbkdf2.h"
 #include "common/util/text.h"
 #include "tests/fuzz/fuzz.h"
 #include "tests/fuzz/messages.h"
 
 void fuzz_set_up(void) {
+        json_use_wiping_allocator();
 }
 
 static long number_after(const char *hash, const char *mark) {
@@ -21,15 +30,34 @@ static long number_after(const char *hash, const char *mark) {
         return place ? strtol(place + strlen(mark), NULL, 10) : 0;
 }
 
-/* What is taken, its library can read, and it is cheap enough. */
-static void check_hash(const char *given) {
-        char hash[PASSWORD_HASH_SIZE];
-        HashFault fault = {};
+/* A cheap one is computed too: a library that turned it down would make each sign-in a fault. */
+static void check_derived_key(const DerivedKey *key) {
+        int64_t work =
+                key->derivation == DERIVATION_SCRYPT ? key->n * key->r * key->p : pbkdf2_total_rounds(key);
 
-        if (!imported_hash_read(given, hash, &fault)) {
+        CHECK(key->key_size >= 16 && work > 0 && work <= 2500000);
+        CHECK_IF(key->derivation == DERIVATION_SCRYPT, 128 * work <= 256L << 20);
+        CHECK_IF(work <= 64, pbkdf2_verify("not the password", key) < 0 && errno == EINVAL);
+}
+
+/* What is taken, its library can read, and it is cheap enough. Under an unknown title it would be noticed. */
+static void check_hash(const char *given) {
+        char stored[PASSWORD_HASH_SIZE], again[PASSWORD_HASH_SIZE];
+        const char *hash = stored;
+        HashFault fault = {};
+        DerivedKey key;
+
+        if (!imported_hash_read(given, stored, &fault)) {
                 CHECK(startswith(fault.text, "the ") && text_is_printable(fault.text));
                 return;
         }
+        CHECK(value_is_hash(given) && imported_hash_read(stored, again, &fault) && streq(stored, again));
+        if (pbkdf2_parse(hash, &key)) {
+                check_derived_key(&key);
+                return;
+        }
+        if (startswith(hash, BCRYPT_SHA256_LABEL))
+                hash += strlen(BCRYPT_SHA256_LABEL);
         if (startswith(hash, "$argon2id$")) {
                 long memory = number_after(hash, "$m="), passes = number_after(hash, ",t=");
 
@@ -56,25 +84,26 @@ static size_t count_lines(const char *text) {
         return count;
 }
 
-static void check_rows(char *text) {
+static void check_rows(const char *original, const TitleOptions *options) {
+        _cleanup_(freep) char *text = strdup(original);
         _cleanup_(rows_clear) Rows rows = {};
-        const char *end = strchr(text, 0);
-        size_t n_lines = count_lines(text), line = 0;
+        size_t n_lines = count_lines(original), line = 0;
+        bool is_json = objects_recognize(original);
 
+        CHECK(text);
         n_complaints = 0;
-        Status status = rows_parse("input", text, &rows);
+        Status status = rows_parse("input", text, options, &rows);
         CHECK(n_complaints == (status != STATUS_DONE));
         if (status != STATUS_DONE)
                 return;
 
-        CHECK(rows.count > 0 && rows.count + rows.n_left_out <= n_lines);
+        CHECK(rows.count > 0 && (is_json || rows.count + rows.n_left_out <= n_lines));
         for (const Row *row = rows.rows; row < rows.rows + rows.count; line = row++->line) {
-                CHECK(row->line > line && row->line <= n_lines);
+                CHECK(row->line + is_json > line && row->line <= n_lines);
                 if (row->fault)
                         continue;
-                CHECK(row->cells[COLUMN_NAME] || row->cells[COLUMN_EMAIL]);
                 FOREACH_ELEMENT(cell, row->cells)
-                        CHECK_IF(*cell, *cell >= text && *cell <= end && text_is_utf8(*cell));
+                        CHECK_IF(*cell, text_is_utf8(*cell));
                 check_hash(strempty(row->cells[COLUMN_HASH]));
         }
 }
@@ -96,6 +125,28 @@ static void check_quoting(const char *text) {
         CHECK(csv.line == count_lines(text) && !csv_next(&csv, &record));
 }
 
+/* Whatever else a user in JSON has, one who is blocked never comes out enabled. */
+static void check_blocked(const char *text) {
+        json_auto_t *user = json_loads(text, 0, NULL);
+        _cleanup_(rows_clear) Rows rows = {};
+
+        if (json_object_set_new(user, "blocked", json_true()) < 0 || json_object_get(user, "fields"))
+                return;
+        json_auto_t *list = json_pack("[O]", user);
+        _cleanup_(json_text_freep) char *listed = json_dumps(list, 0);
+        CHECK(listed);
+        if (rows_parse("input", listed, &(TitleOptions){}, &rows) == STATUS_DONE)
+                CHECK(rows.count == 1 && (rows.rows[0].disabled || rows.rows[0].fault));
+}
+
+static void check_roles(const char *text) {
+        _cleanup_(freep) char *roles = strdup(text);
+
+        CHECK(roles);
+        if (roles_to_words(roles))
+                CHECK(strlen(roles) <= strlen(text) && !strchr(roles, '\n'));
+}
+
 void fuzz_one(const char *data, size_t size) {
         _cleanup_(freep) char *text = NULL;
 
@@ -110,5 +161,12 @@ void fuzz_one(const char *data, size_t size) {
         CHECK_IF(strlen(data) == size && text_is_utf8(data) && !strpbrk(data, "\r\x1a\xef"),
                  streq(text, data));
         check_quoting(text);
-        check_rows(text);
+        check_roles(text);
+        check_blocked(text);
+        check_rows(text, &(TitleOptions){});
+        if (strstr(text, "pw")) {
+                json_auto_t *ignored = json_pack("[s]", "status"), *renamed = json_pack("[s]", "pw=hash");
+
+                check_rows(text, &(TitleOptions){ ignored, renamed });
+        }
 }

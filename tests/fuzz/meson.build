@@ -8,7 +8,7 @@ replay = static_library('replay', 'replay.c', dependencies: [cmocka, daemon_part
 # What each target takes from the command, and the functions that it stands in for.
 fuzz_targets = {
         'config': {'wraps': ['hmac_secret_read']},
-        'import': {'takes': ['import/csv.c', 'import/encoding.c', 'import/passwords.c', 'import/rows.c', 'import/table.c']},
+        'import': {'takes': import_sources},
         'jws': {},
         'pam-reply': {},
         'pam-request': {'wraps': ['dispatch']},

@@ -1,0 +1,219 @@
+#include "authtok/import/draft.h"
+
+#include "authtok/import/roles.h"
+#include "common/util/text.h"
+
+static void keep_title(char kept[TITLE_SIZE], const char *title) {
+        if (isempty(kept))
+                *(char *) mempcpy(kept, title, strnlen(title, TITLE_SIZE - 1)) = 0;
+}
+
+Status draft_begin(Reader *reader, size_t line, Draft *ret) {
+        *ret = (Draft){ reader };
+        return rows_add(reader->rows, line, &ret->row);
+}
+
+void draft_suspect_mark(Draft *draft, const char *title, Mark mark) {
+        keep_title(mark == MARK_DETAIL ? draft->lone_detail : draft->unclear_mark, title);
+}
+
+void draft_suspect_hash(Draft *draft, const char *title) {
+        keep_title(draft->stray_hash, title);
+        draft->stray_cell = draft->stray_cell ?: draft->cell;
+}
+
+/* An exporter puts an apostrophe before a cell so that no spreadsheet takes it for a formula. */
+static bool is_guarded(Value value) {
+        return value.text[0] == '\'' &&
+               (value.notation == NOTATION_BARE || value.notation == NOTATION_QUOTED);
+}
+
+static const char *unguarded(Value value) {
+        return value.text + is_guarded(value);
+}
+
+static void drop_first(char *text) {
+        memmove(text, text + 1, strlen(text));
+}
+
+/* Mail programs write 'alice@example.org'. */
+static void unguard_address(char *address) {
+        drop_first(address);
+        if (*address && address[strlen(address) - 1] == '\'')
+                address[strlen(address) - 1] = 0;
+}
+
+static Status take_name(Draft *draft, const char *title, Value value) {
+        if (value.notation == NOTATION_BARE && value_is_null(value.text)) {
+                if (!streq(value.text, "\\N"))
+                        reader_remark(
+                                draft->reader, draft->row->line, title,
+                                "has a word for null, read as no name. A real name needs quotation marks");
+                return STATUS_DONE;
+        }
+        draft->name_has_apostrophe = is_guarded(value);
+        return row_set(draft->row, COLUMN_NAME, value.text);
+}
+
+static Status take_email(Draft *draft, Value value) {
+        if (value.notation == NOTATION_BARE && value_may_be_null(value.text))
+                return STATUS_DONE;
+        TRY(row_set(draft->row, COLUMN_EMAIL, value.text));
+        draft->email_was_guarded = is_guarded(value);
+        if (draft->email_was_guarded)
+                unguard_address(draft->row->cells[COLUMN_EMAIL]);
+        return STATUS_DONE;
+}
+
+/* ! before a hash is how passwd -l locks it. Before anything else it is Django's unusable password. */
+static Status take_hash(Draft *draft, Value value) {
+        const char *hash = unguarded(value);
+
+        if ((value.notation == NOTATION_BARE && value_may_be_null(hash)) || streq(hash, "*") ||
+            (*hash == '!' && !value_is_hash(hash)))
+                return STATUS_DONE;
+        draft->row->disabled |= *hash == '!';
+        return row_set(draft->row, COLUMN_HASH, hash + strspn(hash, "!"));
+}
+
+static Status take_roles(Draft *draft, const char *title, Value value) {
+        if (value.notation == NOTATION_BARE && value_is_null(value.text))
+                return STATUS_DONE;
+        TRY(row_set(draft->row, COLUMN_ROLES, unguarded(value)));
+        if (draft->row->cells[COLUMN_ROLES] && !roles_to_words(draft->row->cells[COLUMN_ROLES]))
+                return row_refuse(
+                        draft->row,
+                        "the column \"%s\" is not a list of names without spaces, such as {editor,viewer}",
+                        title);
+        return STATUS_DONE;
+}
+
+static Status take_verified(Draft *draft, const char *title, Value value) {
+        Answer answer = value_answer(unguarded(value));
+
+        draft->row->email_verified = answer == ANSWER_YES || answer == ANSWER_TIME;
+        if (answer != ANSWER_OTHER)
+                return STATUS_DONE;
+        if (draft->rank_of_verified == 0)
+                return row_refuse(draft->row, "%s is neither yes, no nor a time", title);
+        reader_remark(draft->reader, draft->row->line, title,
+                      "is neither yes, no nor a time, so the email address is not verified");
+        return STATUS_DONE;
+}
+
+static Status take_text(Draft *draft, const char *title, Column column, Value value) {
+        if (value.notation == NOTATION_OTHER || !text_is_utf8(value.text))
+                return row_refuse(draft->row, "the column \"%s\" does not hold text", title);
+        /* It would be shown: as a user's name, or in the message that it is no address. */
+        if (column != COLUMN_HASH && value_is_hash(value.text))
+                return row_refuse(draft->row, "the column \"%s\" holds a password hash", title);
+
+        switch (column) {
+        case COLUMN_NAME:
+                return take_name(draft, title, value);
+        case COLUMN_EMAIL:
+                return take_email(draft, value);
+        case COLUMN_HASH:
+                return take_hash(draft, value);
+        default:
+                return take_roles(draft, title, value);
+        }
+}
+
+static Status take_column(Draft *draft, const char *title, Meaning meaning, Value value) {
+        Column column = meaning.column;
+
+        if (draft->taken[column] && column == COLUMN_EMAIL_VERIFIED && meaning.rank > draft->rank_of_verified)
+                return STATUS_DONE;
+        if (draft->taken[column] &&
+            (column != COLUMN_EMAIL_VERIFIED || meaning.rank == draft->rank_of_verified))
+                return reader_refuse_clash(draft->reader, draft->row->line, draft->titles[column], title);
+
+        draft->taken[column] = true;
+        draft->titles[column][0] = 0;
+        keep_title(draft->titles[column], title);
+        if (column != COLUMN_EMAIL_VERIFIED)
+                return take_text(draft, title, column, value);
+        draft->rank_of_verified = meaning.rank;
+        return take_verified(draft, title, value);
+}
+
+static Status take_mark(Draft *draft, const char *title, Mark mark, Value value) {
+        Standing standing = mark_read(mark, unguarded(value), draft->reader->now);
+        Row *row = draft->row;
+
+        if (mark == MARK_DETAIL || mark == MARK_UNCLEAR) {
+                if (standing == STANDING_UNCLEAR)
+                        draft_suspect_mark(draft, title, mark);
+                draft->detail_says_yes |= mark == MARK_DETAIL && value_answer(value.text) == ANSWER_YES;
+                return STATUS_DONE;
+        }
+
+        draft->n_marks++;
+        draft->has_open_mark |= mark == MARK_OPEN;
+        row->disabled |= standing != STANDING_OPEN && standing != STANDING_EXPIRING;
+        if (standing == STANDING_UNSTATED)
+                reader_remark(draft->reader, row->line, title,
+                              "is empty, so this user and others like them are imported disabled");
+        if (standing == STANDING_EXPIRING)
+                reader_remark(draft->reader, row->line, title,
+                              "has a time that is yet to come, but an imported user does not expire");
+        if (standing == STANDING_UNCLEAR)
+                return row_refuse(
+                        row,
+                        "the column \"%s\" may shut this user out, but does not hold %s: change the value, or use --column or --ignore-column",
+                        title, mark_expects(mark));
+        return STATUS_DONE;
+}
+
+Status draft_take(Draft *draft, const char *title, Meaning meaning, Value value) {
+        if (meaning.ignored)
+                return STATUS_DONE;
+        if (meaning.column != COLUMN_NONE)
+                return take_column(draft, title, meaning, value);
+
+        if (value_is_hash(value.text) || (meaning.like_password && value_answer(value.text) == ANSWER_OTHER))
+                draft_suspect_hash(draft, title);
+        return meaning.mark == MARK_NONE ? STATUS_DONE : take_mark(draft, title, meaning.mark, value);
+}
+
+/* 't Hart is a name. So the apostrophe goes only where a guard is needed, or the address had one too. */
+static void unguard_name(const Draft *draft, char *name) {
+        if (text_is_address(name))
+                unguard_address(name);
+        else if (draft->email_was_guarded || strchr("=+-@", name[1]))
+                drop_first(name);
+}
+
+static Status refuse_stray_hash(const Draft *draft) {
+        char place[32] = "a member";
+
+        if (draft->stray_cell > 0)
+                snprintf(place, sizeof place, "column %zu", draft->stray_cell);
+        return fail(
+                STATUS_REFUSED,
+                "%s:%zu: %s holds a password hash under the unknown title \"%s\": use --column \"%s=hash\", or leave it out with --ignore-column",
+                draft->reader->path, draft->row->line, place, draft->stray_hash, draft->stray_hash);
+}
+
+static Status refuse_unclear_mark(const Draft *draft, const char *title) {
+        return fail(
+                STATUS_REFUSED,
+                "%s:%zu: the column \"%s\" may mark users who are shut out, and is not understood: use --column \"%s=disabled\" if yes means shut out, or =active if no does, or leave it out with --ignore-column",
+                draft->reader->path, draft->row->line, title, title);
+}
+
+Status draft_finish(Draft *draft) {
+        Row *row = draft->row;
+
+        if (draft->name_has_apostrophe)
+                unguard_name(draft, row->cells[COLUMN_NAME]);
+
+        if (!isempty(draft->stray_hash) && !row->cells[COLUMN_HASH] && !row->fault)
+                return refuse_stray_hash(draft);
+        if (!isempty(draft->unclear_mark))
+                return refuse_unclear_mark(draft, draft->unclear_mark);
+        if (!isempty(draft->lone_detail) && !row->disabled && (draft->n_marks == 0 || draft->detail_says_yes))
+                return refuse_unclear_mark(draft, draft->lone_detail);
+        return STATUS_DONE;
+}

@@ -1,0 +1,182 @@
+#include "authtok/import/marks.h"
+
+#include "authtok/import/timestamp.h"
+#include "authtok/import/values.h"
+#include "common/util/macros.h"
+#include "common/util/words.h"
+
+#define OPEN "active enabled activated approved"
+#define SHUT                                                                                           \
+        "inactive disabled deactivated blocked banned suspended locked lockedout deleted softdeleted " \
+        "removed archived discarded trashed expired revoked frozen terminated closed"
+#define SHUT_NOUNS "ban block lock lockout suspension suspend disable deactivation deletion delete"
+#define EXPIRY "expires expire expiry expiration"
+#define WHEN "at on date time since timestamp datetime utc flag yn"
+#define UNTIL \
+        "until till untilat untildate end ends endat endsat enddate enddateutc endtime expires expiresat expiry"
+
+/* A title that is understood is any number of these, then a stem and perhaps an ending. Some are the objects
+ * in which JSON nests a mark. */
+#define OPENINGS                                                                                          \
+        "is has been account acct user member login signin flags flag status state security access auth " \
+        "local profile attributes settings raw app meta data ns pwd"
+
+static const struct Pattern {
+        const char *stems, *endings;
+        bool needs_ending;
+        Mark mark;
+} patterns[] = {
+        { OPEN " enable canlogin cansignin allowlogin", WHEN, false, MARK_OPEN },
+        { SHUT " " SHUT_NOUNS " prohibitlogin nologin", WHEN, false, MARK_SHUT },
+        { SHUT " " SHUT_NOUNS, UNTIL, true, MARK_SHUT_UNTIL },
+        { EXPIRY, WHEN, false, MARK_OPEN_UNTIL },
+        { "active enabled valid", "until till to", true, MARK_OPEN_UNTIL },
+        { "status", "", false, MARK_STATUS },
+        { "state", "", false, MARK_STATE },
+};
+
+/* A title with one of these words looks like a mark's, unless it also has one that shows that it is about
+ * something else: mfa_enabled, last_active_at. */
+#define TELLING                                 \
+        OPEN " " SHUT " " SHUT_NOUNS " " EXPIRY \
+             " status state enable bans dormant spam blacklisted restricted"
+#define OTHER_SUBJECTS                                                                                       \
+        "mfa 2fa tfa totp otp factor twofactor webauthn passkey sso sms push notification notifications "    \
+        "notify newsletter marketing subscription billing payment card trial plan order marital employment " \
+        "address shipping country last change count version token tokens session "                           \
+        "sessions key theme mode feature features online presence onboarding verification invite invitation"
+#define DETAILS "reason by note message comment code"
+#define SECRETS "password passwords pwd credentials code reset"
+/* ASP.NET Identity's says that the user can be locked out, not that they are. */
+#define NO_MARKS "lockoutenabled"
+#define UNCLEAR_MARKS "useraccountcontrol shadowexpire"
+
+/* Gives what follows the word if the text starts with it. */
+static const char *after(const char *text, const char *word) {
+        return startswith(text, word) ? text + strlen(word) : NULL;
+}
+
+static Mark match_pattern(const char *letters) {
+        FOREACH_ELEMENT(pattern, patterns)
+                FOREACH_WORD(stem, pattern->stems) {
+                        const char *ending = after(letters, stem.text);
+
+                        if (ending &&
+                            (*ending ? words_contain(pattern->endings, ending) : !pattern->needs_ending))
+                                return pattern->mark;
+                }
+        return MARK_NONE;
+}
+
+static Mark match(const char *letters) {
+        const char *negated = after(letters, "non") ?: after(letters, "not");
+        Mark mark = match_pattern(negated ?: letters);
+
+        if (negated)
+                return mark == MARK_OPEN ? MARK_SHUT : mark == MARK_SHUT ? MARK_OPEN : MARK_NONE;
+        if (mark != MARK_NONE)
+                return mark;
+
+        FOREACH_WORD(opening, OPENINGS) {
+                const char *rest = after(letters, opening.text);
+
+                if (rest && (mark = match(rest)) != MARK_NONE)
+                        return mark == MARK_STATE ? MARK_STATUS : mark;
+        }
+        return MARK_NONE;
+}
+
+static bool has_any(const char *words, const char *wanted) {
+        FOREACH_WORD(word, words)
+                if (words_contain(wanted, word.text))
+                        return true;
+        return false;
+}
+
+/* PostgreSQL folds isBannedForever into one word. */
+static bool holds_shut_word(const char *letters) {
+        FOREACH_WORD(word, "inactive disabled deactivated locked banned suspended deleted")
+                if (strstr(letters, word.text))
+                        return true;
+        return false;
+}
+
+static bool is_expiry_of_secret(const char *words) {
+        return has_any(words, SECRETS) && has_any(words, EXPIRY " expired");
+}
+
+Mark mark_of(const char *words, const char *letters) {
+        if (words_contain(NO_MARKS, letters) || is_expiry_of_secret(words))
+                return MARK_NONE;
+
+        Mark mark = match(letters);
+        if (mark != MARK_NONE || has_any(words, OTHER_SUBJECTS))
+                return mark;
+        if (!has_any(words, TELLING) && !holds_shut_word(letters) && !words_contain(UNCLEAR_MARKS, letters))
+                return MARK_NONE;
+        return has_any(words, DETAILS) ? MARK_DETAIL : MARK_UNCLEAR;
+}
+
+static Standing read_word(const char *value) {
+        if (value_is_among(value, OPEN " ok normal live valid open registered confirmed verified"))
+                return STANDING_OPEN;
+        return value_is_among(value,
+                              SHUT " locked_out deprovisioned ldap_blocked rejected cancelled canceled")
+                       ? STANDING_SHUT
+                       : STANDING_UNCLEAR;
+}
+
+/* Such as CA. */
+static bool is_region(const char *value) {
+        return strlen(value) == 2 && strspn(value, "ABCDEFGHIJKLMNOPQRSTUVWXYZ") == 2;
+}
+
+static Standing read_deadline(const char *value, time_t now, Standing before, Standing afterwards) {
+        Timestamp deadline;
+
+        if (!timestamp_parse(value, &deadline))
+                return STANDING_UNCLEAR;
+        return now < deadline.earliest ? before : now >= deadline.latest ? afterwards : STANDING_UNCLEAR;
+}
+
+Standing mark_read(Mark mark, const char *value, time_t now) {
+        Answer answer = value_answer(value);
+
+        if (answer == ANSWER_NONE)
+                return mark == MARK_OPEN || mark == MARK_STATUS ? STANDING_UNSTATED : STANDING_OPEN;
+
+        switch (mark) {
+        case MARK_OPEN:
+                if (answer == ANSWER_OTHER)
+                        return read_word(value);
+                return answer == ANSWER_NO ? STANDING_SHUT : STANDING_OPEN;
+        case MARK_SHUT:
+                /* "active" might be said of the user, or of the ban. */
+                if (answer == ANSWER_OTHER)
+                        return read_word(value) == STANDING_SHUT ? STANDING_SHUT : STANDING_UNCLEAR;
+                return answer == ANSWER_NO ? STANDING_OPEN : STANDING_SHUT;
+        case MARK_SHUT_UNTIL:
+                return answer == ANSWER_NO ? STANDING_OPEN
+                                           : read_deadline(value, now, STANDING_SHUT, STANDING_OPEN);
+        case MARK_OPEN_UNTIL:
+                /* Some systems shut an account by letting it expire in 1970. */
+                if (value_is_among(value, "never") || (answer == ANSWER_NO && !startswith(value, "1970")))
+                        return STANDING_OPEN;
+                return read_deadline(value, now, STANDING_EXPIRING, STANDING_SHUT);
+        /* Neither takes a number: 0 is blocked in Drupal, and is the normal status in WordPress. */
+        case MARK_STATUS:
+                return read_word(value);
+        case MARK_STATE:
+                return is_region(value) ? STANDING_OPEN : read_word(value);
+        default:
+                return STANDING_UNCLEAR;
+        }
+}
+
+const char *mark_expects(Mark mark) {
+        if (mark == MARK_OPEN || mark == MARK_SHUT)
+                return "yes, no or a time";
+        if (mark == MARK_SHUT_UNTIL || mark == MARK_OPEN_UNTIL)
+                return "a time that is clearly past or to come, such as 2030-01-31 14:30";
+        return "a word such as active or disabled";
+}

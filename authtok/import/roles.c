@@ -1,0 +1,50 @@
+#include "authtok/import/roles.h"
+
+#include "authtok/import/values.h"
+#include "common/util/macros.h"
+
+#define BLANKS " \t\n"
+
+/* Moves one element down to the output, which is behind the input by at least the opening bracket. */
+static bool move_element(char **in, char **out) {
+        char quote = **in == '"' || **in == '\'' ? *(*in)++ : '\0';
+        size_t length = strcspn(*in, BLANKS ",\"'{}[]");
+
+        if (quote ? (*in)[length] != quote : length == 0)
+                return false;
+        memmove(*out, *in, length);
+        (*out)[length] = 0;
+        *in += length + (quote != 0);
+
+        /* An outer join gives {NULL} for a user with no role. */
+        if (quote || !value_is_null(*out)) {
+                *out += length;
+                *(*out)++ = ' ';
+        }
+        return true;
+}
+
+static bool unpack_list(char *text, char closing) {
+        char *in = text + 1 + strspn(text + 1, BLANKS), *out = text;
+
+        while (*in != closing) {
+                if (!move_element(&in, &out))
+                        return false;
+                in += strspn(in, BLANKS);
+                if (*in == ',')
+                        in += 1 + strspn(in + 1, BLANKS);
+                else if (*in != closing)
+                        return false;
+        }
+        *out = 0;
+        return in[1] == 0;
+}
+
+bool roles_to_words(char *text) {
+        if (*text == '{' || *text == '[')
+                return unpack_list(text, *text == '{' ? '}' : ']');
+
+        for (char *c = text; (c = strpbrk(c, ";|\n"));)
+                *c = ' ';
+        return true;
+}

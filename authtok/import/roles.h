@@ -1,0 +1,9 @@
+#pragma once
+
+/* A cell of roles: editor;viewer, or a list such as {editor,viewer} or ["editor", "viewer"]. */
+
+#include <stdbool.h>
+
+/* Turns it into the words that the daemon takes, in place. Returns false for a list that is not one of single
+ * words: to split "Site Admin" would grant the role Admin. */
+bool roles_to_words(char *text);

@@ -1,0 +1,120 @@
+"""Whoever was shut out of the old system is shut out of the new one."""
+
+import json
+from datetime import datetime, timedelta, timezone
+
+import pytest
+
+from .app import outcome
+from .importer import BCRYPT, Importer
+
+PAST, FUTURE = "2020-01-05 10:00:00+00", "2126-01-05T10:00:00.000Z"
+NOW = datetime.now(timezone.utc)
+HOUR = timedelta(hours=1)
+
+# Titles, the values that let a user in, and those that do not.
+MARKS = [
+    ("is_active isActive isactive Enabled account_enabled accountNonLocked can_login",
+     ["true", "t", "1", "Y", "active"], ["false", "f", "0", "No", "inactive", "", "\\N", "NULL"]),
+    ("activated_at", [PAST], [""]),
+    ("blocked is_banned isLocked Suspended disabled inactive not_active is_deleted nsAccountLock locked_out",
+     ["false", "0", "", "NULL"], ["TRUE", "1", "yes", "'true", "blocked"]),
+    ("deleted_at deactivatedAt locked_on", ["", "\\N", "0", "0000-00-00 00:00:00"],
+     [PAST, FUTURE, "1578218400", "1/2/2020"]),
+    ("banned_until lockedUntil LockoutEnd suspended_till banExpires",
+     ["", PAST, "1578218400000", "-infinity", "05.01.2020",
+      (NOW - HOUR).astimezone(timezone(9 * HOUR)).isoformat()],
+     [FUTURE, "infinity", "4922935200", "9999-12-31", "Sat Jan 05 2126 10:00:00 GMT+0100 (CET)",
+      (NOW + HOUR).astimezone(timezone(-9 * HOUR)).isoformat()]),
+    ("expires_at valid_until account_expires", ["", FUTURE, "never"], [PAST, "1970-01-01"]),
+    ("status account_status userStatus", ["active", "ENABLED", "ok"], ["Suspended", "banned", "deleted", ""]),
+    ("state", ["active", "CA", ""], ["blocked"]),
+]
+
+
+@pytest.fixture
+def importer(service, cli):
+    return Importer(service, cli)
+
+
+def test_each_spelling_of_a_mark_is_read_the_right_way_round(importer):
+    expected = {}
+    for titles, open_values, shut_values in MARKS:
+        for title in titles.split():
+            values = open_values + shut_values
+            importer.run(f"name,{title}\n" + "".join(f"{title}={value}.,{value}\n" for value in values))
+            expected |= {f"{title}={value}.": value in shut_values for value in values}
+    assert importer.stored("disabled") == expected
+
+
+def test_marks_are_found_in_nested_json_and_in_a_cell_of_json(importer):
+    shut = [{"active": None}, {"app_metadata": {"blocked": True}}, {"status": {"banned": True}},
+            {"account": {"status": "suspended"}}, {"deletedAt": {"$date": {"$numberLong": "1578218400000"}}},
+            {"bannedUntil": {"$date": FUTURE}}, {"ban": {"until": 4922935200000, "reason": "spam"}},
+            {"active": True, "blocked": 1}]
+    let_in = [{}, {"active": True}, {"mfa": {"enabled": False}}, {"address": {"state": "Bavaria"}},
+              {"ban": None}, {"ban": {"until": PAST, "reason": "spam"}}, {"sessions": [{"expires": PAST}]}]
+    notices = importer.run("".join(json.dumps({"name": json.dumps(marks), **marks}) + "\n"
+                                   for marks in shut + let_in)).stderr
+    assert '"active" is empty' in notices and "only 3 of 15 users" in notices
+    importer.run('name,raw_app_meta_data\nin,"{""blocked"": false}"\nout,"{""blocked"": true}"\n')
+    assert importer.stored("disabled") == {"in": False, "out": True,
+                                           **{json.dumps(marks): marks in shut for marks in shut + let_in}}
+
+
+def test_a_column_about_something_else_disables_nobody(importer):
+    cells = {"mfa_enabled": "false", "twoFactorEnabled": "false", "LockoutEnabled": "true", "is_staff": "f",
+             "last_active_at": "", "marital_status": "single", "lock_version": "3", "unlock_token": "abc",
+             "password_expires_at": PAST, "reset_token_expiry": PAST, "email_change_confirm_status": "0",
+             "banned": "no", "ban_reason": "spam, once", "on_hold_status": ""}
+    text = "\t".join(["name", *cells]) + "\n" + "\t".join(["bob", *cells.values()])
+    assert importer.take("disabled", text) == {"bob": False}
+
+
+def test_a_mark_that_is_not_understood_stops_the_import_until_it_is_explained_or_left_out(importer):
+    for title, value in [("is_active_member", "no"), ("blocked_by_admin", "yes"), ("isbannedforever", "t"),
+                         ("userAccountControl", "514"), ("status", "0"), ("status", "pending"),
+                         ("is_active", "2"), ("blocked", "active"), ("banned_until", "soon"),
+                         ("banned_until", "true"), ("state", "limbo")]:
+        text = f"name,{title}\nbob,{value}\n"
+        message = importer.refusal(text)
+        assert f'-:2: the column "{title}"' in message and "--ignore-column" in message
+        assert importer.take("disabled", text, "--ignore-column", title) == {"bob": False}
+
+    assert '"suspension.why"' in importer.refusal('{"name": "bob", "suspension": {"why": "spam"}}')
+    assert '"blocked_by_admin"' in importer.refusal("name,active,blocked_by_admin\nbob,yes,yes\n")
+    text = "name,status,Gesperrt\na,1,no\nb,0,no\nc,1,yes\n"
+    assert importer.take("disabled", text, "--column", "status=active", "--column", "gesperrt=disabled") == {
+        "a": False, "b": True, "c": True}
+
+
+def test_a_misspelt_column_option_is_refused(importer):
+    text = "name,gesperrt\nbob,yes\n"
+    assert 'no column "gespert"' in importer.refusal(text, "--column", "gespert=disabled")
+    for option in ("gesperrt=disabeld", "gesperrt", "=disabled", "gesperrt="):
+        assert "--column" in importer.run(text, "--column", option, status=2).stderr
+    assert importer.report(text, "--column", "gesperrt=disabled")["disabled"] == 1
+
+
+def test_a_disabled_user_keeps_their_password_for_when_they_are_enabled(service, app, importer):
+    result = importer.run(f"name,hash,active\nbob,{BCRYPT},no\ncarol,!{BCRYPT},yes\ndave,{BCRYPT},yes\n")
+    assert result.stdout == "Added 3 users.\nOf these, disabled: 2\n"
+    for name in ("bob", "carol"):
+        assert (outcome(app.login, name), service.reason()) == ("InvalidCredentials", "user-disabled")
+        service.admin("EnableUser", name)
+        assert outcome(app.login, name) == "ok"
+
+
+def test_a_user_who_was_shut_out_since_the_last_import_is_pointed_out(service, importer):
+    before, after = "name,active\nbob,yes\n", "name,active\nbob,no\n"
+    importer.run(before)
+    assert "authtok user disable" in importer.faults(after)[2]
+
+    assert '-:2: "bob" is marked as disabled' in importer.run(after, "--skip-existing").stderr
+    report = importer.report(after, "--skip-existing")
+    assert (report["unchanged"], report["skipped"], report["still_enabled"]) == (0, 1, 1)
+    assert not service.user("bob")["disabled"]
+
+    service.admin("DisableUser", "bob")
+    assert importer.report(after)["unchanged"] == importer.report(before)["unchanged"] == 1
+    assert service.user("bob")["disabled"]
