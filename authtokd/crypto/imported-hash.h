@@ -1,7 +1,7 @@
 #pragma once
 
 /* Which password hashes of other systems the daemon takes. Anybody can make it compute one, by trying to sign
- * in, so none may take much more than a second or 256 MiB. */
+ * in, so none may take more than about two seconds or 256 MiB. */
 
 #include <stdbool.h>
 

@@ -35,7 +35,7 @@ static void check_derived_key(const DerivedKey *key) {
         int64_t work =
                 key->derivation == DERIVATION_SCRYPT ? key->n * key->r * key->p : pbkdf2_total_rounds(key);
 
-        CHECK(key->key_size >= 16 && work > 0 && work <= 2500000);
+        CHECK(key->key_size >= 16 && work > 0 && work <= 2000000);
         CHECK_IF(key->derivation == DERIVATION_SCRYPT, 128 * work <= 256L << 20);
         CHECK_IF(work <= 64, pbkdf2_verify("not the password", key) < 0 && errno == EINVAL);
 }

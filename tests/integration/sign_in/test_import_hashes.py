@@ -79,9 +79,9 @@ def test_each_spelling_takes_the_right_password_only_and_becomes_argon2id(servic
 def test_damaged_and_costly_hashes_are_refused_and_those_at_the_limit_are_not(service, importer):
     own = service.stored_hash()
     cases = [
-        (DJANGO.replace("$1000$", "$2500001$"), "2500000 rounds"),
-        (DJANGO.replace("$1000$", f"${2**32 + 1000}$"), "2500000 rounds"),
-        (TWO_BLOCKS.replace("=1000", "=1250001"), "2500000 rounds"),
+        (DJANGO.replace("$1000$", "$2000001$"), "2000000 rounds"),
+        (DJANGO.replace("$1000$", f"${2**32 + 1000}$"), "2000000 rounds"),
+        (TWO_BLOCKS.replace("=1000", "=1000001"), "2000000 rounds"),
         (WERKZEUG_SHA512.replace(":1000", ":1000001"), "1000000 of SHA-512"),
         (SCRYPT.replace("1024:8:2", "524288:8:1"), "256 MiB"), (SCRYPT.replace("1024", "262144"), "256 MiB"),
         (SCRYPT.replace(":8:", ":33:"), "r = 32"), (SCRYPT.replace(":2$", ":17$"), "p = 16"),
@@ -96,7 +96,7 @@ def test_damaged_and_costly_hashes_are_refused_and_those_at_the_limit_are_not(se
         ("{CRYPT}$1$salt$abc", "md5crypt"), ("argon2" + own.replace("2id", "2i"), "Argon2i,"),
         ("{noop}secret", "plain password"), ("md5$salt$" + "ab" * 16, "MD5"), ("ab" * 20, "bare digest"),
     ]
-    at_the_limit = [DJANGO.replace("$1000$", "$2500000$"), TWO_BLOCKS.replace("=1000", "=1250000"),
+    at_the_limit = [DJANGO.replace("$1000$", "$2000000$"), TWO_BLOCKS.replace("=1000", "=1000000"),
                     WERKZEUG_SHA512.replace(":1000", ":1000000"), SCRYPT.replace("1024:8:2", "262144:8:1"),
                     SCRYPT.replace(":8:2", ":32:16")]
 
