@@ -51,6 +51,9 @@ static Status take_name(Draft *draft, const char *title, Value value) {
                                 "has a word for null, read as no name. A real name needs quotation marks");
                 return STATUS_DONE;
         }
+        if (value.notation == NOTATION_QUOTED && value_is_null(value.text))
+                reader_remark(draft->reader, draft->row->line, title,
+                              "has a word for null in quotation marks, read as a real name");
         draft->name_has_apostrophe = is_guarded(value);
         return row_set(draft->row, COLUMN_NAME, value.text);
 }

@@ -2,6 +2,7 @@
 
 #include <fnmatch.h>
 
+#include "authtok/import/objects.h"
 #include "authtok/import/values.h"
 #include "common/util/macros.h"
 
@@ -108,6 +109,8 @@ const char *foreign_text(const char *text, size_t header_line) {
                 size_t length = strcspn(text, "\n");
                 char line[LINE_SIZE];
 
+                if (header_line == 0 && objects_recognize(text))
+                        return "JSON with other text above it: delete that text";
                 snprintf(line, sizeof line, "%.*s", (int) (length < LINE_SIZE ? length : LINE_SIZE), text);
                 text += length + (text[length] != 0);
                 if (*line == '#')

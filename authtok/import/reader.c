@@ -26,13 +26,16 @@ Meaning reader_meaning(Reader *reader, const char *title) {
         return meaning;
 }
 
-static bool is_new(json_t *said, const char *title) {
-        return !json_object_get(said, title) && json_object_set_new_nocheck(said, title, json_true()) == 0;
+static bool is_new(json_t *said, const char *text) {
+        return !json_object_get(said, text) && json_object_set_new_nocheck(said, text, json_true()) == 0;
 }
 
 void reader_remark(Reader *reader, size_t line, const char *title, const char *remark) {
-        if (is_new(reader->remarked, title))
-                notice("%s:%zu: the column \"%s\" %s.", reader->path, line, title, remark);
+        char text[2 * TITLE_SIZE];
+
+        snprintf(text, sizeof text, "the column \"%.*s\" %s", TITLE_SIZE, title, remark);
+        if (is_new(reader->remarked, text))
+                notice("%s:%zu: %s.", reader->path, line, text);
 }
 
 void reader_point_out(Reader *reader, size_t line, const char *title, Meaning meaning) {

@@ -10,7 +10,7 @@ typedef struct Reader {
         time_t now;
         Rows *rows;
         json_t *meanings;            /* By title, for those met so far. */
-        json_t *left_out, *remarked; /* The titles that a notice has named, as keys. */
+        json_t *left_out, *remarked; /* What notices have said, as keys. */
         size_t n_with_open_mark;     /* Users in JSON. */
 } Reader;
 

@@ -7,7 +7,10 @@
 
 /* Moves one element down to the output, which is behind the input by at least the opening bracket. */
 static bool move_element(char **in, char **out) {
-        char quote = **in == '"' || **in == '\'' ? *(*in)++ : '\0';
+        char quote = 0;
+
+        if (**in == '"' || **in == '\'')
+                quote = *(*in)++;
         size_t length = strcspn(*in, BLANKS ",\"'{}[]");
 
         if (quote ? (*in)[length] != quote : length == 0)

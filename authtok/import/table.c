@@ -30,9 +30,9 @@ static size_t count_known(const Reader *reader, const Record *record) {
                 if (*cell == '$' || value_is_hash(cell) || text_is_address(cell))
                         return 0;
 
-                Meaning meaning = title_meaning(&reader->options, cell);
-                n_known += meaning.column != COLUMN_NONE && meaning.rank == 0;
-                names_somebody = names_somebody || meaning.column <= COLUMN_EMAIL;
+                Column column = title_column(&reader->options, cell);
+                n_known += column != COLUMN_NONE;
+                names_somebody = names_somebody || column <= COLUMN_EMAIL;
         }
         return names_somebody ? n_known : 0;
 }

@@ -58,12 +58,19 @@ static bool is_like_password(const char *words) {
         return like;
 }
 
+static Column column_of(const Spelling *spelling) {
+        Column column = 0;
+
+        while (column < N_COLUMNS && !words_contain(titles[column], spelling->letters))
+                column++;
+        return column;
+}
+
 static Meaning meaning_of(const Spelling *spelling) {
         int rank = 0;
 
-        for (Column column = 0; column < N_COLUMNS; column++)
-                if (words_contain(titles[column], spelling->letters))
-                        return (Meaning){ column };
+        if (column_of(spelling) != COLUMN_NONE)
+                return (Meaning){ column_of(spelling) };
         FOREACH_WORD(title, OTHER_TITLES_OF_VERIFIED) {
                 rank++;
                 if (streq(title.text, spelling->letters))
@@ -82,24 +89,37 @@ static size_t old_title_length(const char *renaming) {
         return (size_t) ((strrchr(renaming, '=') ?: renaming) - renaming);
 }
 
-Meaning title_meaning(const TitleOptions *options, const char *title) {
-        Spelling spelling = spell_all(title);
+/* Returns false for a title that is ignored. */
+static bool apply_options(const TitleOptions *options, Spelling *spelling) {
         json_t *option;
         size_t i;
 
         json_array_foreach(options->ignored, i, option)
-                if (is_same(&spelling, json_string_value(option), json_string_length(option)))
-                        return (Meaning){ COLUMN_NONE, .ignored = true };
+                if (is_same(spelling, json_string_value(option), json_string_length(option)))
+                        return false;
 
         json_array_foreach(options->renamed, i, option) {
                 const char *renaming = json_string_value(option);
 
-                if (is_same(&spelling, renaming, old_title_length(renaming))) {
-                        spelling = spell_all(renaming + old_title_length(renaming) + 1);
+                if (is_same(spelling, renaming, old_title_length(renaming))) {
+                        *spelling = spell_all(renaming + old_title_length(renaming) + 1);
                         break;
                 }
         }
-        return meaning_of(&spelling);
+        return true;
+}
+
+Meaning title_meaning(const TitleOptions *options, const char *title) {
+        Spelling spelling = spell_all(title);
+
+        return apply_options(options, &spelling) ? meaning_of(&spelling)
+                                                 : (Meaning){ COLUMN_NONE, .ignored = true };
+}
+
+Column title_column(const TitleOptions *options, const char *title) {
+        Spelling spelling = spell_all(title);
+
+        return apply_options(options, &spelling) ? column_of(&spelling) : COLUMN_NONE;
 }
 
 Status title_options_check(const TitleOptions *options) {

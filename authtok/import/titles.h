@@ -29,6 +29,9 @@ Status title_options_check_used(const TitleOptions *options, const char *path, j
 
 Meaning title_meaning(const TitleOptions *options, const char *title);
 
+/* The column, if the title has rank 0. Much quicker than to find its whole meaning. */
+Column title_column(const TitleOptions *options, const char *title);
+
 static inline bool meaning_is_unknown(Meaning meaning) {
         return meaning.column == COLUMN_NONE &&
                (meaning.mark == MARK_NONE || meaning.mark == MARK_DETAIL || meaning.mark == MARK_UNCLEAR);

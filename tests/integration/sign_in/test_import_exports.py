@@ -84,6 +84,7 @@ def test_other_formats_are_named_and_not_blamed_on_their_hashes(importer):
         (f'[users.bob]\nhash = "{BCRYPT}"\n', "TOML"), ("-[ RECORD 1 ]--\nname | bob\n", "one field in each"),
         (" id │ name\n────┼─────\n  1 │ bob\n", "drawn with lines"), ('[["bob"]]', "JSON array of other"),
         ("{ _id: ObjectId('65a0'), email: 'a@b' }\n", "mongoexport"),
+        ('// staff\n[{"name": "bob"}]\n', "JSON with other text above it"),
         (b"SQLite format 3\0\x10\0", "SQLite"), (b"PGDMP\1\x0e\0", "pg_dump"), (b"\x1f\x8b\x08", "gzip"),
         (b"\x16\0\0\0\x07_id\0" + bytes(13), "BSON"),
         ("1,bob@example.org,2026-01-05 10:00:00\n", "no header"),

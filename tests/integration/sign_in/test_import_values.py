@@ -16,7 +16,8 @@ def test_a_null_is_no_name_and_a_name_is_no_null(importer):
     nulls = ["\\N", "NULL", "null", "(null)", "[NULL]", "<null>", "None", "NaN", "undefined"]
     names = ["Null", "Nan", "nil", "NA", '"NULL"', '"\\N"', '"None"']
     text = "name,email\n" + "".join(f"{name},{n}@example.org\n" for n, name in enumerate(nulls + names))
-    assert "read as no name" in importer.run(text, "--dry-run").stderr
+    notices = importer.run(text, "--dry-run").stderr
+    assert notices.count("read as no name") == notices.count("read as a real name") == 1
     assert set(importer.take("email", text)) == {*(f"{n}@example.org" for n in range(len(nulls))),
                                                  *(name.strip('"') for name in names)}
     assert importer.take("email", '{"name": "null", "email": null}') == {"null": ""}
