@@ -187,7 +187,7 @@ static Status run(Invocation *invocation) {
 const Command command_user_import = {
         "user import",
         "FILE",
-        "Add the users of a CSV, JSON, htpasswd or shadow file: all or none",
+        "Add users from CSV, JSON, htpasswd or shadow: all or none",
         1,
         1,
         run,

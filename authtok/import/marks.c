@@ -26,7 +26,7 @@ static const struct Pattern {
         bool needs_ending;
         Mark mark;
 } patterns[] = {
-        { OPEN " enable canlogin cansignin allowlogin", WHEN, false, MARK_OPEN },
+        { OPEN " enable canlogin cansignin allowlogin loginallowed", WHEN, false, MARK_OPEN },
         { SHUT " " SHUT_NOUNS " prohibitlogin nologin", WHEN, false, MARK_SHUT },
         { SHUT " " SHUT_NOUNS, UNTIL, true, MARK_SHUT_UNTIL },
         { EXPIRY, WHEN, false, MARK_OPEN_UNTIL },
@@ -39,7 +39,7 @@ static const struct Pattern {
  * something else: mfa_enabled, last_active_at. */
 #define TELLING                                 \
         OPEN " " SHUT " " SHUT_NOUNS " " EXPIRY \
-             " status state enable bans dormant spam blacklisted restricted"
+             " status state enable bans dormant spam blacklisted restricted termination offboarded deprovisioned deactivate"
 #define OTHER_SUBJECTS                                                                                       \
         "mfa 2fa tfa totp otp factor twofactor webauthn passkey sso sms push notification notifications "    \
         "notify newsletter marketing subscription billing payment card trial plan order marital employment " \
@@ -105,13 +105,23 @@ static bool is_expiry_of_secret(const char *words) {
         return has_any(words, SECRETS) && has_any(words, EXPIRY " expired");
 }
 
+/* suspended_for_billing is about the user, whatever else it names. */
+static bool opens_with_shut_word(const char *words) {
+        FOREACH_WORD(word, words)
+                if (!words_contain(OPENINGS, word.text))
+                        return words_contain(SHUT, word.text);
+        return false;
+}
+
 Mark mark_of(const char *words, const char *letters) {
         if (words_contain(NO_MARKS, letters) || is_expiry_of_secret(words))
                 return MARK_NONE;
 
         Mark mark = match(letters);
-        if (mark != MARK_NONE || has_any(words, OTHER_SUBJECTS))
+        if (mark != MARK_NONE)
                 return mark;
+        if (has_any(words, OTHER_SUBJECTS))
+                return opens_with_shut_word(words) ? MARK_DETAIL : MARK_NONE;
         if (!has_any(words, TELLING) && !holds_shut_word(letters) && !words_contain(UNCLEAR_MARKS, letters))
                 return MARK_NONE;
         return has_any(words, DETAILS) ? MARK_DETAIL : MARK_UNCLEAR;

@@ -75,7 +75,7 @@ def test_a_mark_that_is_not_understood_stops_the_import_until_it_is_explained_or
     for title, value in [("is_active_member", "no"), ("blocked_by_admin", "yes"), ("isbannedforever", "t"),
                          ("userAccountControl", "514"), ("status", "0"), ("status", "pending"),
                          ("is_active", "2"), ("blocked", "active"), ("banned_until", "soon"),
-                         ("banned_until", "true"), ("state", "limbo")]:
+                         ("banned_until", "true"), ("state", "limbo"), ("is_suspended_for_billing", "yes")]:
         text = f"name,{title}\nbob,{value}\n"
         message = importer.refusal(text)
         assert f'-:2: the column "{title}"' in message and "--ignore-column" in message
