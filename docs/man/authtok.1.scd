@@ -192,10 +192,13 @@ both the start of one ID and the end of another means the first.
 	standard output. JSON: _code_, _user_ and _expires_at_.
 
 *user import* _file_ [_option_]...
-	Add the users of a CSV, htpasswd or shadow file, with their password hashes.
-	Either all of them are added, or none. If _file_ is *-*, it reads standard
-	input. JSON: _dry_run_, _added_, _unchanged_, _skipped_, _left_out_,
-	_without_hash_ and _faults_. Each fault has _line_ and _error_. See
+	Add the users of a CSV, JSON, htpasswd or shadow file, with their password
+	hashes. Either all of them are added, or none. Users whom the file marks as
+	inactive, banned or deleted are added disabled. If _file_ is *-*, it reads
+	standard input. JSON: _dry_run_, _added_, _disabled_ (of those added),
+	_unchanged_, _skipped_, _still_enabled_ (of those skipped, the enabled users
+	whom the file disables), _left_out_, _without_hash_ and _faults_.
+	Each fault has _line_ and _error_. See
 	_/usr/share/doc/authtok/import.md_.
 
 	*--dry-run*
@@ -209,6 +212,13 @@ both the start of one ID and the end of another means the first.
 
 	*--encoding* _charset_
 		The encoding of the file, if it is not UTF-8, UTF-16 or Windows-1252.
+
+	*--column* _title_=_as_
+		Read the column _title_ as if its title were _as_, for example
+		*pw=hash* or *status=active*. May be repeated.
+
+	*--ignore-column* _title_
+		Leave out this column. May be repeated.
 
 *user unlock* _name_
 	End a lockout that wrong passwords caused. When root runs it, it also ends a

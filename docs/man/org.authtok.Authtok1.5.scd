@@ -400,9 +400,12 @@ admin MakeResetCode 'sa{sv}' carol 0
 until the import has been idle for 10 minutes.
 
 *ImportUsers* accepts up to 500 rows in each call. A row has any of _name_, _email_,
-_hash_, _roles_ (s) and _email_verified_ (b). Options: _login_ and _skip_existing_ (b).
+_hash_, _roles_ (s), _email_verified_ and _disabled_ (b).
+Options: _login_ and _skip_existing_ (b).
 It returns the counts _added_, _unchanged_ and _skipped_, and _faults_ (aa{sv}), each
-with _row_ (counted from 0) and _error_.
+with _row_ (counted from 0) and _error_. If any of the added users are disabled,
+_disabled_ counts them. A disabled row whose user exists and is enabled is a fault.
+With _skip_existing_ it is skipped, and its _row_ is listed in _still_enabled_ (aa{sv}).
 
 ## CommitImport(x id) → a{sv}, CancelImport(x id)
 

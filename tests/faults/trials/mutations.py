@@ -149,6 +149,19 @@ MUTATIONS = {
     "who gets reset mail": flow("sign-in/mail", "!user->email_verified && !user->email_vouched", NO,
                                 relayed("reset")),
 
+    # Imports.
+    "an imported user's mark": flow("admin/import", "ret->disabled = row->disabled;", "",
+                                    sign_in("import_marks")),
+    "shut out since the last import": flow("admin/import", "draft->disabled && !existing->disabled", NO,
+                                           sign_in("import_marks")),
+    "a mark that is not understood": Mutation("authtok/import/draft.c", "!isempty(draft->unclear_mark)", NO,
+                                              sign_in("import_marks")),
+    "PBKDF2's key": Mutation("authtokd/crypto/pbkdf2.c",
+                             " && sodium_memcmp(derived, key->key, key->key_size) == 0", "",
+                             sign_in("import_hashes")),
+    "PBKDF2's cost": Mutation("authtokd/crypto/imported-hash.c", "pbkdf2_total_rounds(&key) > max", "max < 0",
+                              sign_in("import_hashes")),
+
     # Providers.
     "ID token's signature": flow("oidc/id-token", "TRY(check_signature(flow, provider, &jws));", "",
                                  relayed("openid")),
