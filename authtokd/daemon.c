@@ -16,7 +16,6 @@
 #include "authtokd/doors/bus/door.h"
 #include "authtokd/doors/pam/door.h"
 #include "authtokd/flows/admin/keys.h"
-#include "authtokd/flows/user/profile.h"
 #include "authtokd/jobs/cleanup-job.h"
 #include "authtokd/jobs/closer/guest-closer.h"
 #include "authtokd/jobs/mail-queue.h"
@@ -220,7 +219,6 @@ int daemon_run(const Paths *paths, Config *config) {
 
         config_log_warnings(config);
         name_host(&daemon.context);
-        profile_load_locale();
         if (!open_state(&daemon, paths->state))
                 return EX_DATAERR;
         if (!start_serving(&daemon, paths)) {

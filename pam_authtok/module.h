@@ -26,7 +26,7 @@ int handle_setenv(pam_handle_t *pamh, const char *name, const char *value);
 
 /* request.c asks the daemon about the login that the handle describes: PAM_SUCCESS if it accepts,
  * PAM_AUTH_ERR if it refuses, PAM_TRY_AGAIN to be called again with the same reply, and otherwise
- * PAM_AUTHINFO_UNAVAIL. */
+ * PAM_AUTHINFO_UNAVAIL. If the daemon wants the code of a second factor, it prompts for that, once. */
 typedef struct Reply {
         int fd;
         WireMessage message;

@@ -29,6 +29,11 @@ static const struct {
         [EVENT_SIGN_OUT] = { "logout", MESSAGE_REVOKED },
         [EVENT_REGISTER] = { "register", MESSAGE_ADMINISTERED },
         [EVENT_CHANGE_PASSWORD] = { "change-password", MESSAGE_REVOKED },
+        [EVENT_CHANGE_EMAIL] = { "change-email", MESSAGE_ADMINISTERED },
+        [EVENT_BEGIN_TOTP] = { "begin-totp" },
+        [EVENT_ENABLE_TOTP] = { "enable-totp", MESSAGE_ADMINISTERED },
+        [EVENT_DISABLE_TOTP] = { "disable-totp", MESSAGE_ADMINISTERED },
+        [EVENT_RECOVERY_CODE] = { "recovery-code", MESSAGE_GRANTED },
         [EVENT_REQUEST_RESET] = { "request-reset" },
         [EVENT_REQUEST_VERIFICATION] = { "request-verification" },
         [EVENT_MAIL] = { "mail" },
@@ -58,6 +63,7 @@ static const struct {
         [EVENT_ROTATE_KEYS] = { "rotate-keys", MESSAGE_ADMINISTERED },
         [EVENT_EXPLAIN] = { "explain" },
         [EVENT_RESTORE] = { "restore" },
+        [EVENT_EMAIL_COLLISION] = { "email-collision" },
         [EVENT_FLOOD] = { "flood" },
 };
 

@@ -38,6 +38,7 @@ typedef enum Verdict {
         VERDICT_SESSION_NOT_FOUND,
         VERDICT_PASSWORD_REJECTED,
         VERDICT_RATE_LIMITED,
+        VERDICT_REFRESH_LIMIT,
         VERDICT_MISSING_PERMISSION,
         VERDICT_IMPORT_ENDED,
         VERDICT_ARCHIVE_NOT_FOUND,
@@ -48,6 +49,11 @@ typedef enum Verdict {
         VERDICT_EMAIL_NOT_VERIFIED,
         VERDICT_ALREADY_VERIFIED,
         VERDICT_PASSWORD_REQUIRED,
+
+        VERDICT_SECOND_FACTOR_REQUIRED, /* The user has one, and no code was given. */
+        VERDICT_WRONG_CODE,
+        VERDICT_CODE_USED,
+        VERDICT_NO_SECOND_FACTOR, /* The configuration demands one, which this sign-in did not give. */
 
         VERDICT_UNKNOWN_ATTEMPT,
         VERDICT_WRONG_STATE,

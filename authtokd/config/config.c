@@ -21,6 +21,11 @@ static bool parse_secret_file(const Setting *key, const char *value, void *field
         return !fault && text_copy(value, field, key->size);
 }
 
+static bool parse_words_or_none(const Setting *key, const char *value, void *field,
+                                ConfigError *ret_allowed) {
+        return parse_words(key, value, field, ret_allowed) || isempty(value);
+}
+
 #define FIELD(member) SETTING_FIELD(Config, member)
 
 static const Setting settings[] = {
@@ -42,8 +47,10 @@ static const Setting settings[] = {
           "admin self open provider" },
         { "sign_in", "scope", "ssh, console, desktop", parse_words, FIELD(sign_in_scope) },
         { "sign_in", "max_sessions", "5", parse_number, FIELD(max_sessions), 1, 10000 },
+        { "sign_in", "confined", "no", parse_boolean, FIELD(confined) },
         { "sign_in", "deadline", "0", parse_duration, FIELD(sign_in_deadline), 0, DURATION_MAX },
         { "sign_in", "require_verified_email", "no", parse_boolean, FIELD(require_verified_email) },
+        { "sign_in", "require_totp", "", parse_words_or_none, FIELD(require_totp) },
         { "sign_in", "code_lifetime", "15min", parse_duration, FIELD(code_lifetime), SECOND, 7 * DAY },
 
         { "passwords", "min_length", "8", parse_number, FIELD(password_min_length), 6, 128 },
@@ -79,6 +86,10 @@ static const Setting settings[] = {
           10000 },
         { "limits", "mails_per_address_window", "1h", parse_duration,
           FIELD(windows[LIMIT_MAILS_PER_ADDRESS].span), SECOND, DAY },
+        { "limits", "refreshes_per_session", "20000", parse_number, FIELD(refreshes_per_session), 0,
+          1000000 },
+        { "limits", "refreshes_per_user", "60000", parse_number, FIELD(refreshes_per_user), 0, 1000000 },
+        { "limits", "refreshes_window", "7d", parse_duration, FIELD(refreshes_window), SECOND, YEAR },
         { "limits", "challenge_bits", "20", parse_number, FIELD(challenge_bits), 0, HASHCASH_BITS_MAX },
         { "limits", "challenge_lifetime", "2min", parse_duration, FIELD(challenge_lifetime), SECOND, HOUR },
 

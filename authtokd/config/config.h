@@ -38,7 +38,9 @@ typedef enum Limit {
         LIMIT_FAILURES,
         LIMIT_REFRESH_FAILURES,
         LIMIT_CALLS,
+        LIMIT_REFUSED_TOKENS, /* It has the window of LIMIT_CALLS. */
         LIMIT_RECORDED_REFUSALS,
+        LIMIT_RECORDED_UNLOCKS, /* It has the window of LIMIT_RECORDED_REFUSALS. */
         LIMIT_FLOOD_NOTICES,
         LIMIT_MAIL_REQUESTS,
         LIMIT_MAILS_PER_ADDRESS,
@@ -60,10 +62,10 @@ typedef struct Config {
         int64_t first_uid;
 
         char registration[32];
-        char sign_in_scope[SCOPE_SIZE];
+        char sign_in_scope[SCOPE_SIZE], require_totp[SCOPE_SIZE];
         int64_t max_sessions;
         usec_t sign_in_deadline, code_lifetime;
-        bool require_verified_email;
+        bool require_verified_email, confined;
 
         int64_t hash_memory_mib, hash_passes, hash_threads, hash_queue;
         int64_t password_min_length, password_history, lockout_failures;
@@ -73,6 +75,8 @@ typedef struct Config {
         char hs256_secret_file[256];
 
         Window windows[N_LIMITS];
+        int64_t refreshes_per_session, refreshes_per_user;
+        usec_t refreshes_window;
         int64_t challenge_bits;
         usec_t challenge_lifetime;
 

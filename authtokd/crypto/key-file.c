@@ -16,6 +16,7 @@
 void key_list_clear(KeyList *list) {
         while (list->count > 0)
                 key_free(list->keys[--list->count]);
+        sealing_key_wipe(&list->sealing);
 }
 
 static Key *key_from_json(const json_t *entry) {
@@ -44,6 +45,15 @@ static json_t *key_to_json(const Key *key) {
                          json_base64url(key->secret, key->secret_size));
 }
 
+static bool sealing_key_from_json(const json_t *value, SealingKey *ret) {
+        const char *encoded = strempty(json_string_value(value));
+        size_t size;
+
+        ret->exists = base64url_decode(encoded, strlen(encoded), ret->bytes, sizeof ret->bytes, &size) &&
+                      size == sizeof ret->bytes;
+        return ret->exists || !value;
+}
+
 int key_file_read(const char *folder, KeyList *ret) {
         char path[PATH_MAX];
 
@@ -62,13 +72,16 @@ int key_file_read(const char *folder, KeyList *ret) {
                (list.keys[list.count] = key_from_json(json_array_get(entries, list.count))))
                 list.count++;
 
-        if (list.count == 0 || list.count != json_array_size(entries)) {
+        if (list.count == 0 || list.count != json_array_size(entries) ||
+            !sealing_key_from_json(json_object_get(file, "sealing_key"), &list.sealing)) {
                 key_list_clear(&list);
-                return log_errno(EBADMSG,
-                                 "%s is damaged: restore it, or move it away and lose all access tokens",
-                                 path);
+                return log_errno(
+                        EBADMSG,
+                        "%s is damaged: restore it, or move it away and lose all access tokens and second factors",
+                        path);
         }
         *ret = list;
+        sealing_key_wipe(&list.sealing);
         return 0;
 }
 
@@ -78,6 +91,10 @@ int key_file_write(const char *folder, const KeyList *list) {
         for (size_t i = 0; i < list->count; i++)
                 if (json_array_append_new(json_object_get(file, "keys"), key_to_json(list->keys[i])) < 0)
                         return log_errno(ENOMEM, "Cannot write the keys: %m");
+        if (list->sealing.exists &&
+            json_object_set_new(file, "sealing_key",
+                                json_base64url(list->sealing.bytes, sizeof list->sealing.bytes)) < 0)
+                return log_errno(ENOMEM, "Cannot write the keys: %m");
 
         _cleanup_(json_text_freep) char *text = json_dumps(file, JSON_INDENT(2));
         _cleanup_(closep) int fd = open(folder, O_RDONLY | O_DIRECTORY | O_CLOEXEC);

@@ -124,7 +124,7 @@ static int add_if_missing(const Algorithm *algorithm, const KeyPolicy *policy, K
 }
 
 int keyring_update(Keyring *keyring, const KeyPolicy *policy, int64_t retires_at) {
-        _cleanup_(key_list_clear) KeyList list = {};
+        _cleanup_(key_list_clear) KeyList list = { .sealing = keyring->list.sealing };
         int r = 0;
 
         for (size_t i = 0; r == 0 && i < keyring->list.count; i++)
@@ -139,8 +139,31 @@ int keyring_update(Keyring *keyring, const KeyPolicy *policy, int64_t retires_at
         KeyList old = keyring->list;
         keyring->list = list;
         list = old;
+        sealing_key_wipe(&old.sealing);
         pthread_rwlock_unlock(&keyring->lock);
         return 0;
+}
+
+int keyring_add_sealing_key(Keyring *keyring) {
+        if (keyring->list.sealing.exists)
+                return 0;
+
+        KeyList list = keyring->list;
+        sealing_key_generate(&list.sealing);
+        int r = key_file_write(keyring->folder, &list);
+        if (r == 0) {
+                pthread_rwlock_wrlock(&keyring->lock);
+                keyring->list.sealing = list.sealing;
+                pthread_rwlock_unlock(&keyring->lock);
+        }
+        sealing_key_wipe(&list.sealing);
+        return r;
+}
+
+void keyring_get_sealing_key(Keyring *keyring, SealingKey *ret) {
+        READ_LOCK(keyring);
+
+        *ret = keyring->list.sealing;
 }
 
 int keyring_sign(Keyring *keyring, const Algorithm *algorithm, const json_t *claims, Token *ret) {

@@ -1,12 +1,13 @@
 #pragma once
 
-/* The daemon's signing keys. They are kept in a file of their own, so that the store holds no secret. One
- * EdDSA key always signs, for prompts; beside it, one of the configured algorithm. Any thread may call these,
- * but only one at a time keyring_update(). Times are Unix seconds. */
+/* The daemon's signing keys, and its sealing key. They are kept in a file of their own, so that the store
+ * holds no secret. One EdDSA key always signs, for prompts; beside it, one of the configured algorithm. Any
+ * thread may call these, but only one at a time those that write the file. Times are Unix seconds. */
 
 #include "authtokd/base/verdict.h"
 #include "authtokd/crypto/hmac.h"
 #include "authtokd/crypto/jws.h"
+#include "authtokd/crypto/seal.h"
 
 typedef struct Keyring Keyring;
 
@@ -30,6 +31,10 @@ bool keyring_needs_update(Keyring *keyring, const KeyPolicy *policy);
 /* Makes the keys that are missing, keeps those that stop signing until retires_at, and drops those whose
  * time is up. Fails with -ENOSPC if too many are waiting to retire. */
 int keyring_update(Keyring *keyring, const KeyPolicy *policy, int64_t retires_at);
+
+/* Makes the sealing key and writes the file, unless there is one. No rotation replaces it. */
+int keyring_add_sealing_key(Keyring *keyring);
+void keyring_get_sealing_key(Keyring *keyring, SealingKey *ret);
 
 /* As jws_sign(), with the key that signs for this algorithm. */
 int keyring_sign(Keyring *keyring, const Algorithm *algorithm, const json_t *claims, Token *ret);

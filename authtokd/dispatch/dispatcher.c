@@ -81,9 +81,8 @@ static void conclude(Dispatcher *dispatcher, Request *request) {
 
         account_answers_clear(&request->accounts);
         audit_complete(&report.audit, request->flow.now.wall, request->flow.caller.origin, verdict);
-        if (!isempty(report.audit.event) && !report.audit_stored && verdict != VERDICT_OK &&
-            verdict != VERDICT_NEEDS_AUTHORIZATION)
-                rate_limit_record(&request->flow, &report.audit);
+        if (!isempty(report.audit.event) && !report.audit_stored && verdict != VERDICT_NEEDS_AUTHORIZATION)
+                rate_limit_record(&request->flow, verdict, &report.audit);
         bool audited = !isempty(report.audit.event);
 
         if (verdict != VERDICT_NEEDS_AUTHORIZATION)
@@ -109,6 +108,7 @@ static void route(Request *request, void *userdata) {
         Dispatcher *dispatcher = userdata;
         Worker worker = worker_for(request->verdict);
 
+        request->worker = worker;
         if (request->verdict == VERDICT_NEEDS_ACCOUNT && dispatcher->resolver) {
                 resolver_submit(dispatcher->resolver, request);
                 return;

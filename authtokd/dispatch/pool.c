@@ -133,16 +133,22 @@ Pool *pool_new(sd_event *event, const PoolSetup *setup) {
 }
 
 static bool enqueue(Pool *pool, Request *request) {
-        size_t n_own = 0;
+        const Caller *caller = &request->flow.caller;
+        size_t n_of_origin = 0, n_of_user = 0;
         Request *other;
 
         request->turn = pool->turn + 1;
-        TAILQ_FOREACH(other, &pool->waiting, link)
-                if (streq(other->flow.caller.origin, request->flow.caller.origin)) {
+        TAILQ_FOREACH(other, &pool->waiting, link) {
+                bool same_origin = streq(other->flow.caller.origin, caller->origin),
+                     same_user = streq(other->flow.caller.user_id, caller->user_id);
+
+                if (same_origin && same_user)
                         request->turn = other->turn + 1;
-                        n_own++;
-                }
-        if (pool->n_waiting >= pool->setup.queue_max || n_own >= pool->setup.queue_max / 2)
+                n_of_origin += same_origin;
+                n_of_user += same_user && !isempty(caller->user_id);
+        }
+        if (pool->n_waiting >= pool->setup.queue_max || n_of_origin >= pool->setup.queue_max / 2 ||
+            n_of_user >= (pool->setup.queue_max + 7) / 8)
                 return false;
 
         TAILQ_FOREACH(other, &pool->waiting, link)

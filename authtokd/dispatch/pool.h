@@ -1,7 +1,8 @@
 #pragma once
 
 /* Threads that take requests off the event loop, each with its own connection to the store. Origins
- * take turns, so one that sends many requests delays mostly its own. */
+ * take turns, and so do the users whose tokens they pass on, so one that sends many requests delays mostly
+ * its own. */
 
 #include <systemd/sd-event.h>
 
@@ -20,7 +21,7 @@ typedef struct PoolSetup {
 
 Pool *pool_new(sd_event *event, const PoolSetup *setup);
 
-/* Returns false if the queue is full, or half of it is this origin's. */
+/* Returns false if the queue is full, or half of it is this origin's, or an eighth this user's. */
 bool pool_submit(Pool *pool, Request *request);
 
 /* Finishes what was submitted first. */

@@ -28,6 +28,7 @@ struct Request {
 
         AccountAnswers accounts;
         Verdict verdict;
+        Worker worker;   /* The one that has it now. Only the event loop touches this. */
         usec_t began_at; /* Uptime. */
         uint64_t turn;   /* Its place in a pool's queue. */
         TAILQ_ENTRY(Request) link;

@@ -3,6 +3,7 @@
 #include "authtokd/crypto/key-file.h"
 #include "authtokd/dispatch/resolver.h"
 #include "authtokd/flows/user/binding.h"
+#include "authtokd/flows/user/second-factor.h"
 #include "authtokd/offline/archive.h"
 #include "authtokd/offline/offline.h"
 #include "common/util/json.h"
@@ -17,7 +18,8 @@ typedef struct Check {
         bool answered, timed_out;
         UserRecord users[USERS_AT_ONCE];
         size_t n_users;
-        json_t *stale, *missing;
+        const SealingKey *sealing_key;
+        json_t *findings; /* An array for each kind. */
 } Check;
 
 static Verdict take_user(const UserRecord *user, void *userdata) {
@@ -52,13 +54,43 @@ static bool look_up_accounts(Check *check) {
         return true;
 }
 
+static bool add_finding(Check *check, const char *kind, json_t *finding) {
+        return json_array_append_new(json_object_get(check->findings, kind), finding) == 0;
+}
+
+static bool judge_email(Check *check, Store *store, const UserRecord *user) {
+        char key[EMAIL_KEY_SIZE];
+        UserRecord other;
+
+        if (!email_key_make(user->email, key))
+                return false;
+        if (streq(key, user->email_key))
+                return true;
+
+        Verdict found = store_find_user_by_email(store, key, &other);
+        return found != VERDICT_FAULT && add_finding(check, "collisions",
+                                                     json_pack("{ss ss*}", "user", user->name, "with",
+                                                               found == VERDICT_OK ? other.name : NULL));
+}
+
+static bool judge_second_factor(Check *check, Store *store, const UserRecord *user) {
+        _cleanup_(totp_seed_wipe) TotpSeed seed;
+        TotpRecord record;
+
+        Verdict found = user->has_totp ? store_find_totp(store, user->id, &record) : VERDICT_UNKNOWN_CODE;
+        if (found != VERDICT_OK)
+                return found != VERDICT_FAULT;
+        return second_factor_unseal(check->sealing_key, &record, &seed) ||
+               add_finding(check, "sealed", json_string(user->name));
+}
+
 static bool judge_binding(Check *check, const UserRecord *user) {
         switch (binding_check(&check->request.flow, user)) {
         case VERDICT_ACCOUNT_CHANGED:
-                return json_array_append_new(check->stale, json_string(user->name)) == 0;
+                return add_finding(check, "stale", json_string(user->name));
         case VERDICT_ACCOUNT_MISSING:
         case VERDICT_DIRECTORY_DOWN:
-                return json_array_append_new(check->missing, json_string(user->name)) == 0;
+                return add_finding(check, "missing", json_string(user->name));
         case VERDICT_FAULT:
                 return false;
         default:
@@ -78,13 +110,15 @@ static bool check_pages(Check *check, Store *store) {
                         return false;
                 for (size_t i = 0; i < check->n_users; i++)
                         if (!judge_binding(check, &check->users[i]) ||
+                            !judge_email(check, store, &check->users[i]) ||
+                            !judge_second_factor(check, store, &check->users[i]) ||
                             !TEXT_COPY(check->users[i].name, after))
                                 return false;
         } while (check->n_users == USERS_AT_ONCE);
         return true;
 }
 
-static bool check_bindings(const Paths *paths, Store *store, json_t *stale, json_t *missing) {
+static bool check_users(const Paths *paths, Store *store, const SealingKey *sealing_key, json_t *findings) {
         const Context context = { .config = &(Config){},
                                   .account_cache = account_cache_new(),
                                   .marks_folder = paths->marks };
@@ -96,8 +130,8 @@ static bool check_bindings(const Paths *paths, Store *store, json_t *stale, json
                 check->request.flow = (Flow){ &context, .accounts = &check->request.accounts };
                 check->event = event;
                 check->resolver = resolver_new(event, &context, on_answered, check);
-                check->stale = stale;
-                check->missing = missing;
+                check->sealing_key = sealing_key;
+                check->findings = findings;
                 done = check->resolver && check_pages(check, store);
                 resolver_free(check->resolver);
                 account_answers_clear(&check->request.accounts);
@@ -107,7 +141,7 @@ static bool check_bindings(const Paths *paths, Store *store, json_t *stale, json
 }
 
 bool offline_check(const Paths *paths) {
-        json_auto_t *stale = json_array(), *missing = json_array();
+        json_auto_t *findings = json_pack("{s[] s[] s[] s[]}", "stale", "missing", "collisions", "sealed");
         _cleanup_(key_list_clear) KeyList keys = {};
         usec_t latest;
 
@@ -117,10 +151,11 @@ bool offline_check(const Paths *paths) {
         _cleanup_(store_closep) Store *store = store_open(paths->state, STORE_EXISTING);
         int r = key_file_read(paths->state, &keys);
         if (!store || (r < 0 && r != -ENOENT) || store_check_integrity(store) != VERDICT_OK ||
-            store_latest_wall(store, &latest) != VERDICT_OK || !check_bindings(paths, store, stale, missing))
+            store_latest_wall(store, &latest) != VERDICT_OK ||
+            !check_users(paths, store, &keys.sealing, findings))
                 return false;
 
-        json_auto_t *findings = json_pack("{sO sO sI}", "stale", stale, "missing", missing, "clock_behind",
-                                          (json_int_t) ((latest - clock_now(&(Instant){}).wall) / SECOND));
-        return json_dumpf(findings, stdout, JSON_COMPACT) == 0;
+        json_t *behind = json_integer((latest - clock_now(&(Instant){}).wall) / SECOND);
+        return json_object_set_new(findings, "clock_behind", behind) == 0 &&
+               json_dumpf(findings, stdout, JSON_COMPACT) == 0;
 }

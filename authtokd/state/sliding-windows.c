@@ -5,12 +5,13 @@
 
 #include "common/util/macros.h"
 
-/* Each key has one bucket, picked by a keyed hash, and takes the place of its longest idle entry. Uids and
- * subjects have buckets of their own, so that no flood of another kind pushes one out. */
+/* Each key has one bucket, picked by a keyed hash, and takes the place of its longest idle entry. Uids,
+ * subjects and users have buckets of their own, so that no flood of another kind pushes one out. */
 #define WAYS 8
 #define UID_BUCKETS 128
 #define ADDRESS_BUCKETS 512
 #define SUBJECT_BUCKETS 512
+#define USER_BUCKETS 512
 
 /* The times of the charges within one window, oldest first. */
 typedef struct Log {
@@ -27,7 +28,7 @@ typedef struct Entry {
 struct SlidingWindows {
         pthread_mutex_t lock;
         uint8_t hash_key[crypto_shorthash_KEYBYTES];
-        Entry *buckets[UID_BUCKETS + ADDRESS_BUCKETS + SUBJECT_BUCKETS][WAYS];
+        Entry *buckets[UID_BUCKETS + ADDRESS_BUCKETS + SUBJECT_BUCKETS + USER_BUCKETS][WAYS];
 };
 
 SlidingWindows *windows_new(void) {
@@ -61,6 +62,9 @@ static Entry **bucket_of(SlidingWindows *windows, const WindowKey *key) {
         crypto_shorthash((uint8_t *) &hash, (const uint8_t *) key->network, strlen(key->network),
                          windows->hash_key);
         hash += key->uid;
+        if (key->uid == WINDOW_USER && !isempty(key->network))
+                return windows
+                        ->buckets[UID_BUCKETS + ADDRESS_BUCKETS + SUBJECT_BUCKETS + hash % USER_BUCKETS];
         if (key->uid == WINDOW_SUBJECT)
                 return windows->buckets[UID_BUCKETS + ADDRESS_BUCKETS + hash % SUBJECT_BUCKETS];
         return windows

@@ -16,6 +16,8 @@ typedef struct WindowKey {
 
 /* In place of the uid, in a key that is the digest of what was asked about. */
 #define WINDOW_SUBJECT ((uid_t) -1)
+/* The same, in a key that is a user's ID. */
+#define WINDOW_USER ((uid_t) -2)
 
 SlidingWindows *windows_new(void);
 void windows_free(SlidingWindows *windows);

@@ -22,7 +22,10 @@
         X(users, UserRecord, unvouched) \
         X(users, UserRecord, email_verified) \
         X(users, UserRecord, email_vouched) \
-        X(users, UserRecord, import_id)
+        X(users, UserRecord, import_id) \
+        X(users, UserRecord, wrong_codes) \
+        X(users, UserRecord, has_totp) \
+        X(users, UserRecord, quota_whole_at)
 
 #define SESSION_COLUMNS(X) \
         X(sessions, SessionRecord, user_id) \
@@ -42,7 +45,10 @@
         X(sessions, SessionRecord, evicted_at) \
         X(sessions, SessionRecord, retriable) \
         X(sessions, SessionRecord, end_at_expiry) \
-        X(sessions, SessionRecord, keep_running)
+        X(sessions, SessionRecord, keep_running) \
+        X(sessions, SessionRecord, confined) \
+        X(sessions, SessionRecord, second_factor) \
+        X(sessions, SessionRecord, quota_whole_at)
 
 #define TOKEN_COLUMNS(X) \
         X(tokens, TokenRecord, session_id) \
@@ -57,6 +63,11 @@
         X(codes, CodeRecord, purpose) \
         X(codes, CodeRecord, mailed) \
         X(codes, CodeRecord, expires_at)
+
+#define TOTP_COLUMNS(X) \
+        X(totp, TotpRecord, seed) \
+        X(totp, TotpRecord, last_step) \
+        X(totp, TotpRecord, confirm_by)
 
 #define IDENTITY_COLUMNS(X) \
         X(identities, IdentityRecord, subject) \

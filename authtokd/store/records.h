@@ -3,8 +3,10 @@
 /* What the store holds. Times that decide whether something has expired are steady time (see clock.h);
  * the others are wall time, for people to read. Zero means never. */
 
+#include "authtokd/base/unicode.h"
 #include "authtokd/config/config.h"
 #include "authtokd/crypto/password-hash.h"
+#include "authtokd/crypto/seal.h"
 #include "authtokd/host/accounts.h"
 #include "common/token/secrets.h"
 
@@ -21,9 +23,9 @@ typedef struct UserRecord {
         char id[UUID_SIZE];
         char name[USER_NAME_MAX + 1];
         char email[EMAIL_MAX + 1];
-        char email_key[2 * EMAIL_MAX]; /* The spelling by which it is compared. */
-        bool email_verified;           /* Its owner gave back a mailed code, or a provider said so. */
-        bool email_vouched;            /* An administrator set it. */
+        char email_key[EMAIL_KEY_SIZE]; /* The spelling by which it is compared. */
+        bool email_verified;            /* Its owner gave back a mailed code, or a provider said so. */
+        bool email_vouched;             /* An administrator set it. */
         char roles[ROLES_SIZE];
         bool disabled;
         usec_t created_at;
@@ -33,11 +35,14 @@ typedef struct UserRecord {
         char deletion_mark[DELETION_MARK_SIZE];
 
         char password_hash[PASSWORD_HASH_SIZE];
-        int64_t failures;             /* Wrong passwords since the last right one, or the last lock. */
-        usec_t locked_until;          /* Steady. */
+        int64_t failures;    /* Wrong passwords and codes since the last sign-in, or the last lock. */
+        int64_t wrong_codes; /* How many of those, or of those that made the last lock, were codes. */
+        usec_t locked_until; /* Steady. */
         char extra_scope[SCOPE_SIZE]; /* What they may ask for when they sign in, beyond the usual. */
         bool unvouched;               /* Registered openly: the name says nothing of who they are. */
         int64_t import_id;            /* Or 0. Until that import is committed, no lookup finds the user. */
+        bool has_totp;
+        usec_t quota_whole_at; /* Steady. See flows/user/quota.h. */
 } UserRecord;
 
 typedef struct SessionRecord {
@@ -54,9 +59,12 @@ typedef struct SessionRecord {
         usec_t deadline;              /* Steady. No token of the session outlives it. */
         usec_t expires_at;            /* Steady. That of its newest token. */
         usec_t created_at, last_used_at, revoked_at, evicted_at;
-        Digest retriable;   /* The one spent token that may come again within the grace. */
-        bool end_at_expiry; /* Its logins end when it does. */
-        bool keep_running;  /* It was revoked, but its logins stay. */
+        Digest retriable;      /* The one spent token that may come again within the grace. */
+        bool end_at_expiry;    /* Its logins end when it does. */
+        bool keep_running;     /* It was revoked, but its logins stay. */
+        bool confined;         /* It sees, ends and evicts only sessions of its audience. */
+        bool second_factor;    /* It has given a code of the second factor that its user has now. */
+        usec_t quota_whole_at; /* Steady. */
 } SessionRecord;
 
 typedef struct TokenRecord {
@@ -91,6 +99,14 @@ typedef struct CodeRecord {
         bool mailed;       /* Not handed out by an administrator. */
         usec_t expires_at; /* Steady. */
 } CodeRecord;
+
+/* A user's second factor. Until the user has_totp, it only waits for its first code. */
+typedef struct TotpRecord {
+        char user_id[UUID_SIZE];
+        char seed[SEALED_SIZE];
+        int64_t last_step; /* That of the last code that was accepted. */
+        usec_t confirm_by; /* Steady. */
+} TotpRecord;
 
 /* Who a user is at an OpenID provider. */
 typedef struct IdentityRecord {

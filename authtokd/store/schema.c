@@ -3,9 +3,15 @@
 #include <inttypes.h>
 #include <stdio.h>
 
+#include "authtokd/base/events.h"
 #include "authtokd/base/log.h"
+#include "common/util/text.h"
 
 #define APPLICATION_ID 0x61746f6b /* "atok" */
+
+#define HAS_OLD_KEY "email GLOB '*[^ -~]*' AND email_key != key_of_email(email)"
+/* The first version in which the keys of emails are normalised. */
+#define VERSION_OF_NORMAL_KEYS 6
 
 /* Step N takes a store from version N to N + 1. A step that has been released is never edited. */
 static const char *const steps[] = {
@@ -96,6 +102,26 @@ static const char *const steps[] = {
         "  user_id TEXT NOT NULL REFERENCES users ON DELETE CASCADE, email TEXT NOT NULL,"
         "  by_password INTEGER NOT NULL, PRIMARY KEY (issuer, subject, awaited), UNIQUE (user_id, issuer)"
         ") WITHOUT ROWID;",
+
+        "ALTER TABLE users ADD wrong_codes INTEGER NOT NULL DEFAULT 0;"
+        "ALTER TABLE users ADD has_totp INTEGER NOT NULL DEFAULT 0;"
+        "ALTER TABLE users ADD quota_whole_at INTEGER NOT NULL DEFAULT 0;"
+        "ALTER TABLE sessions ADD confined INTEGER NOT NULL DEFAULT 0;"
+        "ALTER TABLE sessions ADD second_factor INTEGER NOT NULL DEFAULT 0;"
+        "ALTER TABLE sessions ADD quota_whole_at INTEGER NOT NULL DEFAULT 0;"
+
+        "CREATE TABLE totp ("
+        "  user_id TEXT PRIMARY KEY REFERENCES users ON DELETE CASCADE, seed TEXT NOT NULL,"
+        "  last_step INTEGER NOT NULL, confirm_by INTEGER NOT NULL"
+        ") WITHOUT ROWID;"
+
+        "CREATE TABLE recovery_codes ("
+        "  user_id TEXT NOT NULL REFERENCES totp ON DELETE CASCADE, digest BLOB NOT NULL,"
+        "  PRIMARY KEY (user_id, digest)"
+        ") WITHOUT ROWID;"
+
+        /* A user whose new key is another's keeps the old one. */
+        "UPDATE OR IGNORE users SET email_key = key_of_email(email) WHERE " HAS_OLD_KEY ";",
 };
 
 #define VERSION ((int64_t) ELEMENTSOF(steps))
@@ -130,16 +156,58 @@ Verdict schema_check(Store *store, bool *ret_current, bool *ret_empty) {
         return VERDICT_OK;
 }
 
+static void key_of_email(sqlite3_context *context, int n_arguments, sqlite3_value **arguments) {
+        const char *email = (const char *) sqlite3_value_text(arguments[0]);
+        char key[EMAIL_KEY_SIZE];
+
+        if (email && email_key_make(email, key))
+                sqlite3_result_text(context, key, -1, SQLITE_TRANSIENT);
+        else
+                sqlite3_result_error_nomem(context);
+}
+
+static Verdict report_collisions(Store *store) {
+        QUERY(query, store,
+              "SELECT name, (SELECT name FROM users AS holder WHERE holder.email_key = key_of_email(users.email)"
+              " AND holder.email_key != '') FROM users WHERE " HAS_OLD_KEY " ORDER BY name",
+              NULL);
+
+        while (sql_next_row(&query)) {
+                AuditRecord record = { .time = clock_now(&(Instant){}).wall, .origin = "uid:0" };
+                char other[USER_NAME_MAX + 1];
+
+                TEXT_COPY(event_name(EVENT_EMAIL_COLLISION), record.event);
+                TEXT_ESCAPE(strempty((const char *) sqlite3_column_text(query.statement, 0)), record.user);
+                TEXT_ESCAPE(strempty((const char *) sqlite3_column_text(query.statement, 1)), other);
+                snprintf(record.detail, sizeof record.detail,
+                         "the email is that of \"%s\" in another spelling", other);
+                log_warning(
+                        "Users \"%s\" and \"%s\" have one email in two spellings. Both can still sign in: "
+                        "see \"authtok doctor\".",
+                        record.user, other);
+                TRY(store_last_audit_id(store, &record.id));
+                record.id++;
+                TRY(store_add_audit(store, &record));
+        }
+        return query.verdict;
+}
+
 Verdict schema_migrate(Store *store) {
         TRANSACTION(transaction);
         char stamp[96];
         int64_t version;
 
+        if (sqlite3_create_function(store->db, "key_of_email", 1,
+                                    SQLITE_UTF8 | SQLITE_DETERMINISTIC | SQLITE_DIRECTONLY, NULL,
+                                    key_of_email, NULL, NULL) != SQLITE_OK)
+                return sql_fault(store);
         TRY(store_begin(store, &transaction));
         TRY(read_version(store, &version));
         for (int64_t step = version; step < VERSION; step++)
                 if (sqlite3_exec(store->db, steps[step], NULL, NULL, NULL) != SQLITE_OK)
                         return sql_fault(store);
+        if (version < VERSION_OF_NORMAL_KEYS)
+                TRY(report_collisions(store));
 
         snprintf(stamp, sizeof stamp, "PRAGMA application_id = %d; PRAGMA user_version = %" PRIi64,
                  APPLICATION_ID, VERSION);

@@ -20,11 +20,13 @@ Verdict store_update_session(Store *store, const SessionRecord *session) {
         return sql_run(
                 store,
                 "UPDATE sessions SET uses_left = ?2, expires_at = ?3, last_used_at = ?4, revoked_at = ?5,"
-                " evicted_at = ?6, retriable = ?7, keep_running = ?8 WHERE id = ?1",
+                " evicted_at = ?6, retriable = ?7, keep_running = ?8, second_factor = ?9, quota_whole_at = ?10"
+                " WHERE id = ?1",
                 VALUES(TEXT(session->id), INTEGER(session->uses_left), INTEGER(session->expires_at),
                        INTEGER(session->last_used_at), INTEGER(session->revoked_at),
                        INTEGER(session->evicted_at), DIGEST(&session->retriable),
-                       INTEGER(session->keep_running)));
+                       INTEGER(session->keep_running), INTEGER(session->second_factor),
+                       INTEGER(session->quota_whole_at)));
 }
 
 Verdict store_touch_session(Store *store, const char *id, usec_t last_used_at) {
@@ -40,14 +42,15 @@ Verdict store_find_session(Store *store, const char *id, SessionRecord *ret, Use
         return sql_read(&query, user_columns, ret_user);
 }
 
-Verdict store_list_live_sessions(Store *store, const char *user_id, const Instant *now, const char *also,
-                                 Page page, SessionVisitor *visit, void *userdata) {
+Verdict store_list_live_sessions(Store *store, const char *user_id, const char *audience, const Instant *now,
+                                 const char *also, Page page, SessionVisitor *visit, void *userdata) {
         QUERY(query, store,
               FOR_USER_OR_ALL(user_id, WITH_USERS,
                               "(" IS_LIVE
-                              " OR " IS_AMONG("?5") ") AND sessions.id > ?3 ORDER BY sessions.id LIMIT ?4"),
+                              " OR " IS_AMONG("?5") ") AND audience = coalesce(?6, audience)"
+                                                    " AND sessions.id > ?3 ORDER BY sessions.id LIMIT ?4"),
               VALUES(TEXT(user_id), INTEGER(now->steady), TEXT(strempty(page.after)), INTEGER(page.limit),
-                     TEXT(also)));
+                     TEXT(also), TEXT(audience)));
         SessionRecord session;
         UserRecord user;
 
@@ -107,13 +110,16 @@ Verdict store_match_short_id(Store *store, const char *user_id, const char *shor
 }
 
 Verdict store_revoke_sessions(Store *store, const char *user_id, SessionChoice choice, bool keep_running,
-                              const Instant *now) {
-        return sql_run(
+                              const Instant *now, bool *ret_changed) {
+        TRY(sql_run(
                 store,
                 "UPDATE sessions SET revoked_at = coalesce(nullif(revoked_at, 0), ?2), keep_running = ?5"
-                " WHERE user_id = ?1 AND (revoked_at = 0 OR keep_running) AND NOT instr(?3, id) AND signed_in >= ?4",
+                " WHERE user_id = ?1 AND (revoked_at = 0 OR keep_running) AND NOT instr(?3, id) AND signed_in >= ?4"
+                " AND audience = coalesce(?6, audience)",
                 VALUES(TEXT(user_id), INTEGER(now->wall), TEXT(strempty(choice.keep)),
-                       INTEGER(choice.only_sign_ins), INTEGER(keep_running)));
+                       INTEGER(choice.only_sign_ins), INTEGER(keep_running), TEXT(choice.audience))));
+        *ret_changed = sqlite3_changes(store->db) > 0;
+        return VERDICT_OK;
 }
 
 #define LAST_ENDS_COLUMNS(X) X(, LastEnds, deadline)
@@ -129,12 +135,13 @@ Verdict store_find_last_ends(Store *store, const char *user_id, const Instant *n
         return sql_read(&query, columns, ret);
 }
 
-Verdict store_find_surplus_sign_in(Store *store, const char *user_id, const Instant *now, int64_t n_kept,
-                                   SessionRecord *ret) {
+Verdict store_find_surplus_sign_in(Store *store, const char *user_id, const SessionRecord *newcomer,
+                                   const Instant *now, int64_t n_kept, SessionRecord *ret) {
         QUERY(query, store,
               "SELECT " SESSION_FIELDS " FROM sessions WHERE user_id = ?1 AND signed_in AND " IS_LIVE
-              " ORDER BY id DESC LIMIT 1 OFFSET ?3",
-              VALUES(TEXT(user_id), INTEGER(now->steady), INTEGER(n_kept)));
+              " AND (audience = ?4 OR NOT (confined OR ?5)) ORDER BY id DESC LIMIT 1 OFFSET ?3",
+              VALUES(TEXT(user_id), INTEGER(now->steady), INTEGER(n_kept), TEXT(newcomer->audience),
+                     INTEGER(newcomer->confined)));
 
         TRY(sql_first_row(&query, VERDICT_SESSION_NOT_FOUND));
         return sql_read(&query, session_columns, ret);

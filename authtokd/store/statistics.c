@@ -1,6 +1,7 @@
 #include "authtokd/store/columns.h"
 
-#define IS_SIGN_IN "event IN ('authenticate', 'login')"
+/* Asking for a code is the first half of a sign-in, and no failure. */
+#define IS_SIGN_IN "event IN ('authenticate', 'login') AND reason != 'second-factor-required'"
 
 #define CENSUS_COLUMNS(X)           \
         X(, Census, disabled_users) \

@@ -51,7 +51,8 @@ typedef Verdict UserVisitor(const UserRecord *user, void *userdata);
 Verdict store_add_user(Store *store,
                        const UserRecord *user); /* Or VERDICT_NAME_TAKEN, VERDICT_EMAIL_TAKEN. */
 Verdict store_update_user(Store *store, const UserRecord *user);
-Verdict store_remove_user(Store *store, const char *id); /* With their sessions. */
+Verdict store_update_user_quota(Store *store, const UserRecord *user); /* Cheaper, for that member alone. */
+Verdict store_remove_user(Store *store, const char *id);               /* With their sessions. */
 Verdict store_find_user(Store *store, const char *name, UserRecord *ret);
 Verdict store_find_user_by_email(Store *store, const char *email_key, UserRecord *ret);
 Verdict store_list_users(Store *store, Page page, UserVisitor *visit, void *userdata); /* By name. */
@@ -70,6 +71,17 @@ Verdict store_put_code(Store *store, const CodeRecord *code);
 Verdict store_find_code(Store *store, const Digest *digest, CodeRecord *ret,
                         UserRecord *ret_user);                                  /* Or VERDICT_UNKNOWN_CODE. */
 Verdict store_remove_codes(Store *store, const char *user_id, Purpose purpose); /* PURPOSE_NONE: all. */
+
+/* This and the next drop the recovery codes. */
+Verdict store_put_totp(Store *store, const TotpRecord *totp);
+/* None of the user's sessions has given a second factor afterwards. */
+Verdict store_remove_totp(Store *store, const char *user_id);
+Verdict store_find_totp(Store *store, const char *user_id, TotpRecord *ret); /* Or VERDICT_UNKNOWN_CODE. */
+Verdict store_update_totp_step(Store *store, const TotpRecord *totp);
+Verdict store_add_recovery_code(Store *store, const char *user_id, const Digest *digest);
+Verdict store_take_recovery_code(Store *store, const char *user_id,
+                                 const Digest *digest); /* Or VERDICT_WRONG_CODE. */
+Verdict store_count_recovery_codes(Store *store, const char *user_id, int64_t *ret);
 
 typedef Verdict IdentityVisitor(const IdentityRecord *identity, void *userdata);
 
@@ -96,9 +108,9 @@ Verdict store_touch_session(Store *store, const char *id, usec_t last_used_at);
 Verdict store_find_session(Store *store, const char *id, SessionRecord *ret, UserRecord *ret_user);
 
 /* A NULL user_id means everybody in these three. A live session is one that is not revoked, evicted, expired
- * or used up. The list also has those whose IDs are in a JSON array. */
-Verdict store_list_live_sessions(Store *store, const char *user_id, const Instant *now, const char *also,
-                                 Page page, SessionVisitor *visit, void *userdata);
+ * or used up. The list also has those whose IDs are in a JSON array. A NULL audience means any. */
+Verdict store_list_live_sessions(Store *store, const char *user_id, const char *audience, const Instant *now,
+                                 const char *also, Page page, SessionVisitor *visit, void *userdata);
 Verdict store_count_live_sessions(Store *store, const char *user_id, const Instant *now, int64_t *ret);
 /* Counts, up to 2, the sessions that are left to revoke whose IDs start so, and gives one of the IDs. */
 Verdict store_match_sessions(Store *store, const char *user_id, const char *prefix, int64_t *ret_count,
@@ -110,10 +122,11 @@ Verdict store_match_short_id(Store *store, const char *user_id, const char *shor
 typedef struct SessionChoice {
         const char *keep; /* A set of IDs, or NULL. */
         bool only_sign_ins;
+        const char *audience; /* NULL: any. */
 } SessionChoice;
 
 Verdict store_revoke_sessions(Store *store, const char *user_id, SessionChoice choice, bool keep_running,
-                              const Instant *now);
+                              const Instant *now, bool *ret_changed);
 
 /* Of the user's sessions that are not revoked or expired, even if they are used up. Steady, and 0 if there is
  * none. */
@@ -123,9 +136,10 @@ typedef struct LastEnds {
 
 Verdict store_find_last_ends(Store *store, const char *user_id, const Instant *now, LastEnds *ret);
 
-/* Finds a live sign-in of the user's that is older than their n_kept newest. */
-Verdict store_find_surplus_sign_in(Store *store, const char *user_id, const Instant *now, int64_t n_kept,
-                                   SessionRecord *ret);
+/* Finds a live sign-in of the user's that is older than their n_kept newest, among those that compete with
+ * the newcomer: all of its audience, and all others unless one of the two is confined. */
+Verdict store_find_surplus_sign_in(Store *store, const char *user_id, const SessionRecord *newcomer,
+                                   const Instant *now, int64_t n_kept, SessionRecord *ret);
 
 Verdict store_add_token(Store *store, const TokenRecord *token);
 Verdict store_update_token(Store *store, const TokenRecord *token);

@@ -34,6 +34,11 @@ Verdict store_update_user(Store *store, const UserRecord *user) {
         return write_user(store, sql, user);
 }
 
+Verdict store_update_user_quota(Store *store, const UserRecord *user) {
+        return sql_run(store, "UPDATE users SET quota_whole_at = ?2 WHERE id = ?1",
+                       VALUES(TEXT(user->id), INTEGER(user->quota_whole_at)));
+}
+
 Verdict store_remove_user(Store *store, const char *id) {
         return sql_run(store, "DELETE FROM users WHERE id = ?", VALUES(TEXT(id)));
 }

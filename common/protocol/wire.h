@@ -1,7 +1,7 @@
 #pragma once
 
 /* The format of the PAM socket. A connection carries one request and one reply, each one packet, and after
- * WIRE_PENDING the next:
+ * WIRE_PENDING or WIRE_CODE_WANTED the next:
  *
  *         'A' 'T' version type count field...
  *
@@ -35,6 +35,8 @@ typedef enum WireType {
         WIRE_UNAVAILABLE = 130,
         WIRE_WORKING = 131, /* The daemon is not frozen: its reply is to come. It is sent at most once. */
         WIRE_PENDING = 132, /* Not yet. Its only field is a prompt that says what to do. */
+        WIRE_CODE_WANTED =
+                133, /* Send the request again, with WIRE_CODE. Its only field is the prompt for that. */
 } WireType;
 
 /* The fields of a request. */
@@ -49,6 +51,7 @@ enum {
         WIRE_CAN_HAND_OVER,  /* Not empty if a successor has a way to whoever is logging in. */
         WIRE_LOGIND_SESSION, /* Not empty if pam_systemd has made one for this login. */
         WIRE_PASSWORD_AGE, /* From shadow(5): last change, maximum age, inactivity; "!" or "*" for no hash. */
+        WIRE_CODE,         /* Of the second factor. */
 };
 
 /* The fields of WIRE_ACCEPTED. */

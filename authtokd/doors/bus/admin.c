@@ -129,15 +129,15 @@ typedef struct ChangeOptions {
 } ChangeOptions;
 
 static Verdict read_changes(Flow *flow, const json_t *arguments, ChangeOptions *ret) {
-        TRY(options_read(flow, arguments,
-                         OPTIONS({ "email", .text = &ret->changes.email },
-                                 { "email_verified", .flag = &ret->changes.email_verified },
-                                 { "password", .text = &ret->changes.password },
-                                 { "link", .text = &ret->changes.link },
-                                 { "unlink", .text = &ret->changes.unlink },
-                                 { "roles", .words = &ret->roles }, { "add_roles", .words = &ret->add_roles },
-                                 { "remove_roles", .words = &ret->remove_roles },
-                                 { "allow", .words = &ret->allow }, { "login", .flag = &ret->bind })));
+        TRY(options_read(
+                flow, arguments,
+                OPTIONS({ "email", .text = &ret->changes.email },
+                        { "email_verified", .flag = &ret->changes.email_verified },
+                        { "password", .text = &ret->changes.password },
+                        { "link", .text = &ret->changes.link }, { "unlink", .text = &ret->changes.unlink },
+                        { "roles", .words = &ret->roles }, { "add_roles", .words = &ret->add_roles },
+                        { "remove_roles", .words = &ret->remove_roles }, { "allow", .words = &ret->allow },
+                        { "login", .flag = &ret->bind }, { "no_totp", .flag = &ret->changes.no_totp })));
         ret->changes.roles = ret->roles.words;
         ret->changes.add_roles = ret->add_roles.words;
         ret->changes.remove_roles = ret->remove_roles.words;
@@ -259,7 +259,8 @@ static const Method methods[] = {
         { "ListSessions", "a{sv}", "aa{sv}", "options\0sessions\0", list_sessions },
         { "RevokeSession", "sa{sv}", "a{sv}", "id\0options\0revocation\0", revoke_one },
         { "RevokeUserSessions", "sa{sv}", "a{sv}", "user\0options\0revocation\0", revoke_user },
-        { "RevokeToken", "sa{sv}", "a{sv}", "token\0options\0revocation\0", revoke_token },
+        { "RevokeToken", "sa{sv}", "a{sv}", "token\0options\0revocation\0", revoke_token,
+          .has_own_limit = true },
         { "AddUser", "sa{sv}", "a{sv}", "name\0options\0user\0", add_user },
         { "SetUser", "sa{sv}", "a{sv}", "name\0options\0user\0", set_user },
         { "ListUsers", "a{sv}", "aa{sv}", "options\0users\0", list_users },
@@ -277,7 +278,7 @@ static const Method methods[] = {
         { "MakeResetCode", "sa{sv}", "a{sv}", "name\0options\0code\0", method_make_reset_code },
         { "BeginImport", "a{sv}", "x", "options\0id\0", method_begin_import },
         { "ImportUsers", "xaa{sv}a{sv}", "a{sv}", "id\0rows\0options\0outcome\0", method_import_users,
-          .bulk = true },
+          .bulk = true, .has_own_limit = true },
         { "CommitImport", "x", "a{sv}", "id\0outcome\0", method_commit_import },
         { "CancelImport", "x", "", "id\0", method_cancel_import },
         { "ListArchives", "a{sv}", "aa{sv}", "options\0archives\0", method_list_archives },

@@ -30,21 +30,17 @@ static Verdict login(Flow *flow, const json_t *arguments, json_t **ret) {
         const char *address = NULL;
         SessionArguments asked = {};
 
-        TRY(options_read(flow, arguments,
-                         OPTIONS(SESSION_ARGUMENTS(asked), { "audience", .text = &asked.options.audience },
-                                 ORIGIN_OPTIONS(flow, address))));
+        TRY(options_read(flow, arguments, OPTIONS(SIGN_IN_ARGUMENTS(asked), ORIGIN_OPTIONS(flow, address))));
         TRY(forward(flow, address));
-        TRY(flow_sign_in(flow, argument(arguments, 0), argument(arguments, 1), session_options_of(&asked),
-                         &grant));
+        TRY(flow_sign_in(flow, argument(arguments, 0), argument(arguments, 1),
+                         sign_in_options_of(&asked, arguments), &grant));
         return result(view_grant(flow, &grant), ret);
 }
 
 static Verdict refresh(Flow *flow, const json_t *arguments, json_t **ret) {
         _cleanup_(grant_wipe) Grant grant;
-        const char *address = NULL;
 
-        TRY(options_read(flow, arguments, OPTIONS(ORIGIN_OPTIONS(flow, address))));
-        TRY(forward(flow, address));
+        TRY(options_read_origin(flow, arguments));
         TRY(flow_refresh(flow, argument(arguments, 0), &grant));
         return result(view_grant(flow, &grant), ret);
 }
@@ -123,6 +119,13 @@ static const Method methods[] = {
         { "Logout", "s", "", "token\0", logout },
         { "Me", "s", "a{sv}", "access_token\0user\0", me },
         { "ChangePassword", "sss", "a{sv}", "access_token\0current\0new\0grant\0", change_password },
+        { "ChangeEmail", "sssa{sv}", "a{sv}", "access_token\0password\0email\0options\0user\0",
+          method_change_email },
+        { "DeleteUser", "ssa{sv}", "", "access_token\0password\0options\0", method_delete_user },
+        { "BeginTotp", "ssa{sv}", "a{sv}", "access_token\0password\0options\0enrolment\0",
+          method_begin_totp },
+        { "ConfirmTotp", "ssa{sv}", "a{sv}", "access_token\0code\0options\0recovery\0", method_confirm_totp },
+        { "DisableTotp", "ssa{sv}", "a{sv}", "access_token\0code\0options\0user\0", method_disable_totp },
         { "ListSessions", "s", "aa{sv}", "access_token\0sessions\0", list_sessions },
         { "RevokeSession", "ss", "", "access_token\0id\0", revoke_one },
         { "RevokeSessions", "sb", "", "access_token\0keep_current\0", revoke_all },

@@ -105,6 +105,12 @@ typedef struct Load {
         size_t all, own, own_questions;
 } Load;
 
+/* These queues have limits of their own, and one visitor's share of them must not stop an application's
+ * other calls. */
+static bool is_in_slow_queue(const Call *call) {
+        return call->request.worker == WORKER_HASHER || call->request.worker == WORKER_PROVIDER;
+}
+
 /* Until its uid is known, a call is charged to its connection. */
 static Load load_beside(const Call *call) {
         const Call *other;
@@ -115,16 +121,16 @@ static Load load_beside(const Call *call) {
                                             : streq(sender_of(other), sender_of(call));
 
                 load.all++;
-                load.own += own;
+                load.own += own && !is_in_slow_queue(other);
                 load.own_questions += own && other->question;
         }
         return load;
 }
 
-/* A listing takes a call for each page, but one password. An application forwards an address with every call.
- */
+/* A listing takes a call for each page, but one password. The others are an application's, which a rule
+ * allows. */
 static bool is_remembered(Action action) {
-        return action == ACTION_INSPECT || action == ACTION_FORWARD_ADDRESS;
+        return action == ACTION_INSPECT || action == ACTION_FORWARD_ADDRESS || action == ACTION_REGISTER;
 }
 
 static Action wanted_by(const Call *call) {
@@ -133,8 +139,12 @@ static Action wanted_by(const Call *call) {
 
 /* A busy application has many calls under way when what was remembered runs out. One asks for them all. */
 static bool can_share_question(const Call *call, const Call *other) {
-        return wanted_by(call) == ACTION_FORWARD_ADDRESS && streq(sender_of(call), sender_of(other)) &&
-               wanted_by(other) == ACTION_FORWARD_ADDRESS;
+        bool asks_a_person = wanted_by(call) != ACTION_FORWARD_ADDRESS &&
+                             (sd_bus_message_get_allow_interactive_authorization(call->message) > 0 ||
+                              sd_bus_message_get_allow_interactive_authorization(other->message) > 0);
+
+        return wanted_by(call) == wanted_by(other) && streq(sender_of(call), sender_of(other)) &&
+               !asks_a_person;
 }
 
 static void go_on(Call *call, const char *denial) {
@@ -178,7 +188,7 @@ static Verdict run(Request *request) {
         const Caller *caller = &request->flow.caller;
 
         /* The Auth flows each have their own rule. An administrator's script has none. */
-        if (call->interface == &admin_interface && !call->method->bulk && !caller->privileged &&
+        if (call->interface == &admin_interface && !call->method->has_own_limit && !caller->privileged &&
             !caller->granted[ACTION_INSPECT])
                 TRY(rate_limit_charge(&request->flow, LIMIT_CALLS));
 

@@ -74,3 +74,10 @@ Verdict options_read_object(Flow *flow, const json_t *object, const Option *opti
 Verdict options_read(Flow *flow, const json_t *arguments, const Option *options) {
         return options_read_object(flow, json_array_get(arguments, json_array_size(arguments) - 1), options);
 }
+
+Verdict options_read_origin(Flow *flow, const json_t *arguments) {
+        const char *address = NULL;
+
+        TRY(options_read(flow, arguments, OPTIONS(ORIGIN_OPTIONS(flow, address))));
+        return forward(flow, address);
+}

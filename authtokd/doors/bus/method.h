@@ -13,7 +13,8 @@ typedef struct Method {
         const char *in, *out;  /* Signatures. */
         const char *arguments; /* Their names, in and then out, each ended by NUL. */
         MethodHandler *run;
-        bool bulk; /* It takes a page of rows, is called once for each page, and sees to its own limit. */
+        bool bulk;          /* It takes a page of rows, and is called once for each page. */
+        bool has_own_limit; /* An Admin method that is not counted as a call unless its flow says so. */
 } Method;
 
 typedef struct Interface {
@@ -63,10 +64,14 @@ static inline Verdict forward(Flow *flow, const char *address) {
         return address ? flow_forward_address(flow, address) : VERDICT_OK;
 }
 
+/* For a method that has no other options. */
+Verdict options_read_origin(Flow *flow, const json_t *arguments);
+
 /* The options that open a session. Call session_options_of() once they are read. */
 typedef struct SessionArguments {
         SessionOptions options;
         WordsOption scope, networks;
+        bool confined;
 } SessionArguments;
 
 // clang-format off
@@ -78,12 +83,25 @@ typedef struct SessionArguments {
         { "from", .words = &(o).networks }, \
         { "end_at_expiry", .flag = &(o).options.end_at_expiry }, \
         { "label", .text = &(o).options.label }
+
+/* A sign-in has these too. Call sign_in_options_of() for them. */
+#define SIGN_IN_ARGUMENTS(o) \
+        SESSION_ARGUMENTS(o), \
+        { "audience", .text = &(o).options.audience }, \
+        { "confined", .flag = &(o).confined }, \
+        { "totp", .text = &(o).options.code }
 // clang-format on
 
 static inline const SessionOptions *session_options_of(SessionArguments *options) {
         options->options.scope = options->scope.words;
         options->options.networks = options->networks.words;
         return &options->options;
+}
+
+static inline const SessionOptions *sign_in_options_of(SessionArguments *options, const json_t *arguments) {
+        if (json_object_get(json_array_get(arguments, json_array_size(arguments) - 1), "confined"))
+                options->options.confined = &options->confined;
+        return session_options_of(options);
 }
 
 /* The methods that are in neither auth.c nor admin.c. */
@@ -93,6 +111,10 @@ MethodHandler method_list_archives, method_remove_archive;
 
 /* import.c */
 MethodHandler method_begin_import, method_import_users, method_commit_import, method_cancel_import;
+
+/* own-user.c, for those by which a user changes their own. */
+MethodHandler method_change_email, method_delete_user, method_begin_totp, method_confirm_totp,
+        method_disable_totp;
 
 /* relayed.c, for codes and providers. */
 MethodHandler method_request_reset, method_request_reset_with_options, method_reset_password,

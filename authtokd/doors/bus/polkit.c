@@ -25,6 +25,7 @@ static const ActionTexts actions[N_ACTIONS] = {
         [ACTION_REGISTER_SELF] = ACTION("register-self"),
         [ACTION_FORWARD_ADDRESS] = ACTION("forward-address"),
         [ACTION_ISSUE_GUEST] = ACTION("issue-guest"),
+        [ACTION_REGISTER] = ACTION("register"),
 };
 
 int polkit_ask(sd_bus_message *call, Action action, sd_bus_slot **ret_slot,

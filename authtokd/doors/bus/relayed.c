@@ -6,10 +6,7 @@
 #include "authtokd/flows/sign-in/recovery.h"
 
 static Verdict request_mail(Flow *flow, Purpose purpose, const json_t *arguments) {
-        const char *address = NULL;
-
-        TRY(options_read(flow, arguments, OPTIONS(ORIGIN_OPTIONS(flow, address))));
-        TRY(forward(flow, address));
+        TRY(options_read_origin(flow, arguments));
         return flow_request_mail(flow, purpose, argument(arguments, 0));
 }
 
@@ -98,10 +95,9 @@ Verdict method_finish_provider_login(Flow *flow, const json_t *arguments, json_t
                          OPTIONS({ "code", .text = &answer.callback.code },
                                  { "state", .text = &answer.callback.state },
                                  { "iss", .text = &answer.callback.issuer }, { "name", .text = &answer.name },
-                                 { "password", .text = &answer.password }, SESSION_ARGUMENTS(asked),
-                                 { "audience", .text = &asked.options.audience },
+                                 { "password", .text = &answer.password }, SIGN_IN_ARGUMENTS(asked),
                                  ORIGIN_OPTIONS(flow, address))));
         TRY(forward(flow, address));
-        TRY(flow_finish_provider_sign_in(flow, &answer, session_options_of(&asked), &grant));
+        TRY(flow_finish_provider_sign_in(flow, &answer, sign_in_options_of(&asked, arguments), &grant));
         return result(view_grant(flow, &grant), ret);
 }

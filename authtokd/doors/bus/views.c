@@ -36,6 +36,7 @@ json_t *view_user(const Flow *flow, const UserRecord *user) {
                 view = view_with(view, "allow", json_from_words(user->extra_scope));
         view = with_count(view, "uid", user->uid);
         view = view_with(view, "has_password", json_boolean(!isempty(user->password_hash)));
+        view = view_with(view, "has_totp", json_boolean(user->has_totp));
         if (user->locked_until > flow->now.steady)
                 view = with_time(view, "locked_until", clock_to_wall(&flow->now, user->locked_until));
         return with_time(view, "created_at", user->created_at);
@@ -52,6 +53,10 @@ json_t *view_session(const Flow *flow, const SessionRecord *session, const UserR
         view = view_with(view, "signed_in", json_boolean(session->signed_in));
         if (session->end_at_expiry)
                 view = view_with(view, "end_at_expiry", json_true());
+        if (session->confined)
+                view = view_with(view, "confined", json_true());
+        if (session->second_factor)
+                view = view_with(view, "second_factor", json_true());
         view = view_with_text(view, "audience", session->audience);
         view = view_with_text(view, "label", session->label);
         view = view_with_text(view, "origin", session->origin);
@@ -107,6 +112,7 @@ json_t *view_claims(const Flow *flow, const Credential *credential, json_t *clai
                 return NULL;
         }
         view = view_with_text(view, "name", credential->user.name);
+        view = view_with(view, "second_factor", json_boolean(session->second_factor));
         view = view_with_text(view, "kind", token_kind_name(credential->token.kind));
         return with_count(view, "uses_left", session->uses_left);
 }
@@ -133,11 +139,15 @@ static Verdict listing_add_identity(const IdentityRecord *identity, void *userda
 
 json_t *view_user_in_full(const Flow *flow, const UserRecord *user) {
         json_auto_t *identities = json_array();
+        int64_t n_recovery_codes = -1;
 
+        if (user->has_totp &&
+            store_count_recovery_codes(flow->store, user->id, &n_recovery_codes) != VERDICT_OK)
+                return NULL;
         if (store_list_identities(flow->store, user->id, listing_add_identity,
                                   &(Listing){ flow, identities }) != VERDICT_OK)
                 return NULL;
-        json_t *view = view_user(flow, user);
+        json_t *view = with_count(view_user(flow, user), "recovery_codes_left", n_recovery_codes);
         return json_array_size(identities) > 0 ? view_with(view, "identities", TAKE(identities)) : view;
 }
 

@@ -7,6 +7,9 @@
 #include "authtokd/flows/pam/open-login.h"
 #include "common/util/text.h"
 
+/* For a person to find their device, or a recovery code. */
+#define CODE_PATIENCE (10 * MINUTE)
+
 /* The kernel says who the peer is. Only root is believed about anything more, and about the address only
  * if no user is behind it: su and sudo run with their caller's real uid, who chooses their environment. */
 static Caller identify(const PamCall *call) {
@@ -73,10 +76,11 @@ static Verdict run(Request *request) {
         PamCall *call = (PamCall *) request;
         const char *const *fields = call->message.fields;
         Attempt attempt = {
-                fields[WIRE_SERVICE],     fields[WIRE_USER],
-                fields[WIRE_TTY],         fields[WIRE_REMOTE_HOST],
-                .account_expiry_day = -1, .can_hand_over = !isempty(fields[WIRE_CAN_HAND_OVER]),
-                .host = call->peer_pid,   .made_logind_session = !isempty(fields[WIRE_LOGIND_SESSION]),
+                fields[WIRE_SERVICE],      fields[WIRE_USER],
+                fields[WIRE_TTY],          fields[WIRE_REMOTE_HOST],
+                .account_expiry_day = -1,  .can_hand_over = !isempty(fields[WIRE_CAN_HAND_OVER]),
+                .host = call->peer_pid,    .made_logind_session = !isempty(fields[WIRE_LOGIND_SESSION]),
+                .code = fields[WIRE_CODE],
         };
 
         /* The module gives up on a daemon that is frozen, and its request must not count later. */
@@ -151,6 +155,11 @@ static void finish(Request *request, Verdict verdict) {
 
         if (verdict == VERDICT_PENDING && send_oidc_prompt(call)) {
                 call->paused(call, call->oidc_prompt.lifetime);
+                return;
+        }
+        if (verdict == VERDICT_SECOND_FACTOR_REQUIRED && isempty(call->message.fields[WIRE_CODE]) &&
+            send_message(call->fd, &(WireMessage){ WIRE_CODE_WANTED, { "Verification code: " } })) {
+                call->paused(call, CODE_PATIENCE);
                 return;
         }
         if (send_reply(call, verdict) || verdict != VERDICT_OK || !call->admission.spent_use) {

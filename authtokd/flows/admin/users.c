@@ -4,10 +4,12 @@
 #include "authtokd/flows/user/account.h"
 #include "authtokd/flows/user/binding.h"
 #include "authtokd/flows/user/guest.h"
+#include "authtokd/flows/user/lockout.h"
 #include "authtokd/flows/user/lookup.h"
 #include "authtokd/flows/user/password.h"
 #include "authtokd/flows/user/profile.h"
 #include "authtokd/flows/user/scope.h"
+#include "authtokd/flows/user/second-factor.h"
 #include "common/util/text.h"
 
 Verdict flow_list_users(Flow *flow, Page page, UserVisitor *visit, void *userdata) {
@@ -58,7 +60,8 @@ Verdict flow_unlock_user(Flow *flow, const char *name, UserRecord *ret) {
         TRANSACTION(transaction);
 
         TRY(begin_change(flow, EVENT_UNLOCK_USER, name, &transaction, ret));
-        ret->failures = ret->locked_until = 0;
+        lockout_clear(ret);
+        ret->quota_whole_at = 0;
         TRY(store_update_user(flow->store, ret));
         return flow_commit(flow, &transaction, VERDICT_OK);
 }
@@ -209,6 +212,16 @@ static Verdict change_binding(Flow *flow, UserRecord *user, bool bind, Revocatio
         return binding_make(flow, user);
 }
 
+/* Whoever has lost their device has often tried wrong codes first. */
+static Verdict remove_second_factor(Flow *flow, UserRecord *user) {
+        if (user->has_totp) {
+                TRY(flow_audit_extra(flow, EVENT_DISABLE_TOTP, user,
+                                     &(AuditRecord){ .detail = "by an administrator" }));
+                lockout_clear(user);
+        }
+        return second_factor_remove(flow, user);
+}
+
 static void audit_changes(Flow *flow, const UserChanges *changes, const UserRecord *user) {
         flow_audit_detail(flow, "%s%s%s%sroles: %s; extra scope: %s",
                           changes->password ? "new password; " : "", changes->email ? "new email; " : "",
@@ -238,6 +251,8 @@ Verdict flow_set_user(Flow *flow, const char *name, const UserChanges *changes, 
         if (changes->bind)
                 TRY(change_binding(flow, ret, *changes->bind, ret_revocation));
         TRY(change_profile(flow, ret, changes));
+        if (changes->no_totp)
+                TRY(remove_second_factor(flow, ret));
         if (changes->password) {
                 TRY(password_replace(flow, ret, hash));
                 TRY(revoke_sessions_of(flow, ret, (SessionChoice){ .only_sign_ins = true }, ret_revocation));

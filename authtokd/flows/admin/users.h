@@ -26,7 +26,7 @@ typedef struct UserChanges {
         const char *email, *password, *extra_scope;
         const char *roles, *add_roles, *remove_roles;
         const char *link, *unlink; /* See identities.h. */
-        bool email_verified;
+        bool email_verified, no_totp;
         const bool *bind; /* Bind the Unix account of the user's name, or unbind it. */
 } UserChanges;
 

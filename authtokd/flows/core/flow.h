@@ -32,6 +32,7 @@ typedef enum Action {
         ACTION_REGISTER_SELF,
         ACTION_FORWARD_ADDRESS,
         ACTION_ISSUE_GUEST,
+        ACTION_REGISTER,
         N_ACTIONS,
 } Action;
 
@@ -43,6 +44,7 @@ typedef struct Caller {
         bool runs_service; /* Not root, but [callers] names it for the PAM service that it asks about. */
         char address[ORIGIN_SIZE]; /* Empty unless it came from somebody who may vouch for it. */
         char origin[ORIGIN_SIZE];  /* The address, else "uid:N". */
+        char user_id[UUID_SIZE];   /* Whose good token or code came with the request, if limits go by that. */
         bool granted[N_ACTIONS];
         const char *denied[N_ACTIONS]; /* Why, once polkit has been asked. */
         const char *stamp;             /* A solved challenge, or NULL. */

@@ -6,13 +6,33 @@
 #include "authtokd/flows/core/networks.h"
 #include "common/util/text.h"
 
-static Charge charge_for(const Flow *flow, Limit limit) {
+static Window window_of(const Config *config, Limit limit) {
+        return config->windows[limit == LIMIT_REFUSED_TOKENS     ? LIMIT_CALLS
+                               : limit == LIMIT_RECORDED_UNLOCKS ? LIMIT_RECORDED_REFUSALS
+                                                                 : limit];
+}
+
+static Charge charge_origin(const Flow *flow, Limit limit) {
         Charge charge = {
-                { flow->caller.origin_uid }, limit, flow->context->config->windows[limit], flow->now.uptime
+                { flow->caller.origin_uid }, limit, window_of(flow->context->config, limit), flow->now.uptime
         };
 
         address_to_customer(flow->caller.address, charge.key.network);
         return charge;
+}
+
+static Charge charge_for(const Flow *flow, Limit limit) {
+        Charge charge = charge_origin(flow, limit);
+
+        if (!isempty(flow->caller.user_id)) {
+                charge.key.uid = WINDOW_USER;
+                TEXT_COPY(flow->caller.user_id, charge.key.network);
+        }
+        return charge;
+}
+
+void rate_limit_by_user(Flow *flow, const UserRecord *user) {
+        TEXT_COPY(user->id, flow->caller.user_id);
 }
 
 static bool redeem(Flow *flow, const char *stamp) {
@@ -37,10 +57,12 @@ static Verdict refuse(Flow *flow, Limit limit, usec_t wait) {
         }
         return flow_refuse(flow, VERDICT_RATE_LIMITED,
                            "too many %s from %s: retry in %s [retry_after=%" PRIi64 "%s]",
-                           limit == LIMIT_CALLS           ? "calls"
-                           : limit == LIMIT_MAIL_REQUESTS ? "requests for mail"
-                                                          : "failed attempts",
-                           flow->caller.origin, duration_words(seconds * SECOND).text, seconds, offer);
+                           limit == LIMIT_CALLS            ? "calls"
+                           : limit == LIMIT_REFUSED_TOKENS ? "calls that were refused"
+                           : limit == LIMIT_MAIL_REQUESTS  ? "requests for mail"
+                                                           : "failed attempts",
+                           isempty(flow->caller.user_id) ? flow->caller.origin : "this user",
+                           duration_words(seconds * SECOND).text, seconds, offer);
 }
 
 static Verdict admit(Flow *flow, Limit limit, bool count) {
@@ -55,6 +77,7 @@ static Verdict admit(Flow *flow, Limit limit, bool count) {
                 flow->caller.charged[limit] = count;
                 return VERDICT_OK;
         }
+        charge = charge_origin(flow, limit);
         flow->caller.paid = flow->caller.paid || redeem(flow, flow->caller.stamp) ||
                             windows_take_credit(windows, &charge.key, charge.now);
         return flow->caller.paid ? VERDICT_OK : refuse(flow, limit, wait);
@@ -77,10 +100,10 @@ void rate_limit_refund(Flow *flow, Limit limit) {
 }
 
 Verdict rate_limit_refusal(Flow *flow, Limit limit, Verdict verdict) {
-        /* These three come only from a token that we made, and must be told as they are. */
+        /* These come only from a token that we made, and must be told as they are. */
         if (!verdict_is_refusal(verdict) || verdict == VERDICT_TOKEN_EXPIRED ||
             verdict == VERDICT_TOKEN_REUSED || verdict == VERDICT_MISSING_PERMISSION ||
-            rate_limit_charge(flow, limit) == VERDICT_OK)
+            verdict == VERDICT_REFRESH_LIMIT || rate_limit_charge(flow, limit) == VERDICT_OK)
                 return verdict;
 
         flow_audit_detail(flow, "%s", verdict_info(verdict)->reason);
@@ -104,7 +127,7 @@ Verdict rate_limit_charge_subject(Flow *flow, Limit limit, const char *subject, 
 }
 
 Verdict flow_pay_challenge(Flow *flow, const char *stamp) {
-        Charge charge = charge_for(flow, LIMIT_CALLS);
+        Charge charge = charge_origin(flow, LIMIT_CALLS);
 
         if (!redeem(flow, stamp))
                 return flow_refuse(flow, VERDICT_INVALID_ARGUMENT,
@@ -115,20 +138,25 @@ Verdict flow_pay_challenge(Flow *flow, const char *stamp) {
 }
 
 bool rate_limit_is_flooding(const Flow *flow) {
-        Charge charge = charge_for(flow, LIMIT_RECORDED_REFUSALS);
+        Charge charge = charge_origin(flow, LIMIT_RECORDED_REFUSALS);
 
         return !flow->caller.privileged && windows_peek(flow->context->windows, &charge) > 0;
 }
 
-void rate_limit_record(const Flow *flow, AuditRecord *record) {
-        Charge refusal = charge_for(flow, LIMIT_RECORDED_REFUSALS),
-               notice = charge_for(flow, LIMIT_FLOOD_NOTICES);
+void rate_limit_record(const Flow *flow, Verdict verdict, AuditRecord *record) {
+        bool unlocks = verdict == VERDICT_OK && flow->report.metric == METRIC_TOKEN_AT_PROMPT &&
+                       !flow->caller.runs_service;
+        Charge entry = charge_origin(flow, unlocks ? LIMIT_RECORDED_UNLOCKS : LIMIT_RECORDED_REFUSALS),
+               notice = charge_origin(flow, LIMIT_FLOOD_NOTICES);
 
-        if (flow->caller.privileged || windows_charge(flow->context->windows, &refusal) == 0)
+        if (flow->caller.privileged || (verdict == VERDICT_OK && !unlocks) ||
+            windows_charge(flow->context->windows, &entry) == 0)
                 return;
 
         notice.window = (Window){ 1, MINUTE };
         TEXT_COPY(event_name(windows_charge(flow->context->windows, &notice) == 0 ? EVENT_FLOOD : EVENT_NONE),
                   record->event);
-        TEXT_COPY("this origin is refused too often for each refusal to be recorded", record->detail);
+        TEXT_COPY(unlocks ? "this origin unlocks a screen too often for each time to be recorded"
+                          : "this origin is refused too often for each refusal to be recorded",
+                  record->detail);
 }

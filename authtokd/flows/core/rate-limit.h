@@ -1,8 +1,12 @@
 #pragma once
 
-/* How often an origin may try. Past a limit, a solved challenge buys one more try. */
+/* How often an origin, or a user, may try. Past a limit, a solved challenge buys one more try. */
 
 #include "authtokd/flows/core/flow.h"
+
+/* For a request with a good token or code. From here on it counts against their user, and not against its
+ * origin, which an application's other users share. */
+void rate_limit_by_user(Flow *flow, const UserRecord *user);
 
 /* Counts the request, once however often its flow is run, or refuses it. */
 Verdict rate_limit_charge(Flow *flow, Limit limit);
@@ -26,6 +30,6 @@ Verdict flow_pay_challenge(Flow *flow, const char *stamp);
 /* Whether this caller's refusals come too fast to be recorded. */
 bool rate_limit_is_flooding(const Flow *flow);
 
-/* Counts a refusal that is about to be recorded. In a flood it empties the record, or now and then makes it a
- * notice of the flood. */
-void rate_limit_record(const Flow *flow, AuditRecord *record);
+/* Counts a refusal, or a screen locker's success, that is about to be recorded. In a flood it empties the
+ * record, or now and then makes it a notice of the flood. */
+void rate_limit_record(const Flow *flow, Verdict verdict, AuditRecord *record);

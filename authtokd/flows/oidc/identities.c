@@ -89,13 +89,21 @@ Verdict identity_find_user(Flow *flow, const Provider *provider, const Identity 
         return store_update_user(flow->store, ret);
 }
 
-Verdict identity_add_user(Flow *flow, const Provider *provider, const Identity *identity, UserRecord *ret) {
+/* Root is allowed every action, but does not mean to add a user by signing in. */
+static Verdict authorize_new_user(Flow *flow) {
         const char *modes = flow->context->config->registration;
+
+        if (words_contain(modes, "open") || words_contain(modes, "provider"))
+                return VERDICT_OK;
+        return flow->caller.privileged ? VERDICT_NOT_AUTHORIZED : flow_authorize(flow, ACTION_REGISTER);
+}
+
+Verdict identity_add_user(Flow *flow, const Provider *provider, const Identity *identity, UserRecord *ret) {
         char name[WORD_MAX + SUBJECT_MAX + 2];
 
         TRY(check_domain(flow, provider, identity));
-        if (!words_contain(modes, "open") && !words_contain(modes, "provider"))
-                return refuse_unlinked(flow, provider, identity);
+        Verdict verdict = authorize_new_user(flow);
+        TRY(verdict == VERDICT_NOT_AUTHORIZED ? refuse_unlinked(flow, provider, identity) : verdict);
 
         snprintf(name, sizeof name, "%s:%s", provider->name, identity->subject);
         TRY(profile_new(flow, isempty(identity->email) ? name : identity->email, ret));
@@ -103,7 +111,7 @@ Verdict identity_add_user(Flow *flow, const Provider *provider, const Identity *
         ret->email_verified = !isempty(ret->email);
         ret->unvouched = true;
 
-        Verdict verdict = store_add_user(flow->store, ret);
+        verdict = store_add_user(flow->store, ret);
         if (verdict == VERDICT_NAME_TAKEN || verdict == VERDICT_EMAIL_TAKEN)
                 return refuse_unlinked(flow, provider, identity);
         TRY(verdict);

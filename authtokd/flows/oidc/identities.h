@@ -8,7 +8,8 @@
 /* By issuer and subject, or else by the address that an administrator named. Or VERDICT_NOT_LINKED. */
 Verdict identity_find_user(Flow *flow, const Provider *provider, const Identity *identity, UserRecord *ret);
 
-/* Makes a user for it, if the configuration permits and its email is nobody's. Or VERDICT_NOT_LINKED. */
+/* Makes a user for it, if the configuration or polkit permits, and its email is nobody's. Or
+ * VERDICT_NOT_LINKED. */
 Verdict identity_add_user(Flow *flow, const Provider *provider, const Identity *identity, UserRecord *ret);
 
 /* For a user who has just given their password. */

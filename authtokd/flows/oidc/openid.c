@@ -241,7 +241,7 @@ static Verdict find_own(Flow *flow, const char *id, OidcAuthorization *ret, cons
 
 Verdict openid_resume(Flow *flow, const char *id, const Callback *callback, OidcAuthorization *ret,
                       const Provider **ret_provider) {
-        TRY(rate_limit_refusal(flow, LIMIT_CALLS, find_own(flow, id, ret, ret_provider)));
+        TRY(rate_limit_refusal(flow, LIMIT_REFUSED_TOKENS, find_own(flow, id, ret, ret_provider)));
         TRY(check_callback(flow, *ret_provider, ret, callback));
         return isempty(ret->identity.subject) ? take_turn(flow, *ret_provider, id, callback->code, ret)
                                               : VERDICT_OK;

@@ -9,6 +9,7 @@
 #include "authtokd/flows/user/binding.h"
 #include "authtokd/flows/user/password.h"
 #include "authtokd/flows/user/scope.h"
+#include "authtokd/flows/user/second-factor.h"
 #include "common/token/rotation-answer.h"
 #include "common/util/text.h"
 
@@ -70,7 +71,7 @@ static Verdict check_account(Flow *flow, const Attempt *attempt, const UserRecor
         return VERDICT_OK;
 }
 
-static Verdict check_scope(const Flow *flow, const Attempt *attempt, const Credential *credential) {
+static Verdict check_scope(Flow *flow, const Attempt *attempt, const Credential *credential) {
         const Config *config = flow->context->config;
 
         if (!scope_opens(config, credential->session.scope, attempt->service, &flow->caller))
@@ -79,7 +80,9 @@ static Verdict check_scope(const Flow *flow, const Attempt *attempt, const Crede
         if (credential->session.signed_in &&
             !sign_in_scope_opens(config, &credential->user, attempt->service, &flow->caller))
                 return VERDICT_OUT_OF_SCOPE;
-        return VERDICT_OK;
+        return credential->session.signed_in ? service_check_second_factor(flow, attempt->service,
+                                                                           credential->session.second_factor)
+                                             : VERDICT_OK;
 }
 
 static Verdict find_answer(Flow *flow, const char *secret, Credential *ret) {
@@ -201,9 +204,24 @@ static Verdict check_callers_name(Flow *flow, const char *name) {
 Verdict attempt_check_sign_in(Flow *flow, const Attempt *attempt, const UserRecord *user) {
         TRY(check_account(flow, attempt, user));
         TRY(sign_in_check_user(flow, user));
-        return sign_in_scope_opens(flow->context->config, user, attempt->service, &flow->caller)
-                       ? VERDICT_OK
-                       : VERDICT_OUT_OF_SCOPE;
+        if (!sign_in_scope_opens(flow->context->config, user, attempt->service, &flow->caller))
+                return VERDICT_OUT_OF_SCOPE;
+        return service_check_second_factor(flow, attempt->service, user->has_totp);
+}
+
+static Verdict prove_both_factors(Flow *flow, const Attempt *attempt, const UserRecord *candidate,
+                                  const char *answer, Transaction *transaction, UserRecord *ret) {
+        const char *code = isempty(attempt->code) ? second_factor_at_end(answer) : NULL;
+
+        TRY(password_prove_before_code(flow, candidate, answer, &code, transaction, ret));
+        /* Some hosts give every prompt the one answer that they have. That is no guess at a code. */
+        if (streq(strempty(attempt->code), answer))
+                flow_audit_detail(flow,
+                                  "this service has only one prompt: type the code right after the password");
+        else if (!code)
+                code = attempt->code;
+        TRY(second_factor_prove(flow, ret, code, transaction));
+        return password_accept(flow, ret);
 }
 
 Verdict flow_authenticate_password(Flow *flow, const Attempt *attempt, const char *password) {
@@ -222,8 +240,8 @@ Verdict flow_authenticate_password(Flow *flow, const Attempt *attempt, const cha
         TRY(password_admit(flow, password));
         TRY(check_callers_name(flow, attempt->user));
         TRY(account_prefetch(flow, attempt->user));
-        TRY(password_prove(flow, found == VERDICT_OK ? &candidate : NULL, password, &transaction, &user));
-        TRY(password_accept(flow, &user));
+        TRY(prove_both_factors(flow, attempt, found == VERDICT_OK ? &candidate : NULL, password, &transaction,
+                               &user));
         return flow_commit(flow, &transaction, attempt_check_sign_in(flow, attempt, &user));
 }
 

@@ -2,7 +2,9 @@
 
 #include "authtokd/flows/oidc/identities.h"
 #include "authtokd/flows/sign-in/sign-in.h"
+#include "authtokd/flows/user/quota.h"
 #include "authtokd/flows/user/scope.h"
+#include "authtokd/flows/user/second-factor.h"
 #include "common/util/text.h"
 
 Verdict flow_begin_provider_sign_in(Flow *flow, const char *provider, const char *redirect_uri,
@@ -14,11 +16,17 @@ Verdict flow_begin_provider_sign_in(Flow *flow, const char *provider, const char
 }
 
 static Verdict begin_by_linking(Flow *flow, const Provider *provider, const Identity *identity,
-                                const ProviderAnswer *answer, Transaction *transaction) {
+                                const ProviderAnswer *answer, const char *code, Transaction *transaction) {
         UserRecord user;
 
-        TRY(sign_in_prove(flow, answer->name ?: identity->email, answer->password, transaction, &user));
+        TRY(sign_in_prove(flow, answer->name ?: identity->email, answer->password, code, transaction, &user));
         return identity_link(flow, provider, identity, &user);
+}
+
+/* A provider stands in for the password, and not for the second factor. */
+static Verdict accept_approval(Flow *flow, UserRecord *user, const char *code, Transaction *transaction) {
+        TRY(second_factor_prove(flow, user, code, transaction));
+        return quota_take(flow, user);
 }
 
 static Verdict commit(Flow *flow, Transaction *transaction, const OidcAuthorization *authorization) {
@@ -38,10 +46,11 @@ Verdict flow_finish_provider_sign_in(Flow *flow, const ProviderAnswer *answer, c
         flow_audit(flow, EVENT_SIGN_IN, NULL);
         if (answer->name && !answer->password)
                 return flow_refuse(flow, VERDICT_INVALID_ARGUMENT, "linking to a user takes their password");
-        TRY(grant_draft(flow, options, TOKEN_REFRESH, ret));
+        TRY(sign_in_draft(flow, options, ret));
         TRY(openid_resume(flow, answer->attempt, &answer->callback, &authorization, &provider));
 
-        TRY(answer->password ? begin_by_linking(flow, provider, &authorization.identity, answer, &transaction)
+        TRY(answer->password ? begin_by_linking(flow, provider, &authorization.identity, answer,
+                                                options->code, &transaction)
                              : flow_begin(flow, &transaction));
         Verdict verdict = identity_find_user(flow, provider, &authorization.identity, &ret->user);
         TRY(verdict == VERDICT_NOT_LINKED
@@ -51,6 +60,9 @@ Verdict flow_finish_provider_sign_in(Flow *flow, const ProviderAnswer *answer, c
         flow_audit_user(flow, ret->user.name);
         if (ret->user.disabled)
                 return flow_refuse(flow, VERDICT_PASSWORD_DISABLED, "this account cannot sign in");
+        if (!answer->password)
+                TRY(accept_approval(flow, &ret->user, options->code, &transaction));
+        ret->session.second_factor = ret->user.has_totp;
         TRY(scope_for_sign_in(flow, &ret->user, options->scope, ret->session.scope));
         TRY(sign_in_create_session(flow, ret));
         return commit(flow, &transaction, &authorization);
@@ -78,6 +90,7 @@ static Verdict open_spent_session(Flow *flow, const Attempt *attempt, const char
                         grant));
         grant->session.uses_left = 0;
         grant->session.signed_in = true;
+        grant->session.second_factor = grant->user.has_totp;
         grant->session.last_used_at = flow->now.wall;
         TRY(grant_open(flow, grant));
         flow_audit_detail(flow, "for this login only");
@@ -100,6 +113,7 @@ Verdict flow_finish_provider_prompt(Flow *flow, const Attempt *attempt, const ch
         if (grant.user.disabled)
                 return VERDICT_USER_DISABLED;
         TRY(attempt_check_sign_in(flow, attempt, &grant.user));
+        TRY(accept_approval(flow, &grant.user, attempt->code, &transaction));
 
         TRY(open_spent_session(flow, attempt, provider->name, &grant));
         TRY(commit(flow, &transaction, &authorization));

@@ -2,6 +2,7 @@
 
 #include "authtokd/flows/session/credential.h"
 #include "authtokd/flows/session/refresh.h"
+#include "authtokd/flows/user/quota.h"
 #include "common/token/rotation-answer.h"
 #include "common/util/text.h"
 
@@ -69,6 +70,9 @@ Verdict flow_offer(Flow *flow, const Attempt *attempt, const char *secret, Offer
         TRY(rotation_answer_parse(secret, &rotation) ? add_clients_successor(flow, &successor, &rotation)
                                                      : add_own_successor(flow, &successor, &ret->successor));
         digest_format(&successor.digest, ret->digest);
+        /* It is the offer that adds a row, whether or not it is ever settled. */
+        TRY(quota_charge(flow, &credential.session, &credential.user));
+        TRY(store_update_session(flow->store, &credential.session));
 
         flow_audit(flow, EVENT_NONE, NULL);
         return flow_commit(flow, &transaction, VERDICT_OK);

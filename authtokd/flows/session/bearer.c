@@ -8,14 +8,25 @@
 
 #define OWN_SESSIONS_MAX 10000
 
-static Verdict identify(Flow *flow, Event event, const char *access_token, Credential *ret) {
+Verdict bearer_identify(Flow *flow, Event event, const char *access_token, Credential *ret) {
         flow_audit(flow, event, NULL);
-        TRY(rate_limit_charge(flow, LIMIT_CALLS));
-        return credential_of_bearer(flow, access_token, ret);
+        TRY(rate_limit_refusal(flow, LIMIT_REFUSED_TOKENS, credential_of_bearer(flow, access_token, ret)));
+        rate_limit_by_user(flow, &ret->user);
+        return VERDICT_OK;
+}
+
+Verdict bearer_admit(Flow *flow, Event event, const char *access_token, Credential *ret) {
+        TRY(bearer_identify(flow, event, access_token, ret));
+        return rate_limit_charge(flow, LIMIT_CALLS);
+}
+
+/* The one audience whose sessions it may see and end, or NULL. */
+static const char *audience_in_reach(const SessionRecord *session) {
+        return session->confined ? session->audience : NULL;
 }
 
 static Verdict identify_reader(Flow *flow, const char *access_token, Credential *ret) {
-        TRY(identify(flow, EVENT_IDENTIFY, access_token, ret));
+        TRY(bearer_admit(flow, EVENT_IDENTIFY, access_token, ret));
         flow_audit(flow, EVENT_NONE, NULL);
         return VERDICT_OK;
 }
@@ -41,7 +52,7 @@ Verdict flow_sign_out(Flow *flow, const char *secret, Revocation *ret) {
         if (verdict == VERDICT_FAULT || verdict == VERDICT_INVALID_ARGUMENT)
                 return verdict;
         if (verdict != VERDICT_OK || credential.session.revoked_at != 0)
-                return rate_limit_charge(flow, LIMIT_CALLS);
+                return rate_limit_charge(flow, LIMIT_REFUSED_TOKENS);
 
         flow_audit(flow, EVENT_SIGN_OUT, credential.user.name);
         TRY(flow_begin(flow, &transaction));
@@ -57,31 +68,46 @@ Verdict flow_list_own_sessions(Flow *flow, const char *access_token, char ret_cu
         TRY(identify_reader(flow, access_token, &credential));
         TRY(flow_catch_up(flow));
         text_copy(credential.session.id, ret_current, UUID_SIZE);
-        return list_sessions_of(flow, credential.user.id, (Page){ .limit = OWN_SESSIONS_MAX }, visit,
-                                userdata);
+        return list_sessions_of(flow, credential.user.id, audience_in_reach(&credential.session),
+                                (Page){ .limit = OWN_SESSIONS_MAX }, visit, userdata);
 }
 
 static Verdict begin_revoking(Flow *flow, const char *access_token, Transaction *transaction,
                               Credential *ret) {
-        TRY(identify(flow, EVENT_REVOKE, access_token, ret));
+        TRY(bearer_identify(flow, EVENT_REVOKE, access_token, ret));
         TRY(flow_begin(flow, transaction));
         return credential_of_bearer(flow, access_token, ret);
+}
+
+/* Only a call that ends nothing is counted, so that a thief's calls cannot keep the owner from revoking. */
+static Verdict end_revoking(Flow *flow, Transaction *transaction, const Revocation *revocation,
+                            Verdict verdict) {
+        if (verdict_is_decided(verdict) && !revocation->changed)
+                TRY(rate_limit_charge(flow, LIMIT_CALLS));
+        TRY(verdict);
+        return revocation_commit(flow, transaction, revocation);
+}
+
+static Verdict revoke_within_reach(Flow *flow, const Credential *credential, const char *id,
+                                   Revocation *ret) {
+        const char *audience = audience_in_reach(&credential->session);
+        SessionRecord session;
+        UserRecord owner;
+
+        TRY(store_find_session(flow->store, id, &session, &owner));
+        if (!streq(owner.id, credential->user.id) || (audience && !streq(audience, session.audience)))
+                return VERDICT_SESSION_NOT_FOUND;
+
+        flow_audit_session(flow, &session);
+        return revoke_session(flow, &session, ret);
 }
 
 Verdict flow_revoke_own_session(Flow *flow, const char *access_token, const char *id, Revocation *ret) {
         TRANSACTION(transaction);
         Credential credential;
-        SessionRecord session;
-        UserRecord owner;
 
         TRY(begin_revoking(flow, access_token, &transaction, &credential));
-        TRY(store_find_session(flow->store, id, &session, &owner));
-        if (!streq(owner.id, credential.user.id))
-                return VERDICT_SESSION_NOT_FOUND;
-
-        flow_audit_session(flow, &session);
-        TRY(revoke_session(flow, &session, ret));
-        return flow_commit(flow, &transaction, VERDICT_OK);
+        return end_revoking(flow, &transaction, ret, revoke_within_reach(flow, &credential, id, ret));
 }
 
 Verdict flow_revoke_own_sessions(Flow *flow, const char *access_token, bool keep_current, Revocation *ret) {
@@ -89,7 +115,7 @@ Verdict flow_revoke_own_sessions(Flow *flow, const char *access_token, bool keep
         Credential credential;
 
         TRY(begin_revoking(flow, access_token, &transaction, &credential));
-        TRY(revoke_sessions_of(flow, &credential.user,
-                               (SessionChoice){ keep_current ? credential.session.id : NULL }, ret));
-        return flow_commit(flow, &transaction, VERDICT_OK);
+        SessionChoice choice = { keep_current ? credential.session.id : NULL,
+                                 .audience = audience_in_reach(&credential.session) };
+        return end_revoking(flow, &transaction, ret, revoke_sessions_of(flow, &credential.user, choice, ret));
 }

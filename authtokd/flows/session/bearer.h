@@ -4,6 +4,11 @@
 
 #include "authtokd/flows/session/revoke.h"
 
+/* Starts the audit record and checks the token. A refused one counts against the origin, and whatever follows
+ * a good one against its user. The second also counts the call. */
+Verdict bearer_identify(Flow *flow, Event event, const char *access_token, Credential *ret);
+Verdict bearer_admit(Flow *flow, Event event, const char *access_token, Credential *ret);
+
 Verdict flow_get_own_user(Flow *flow, const char *access_token, UserRecord *ret);
 
 /* Takes any token of the session, dead or alive, and says nothing of one that it does not know. */

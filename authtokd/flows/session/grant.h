@@ -9,6 +9,10 @@ typedef struct SessionOptions {
         const char *kind, *scope, *networks, *label, *audience;
         int64_t ttl_seconds, uses;
         bool end_at_expiry;
+
+        /* Only for a sign-in. */
+        const bool *confined;
+        const char *code; /* Of the second factor. */
 } SessionOptions;
 
 typedef struct Grant {

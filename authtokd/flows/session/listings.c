@@ -3,11 +3,13 @@
 #include "authtokd/flows/session/resources.h"
 #include "authtokd/flows/user/lookup.h"
 
-Verdict list_sessions_of(Flow *flow, const char *user_id, Page page, SessionVisitor *visit, void *userdata) {
+Verdict list_sessions_of(Flow *flow, const char *user_id, const char *audience, Page page,
+                         SessionVisitor *visit, void *userdata) {
         _cleanup_(json_text_freep) char *with_logins = NULL;
 
         TRY(sessions_with_logins(flow, &with_logins));
-        return store_list_live_sessions(flow->store, user_id, &flow->now, with_logins, page, visit, userdata);
+        return store_list_live_sessions(flow->store, user_id, audience, &flow->now, with_logins, page, visit,
+                                        userdata);
 }
 
 Verdict flow_list_sessions(Flow *flow, const char *name, Page page, SessionVisitor *visit, void *userdata) {
@@ -16,14 +18,14 @@ Verdict flow_list_sessions(Flow *flow, const char *name, Page page, SessionVisit
         TRY(flow_catch_up(flow));
         if (!name) {
                 TRY(flow_authorize(flow, ACTION_INSPECT));
-                return list_sessions_of(flow, NULL, page, visit, userdata);
+                return list_sessions_of(flow, NULL, NULL, page, visit, userdata);
         }
 
         Verdict verdict = lookup_own_or_authorized(flow, name, ACTION_INSPECT, &user);
         if (verdict == VERDICT_USER_NOT_FOUND && isempty(name))
                 return VERDICT_OK;
         TRY(verdict);
-        return list_sessions_of(flow, user.id, page, visit, userdata);
+        return list_sessions_of(flow, user.id, NULL, page, visit, userdata);
 }
 
 Verdict flow_list_audit(Flow *flow, const AuditFilter *filter, AuditVisitor *visit, void *userdata) {

@@ -9,5 +9,7 @@ Verdict flow_list_sessions(Flow *flow, const char *name, Page page, SessionVisit
 
 Verdict flow_list_audit(Flow *flow, const AuditFilter *filter, AuditVisitor *visit, void *userdata);
 
-/* Those that are live, or have a login that is open. Checks no authorization; a NULL ID means everybody. */
-Verdict list_sessions_of(Flow *flow, const char *user_id, Page page, SessionVisitor *visit, void *userdata);
+/* Those that are live, or have a login that is open. Checks no authorization; a NULL ID or audience means
+ * any. */
+Verdict list_sessions_of(Flow *flow, const char *user_id, const char *audience, Page page,
+                         SessionVisitor *visit, void *userdata);

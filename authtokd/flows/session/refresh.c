@@ -3,6 +3,7 @@
 #include "authtokd/flows/core/rate-limit.h"
 #include "authtokd/flows/session/credential.h"
 #include "authtokd/flows/session/revoke.h"
+#include "authtokd/flows/user/quota.h"
 
 /* A reply can get lost. The next rotation, be it the retry or the successor's, ends the chance. */
 static bool is_retry(const Flow *flow, const Credential *credential) {
@@ -24,7 +25,10 @@ Verdict refresh_check(Flow *flow, Transaction *transaction, Credential *credenti
         }
 
         as_if_unspent.token.retired_at = 0;
-        return credential_check(flow, &as_if_unspent, 0);
+        TRY(credential_check(flow, &as_if_unspent, 0));
+        /* A retry that had to wait would come after the grace, and be taken for reuse. */
+        return credential->token.retired_at != 0 ? VERDICT_OK
+                                                 : quota_check(flow, &credential->session, &credential->user);
 }
 
 bool token_is_on_offer(const TokenRecord *token) {
@@ -80,6 +84,7 @@ static Verdict refresh(Flow *flow, const char *secret, Grant *ret) {
 
         ret->session = credential.session;
         ret->user = credential.user;
+        TRY(quota_charge(flow, &ret->session, &ret->user));
         TRY(refresh_spend(flow, &credential.token, &ret->session));
         TRY(grant_add_token(flow, ret));
         TRY(grant_add_access(flow, ret));

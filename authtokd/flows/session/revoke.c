@@ -2,6 +2,7 @@
 
 #include <inttypes.h>
 
+#include "authtokd/flows/core/rate-limit.h"
 #include "authtokd/flows/session/credential.h"
 #include "authtokd/flows/session/resources.h"
 #include "authtokd/flows/user/guest.h"
@@ -23,6 +24,7 @@ Verdict revoke_session(Flow *flow, SessionRecord *session, Revocation *revocatio
 
         revocation->n_sessions += session->revoked_at == 0 && session->evicted_at == 0 &&
                                   session->uses_left != 0 && session->expires_at > flow->now.steady;
+        revocation->changed = true;
         session->revoked_at = session->revoked_at ?: flow->now.wall;
         session->keep_running = revocation->keep_running;
         return store_update_session(flow->store, session);
@@ -30,15 +32,25 @@ Verdict revoke_session(Flow *flow, SessionRecord *session, Revocation *revocatio
 
 Verdict revoke_sessions_of(Flow *flow, const UserRecord *user, SessionChoice choice, Revocation *revocation) {
         int64_t before, after;
+        bool changed;
 
         TRY(note_revoked(flow, user->id, ""));
         TRY(store_count_live_sessions(flow->store, user->id, &flow->now, &before));
-        TRY(store_revoke_sessions(flow->store, user->id, choice, revocation->keep_running, &flow->now));
+        TRY(store_revoke_sessions(flow->store, user->id, choice, revocation->keep_running, &flow->now,
+                                  &changed));
         TRY(store_count_live_sessions(flow->store, user->id, &flow->now, &after));
 
         revocation->n_sessions += before - after;
+        revocation->changed |= changed;
         flow_audit_detail(flow, "sessions revoked: %" PRIi64, before - after);
         return VERDICT_OK;
+}
+
+Verdict revocation_commit(Flow *flow, Transaction *transaction, const Revocation *revocation) {
+        if (!revocation->changed && !revocation->terminate_user && !flow->caller.privileged &&
+            !flow->caller.granted[ACTION_MANAGE_SESSIONS])
+                flow_audit(flow, EVENT_NONE, NULL);
+        return flow_commit(flow, transaction, VERDICT_OK);
 }
 
 static Verdict check_asked(Flow *flow, const UserRecord *user, const Revocation *asked) {
@@ -68,7 +80,7 @@ static Verdict commit(Flow *flow, Transaction *transaction, const UserRecord *us
                 flow_audit_detail(flow, "sessions revoked: %" PRIi64 "; logins keep running",
                                   asked->n_sessions);
         }
-        TRY(flow_commit(flow, transaction, VERDICT_OK));
+        TRY(revocation_commit(flow, transaction, asked));
 
         /* Whether the uid is still the user's is asked later, since a revocation waits for no directory. */
         if (asked->terminate_user && user->uid != NOT_BOUND)
@@ -109,11 +121,19 @@ Verdict flow_revoke_user(Flow *flow, const char *name, const char *keep, Revocat
         return commit(flow, &transaction, &user, ret);
 }
 
+/* No limit stands between anybody and ending a session that is still open. */
+static Verdict admit_token(Flow *flow, const char *secret, Credential *ret) {
+        TRY(rate_limit_refusal(flow, LIMIT_REFUSED_TOKENS, credential_lookup(flow, secret, ret)));
+        return ret->session.revoked_at != 0 ? rate_limit_charge(flow, LIMIT_REFUSED_TOKENS) : VERDICT_OK;
+}
+
 Verdict flow_revoke_token(Flow *flow, const char *secret, Revocation *ret) {
         TRANSACTION(transaction);
         Credential credential;
 
         flow_audit(flow, EVENT_REVOKE, NULL);
+        if (!flow->caller.privileged)
+                TRY(admit_token(flow, secret, &credential));
         TRY(flow_begin(flow, &transaction));
         TRY(credential_lookup(flow, secret, &credential));
         TRY(check_asked(flow, &credential.user, ret));

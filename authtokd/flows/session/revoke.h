@@ -9,6 +9,7 @@ typedef struct Revocation {
         bool keep_running, terminate_user;
 
         int64_t n_sessions; /* Those that were live until now. */
+        bool changed;       /* It may also have ended one that had only logins left. */
 } Revocation;
 
 Verdict flow_revoke_session(Flow *flow, const char *id, Revocation *ret);
@@ -22,3 +23,6 @@ Verdict flow_revoke_token(Flow *flow, const char *secret, Revocation *ret);
 /* The steps that other flows take inside their own transactions. Both add to the revocation. */
 Verdict revoke_session(Flow *flow, SessionRecord *session, Revocation *revocation);
 Verdict revoke_sessions_of(Flow *flow, const UserRecord *user, SessionChoice choice, Revocation *revocation);
+
+/* One that changed nothing is recorded only for an administrator: others could fill the trail with them. */
+Verdict revocation_commit(Flow *flow, Transaction *transaction, const Revocation *revocation);

@@ -32,7 +32,7 @@ Verdict flow_verify(Flow *flow, const char *secret, const VerifyOptions *options
                     json_t **ret_claims) {
         flow_audit(flow, EVENT_VERIFY, NULL);
         flow->report.metric = METRIC_VERIFY;
-        TRY(rate_limit_refusal(flow, LIMIT_CALLS, verify(flow, secret, options, ret, ret_claims)));
+        TRY(rate_limit_refusal(flow, LIMIT_REFUSED_TOKENS, verify(flow, secret, options, ret, ret_claims)));
 
         /* An application verifies at every request, which would drown the trail. */
         flow_audit(flow, EVENT_NONE, NULL);

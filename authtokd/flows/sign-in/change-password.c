@@ -1,6 +1,6 @@
 #include "authtokd/flows/sign-in/change-password.h"
 
-#include "authtokd/flows/core/rate-limit.h"
+#include "authtokd/flows/session/bearer.h"
 #include "authtokd/flows/session/credential.h"
 #include "authtokd/flows/session/revoke.h"
 #include "authtokd/flows/sign-in/sign-in.h"
@@ -17,12 +17,13 @@ static Verdict prove_current(Flow *flow, const UserRecord *candidate, const char
         return store_commit(&transaction);
 }
 
-/* Audience, addresses, uses and deadline carry over, so the new session is in no way the stronger. */
+/* Audience, confinement, addresses, uses and deadline carry over, so the new session is in no way the
+ * stronger. */
 static void draft_successor(const Flow *flow, const Credential *old, Grant *ret) {
         ret->user = old->user;
         ret->session = old->session;
         ret->session.kind = TOKEN_REFRESH;
-        ret->session.last_used_at = 0;
+        ret->session.last_used_at = ret->session.quota_whole_at = 0;
         ret->session.retriable = (Digest){};
         scope_within_sign_in(flow->context->config, &old->user, old->session.scope, ret->session.scope);
 }
@@ -34,8 +35,8 @@ Verdict flow_change_password(Flow *flow, const char *access_token, const char *c
         Credential credential;
         UserRecord proven;
 
-        flow_audit(flow, EVENT_CHANGE_PASSWORD, NULL);
-        TRY(rate_limit_refusal(flow, LIMIT_CALLS, credential_of_bearer(flow, access_token, &credential)));
+        /* Not counted as a call, so that a thief's calls cannot keep the owner from it. */
+        TRY(bearer_identify(flow, EVENT_CHANGE_PASSWORD, access_token, &credential));
         TRY(flow_check_length(flow, "password", password, PASSWORD_MAX));
         TRY(password_admit(flow, current));
         TRY(password_quality_prefetch(flow, credential.user.name));

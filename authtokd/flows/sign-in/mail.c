@@ -4,6 +4,7 @@
 
 #include "authtokd/flows/core/ask-relay.h"
 #include "authtokd/flows/core/rate-limit.h"
+#include "authtokd/flows/user/lookup.h"
 #include "authtokd/flows/user/profile.h"
 #include "common/util/text.h"
 
@@ -73,10 +74,9 @@ Verdict flow_prepare_mail(Flow *flow, Mail *mail) {
         UserRecord user = {};
 
         flow_audit(flow, purposes[purpose].event, NULL);
-        TRY(profile_set_email(flow, &user, mail->mail_request.email));
         TRY(flow_begin(flow, &transaction));
 
-        Verdict verdict = store_find_user_by_email(flow->store, user.email_key, &user);
+        Verdict verdict = lookup_email(flow, mail->mail_request.email, &user);
         TRY(verdict == VERDICT_USER_NOT_FOUND ? VERDICT_UNKNOWN_USER : verdict);
         flow_audit_user(flow, user.name);
         TRY(check_recipient(&user, purpose));

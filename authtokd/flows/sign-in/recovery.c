@@ -19,6 +19,14 @@ Verdict flow_make_reset_code(Flow *flow, const char *name, Code *ret) {
         return flow_commit(flow, &transaction, VERDICT_OK);
 }
 
+/* Strangers' wrong codes use up the limit of a whole application, so they must not stop a good one. */
+static Verdict admit_code(Flow *flow, const char *code, Purpose purpose, CodeRecord *ret,
+                          UserRecord *ret_user) {
+        TRY(rate_limit_refusal(flow, LIMIT_REFUSED_TOKENS, code_find(flow, code, purpose, ret, ret_user)));
+        rate_limit_by_user(flow, ret_user);
+        return VERDICT_OK;
+}
+
 Verdict flow_reset_password(Flow *flow, const char *code, const char *password) {
         char hash[PASSWORD_HASH_SIZE];
         TRANSACTION(transaction);
@@ -26,9 +34,7 @@ Verdict flow_reset_password(Flow *flow, const char *code, const char *password) 
         UserRecord user;
 
         flow_audit(flow, EVENT_RESET_PASSWORD, NULL);
-        /* Strangers' wrong codes use up the limit of a whole application, so they must not stop a good one.
-         */
-        TRY(rate_limit_refusal(flow, LIMIT_CALLS, code_find(flow, code, PURPOSE_RESET, &record, &user)));
+        TRY(admit_code(flow, code, PURPOSE_RESET, &record, &user));
         TRY(flow_check_length(flow, "password", password, PASSWORD_MAX));
         TRY(flow_need_hasher(flow));
         TRY(password_quality_prefetch(flow, user.name));
@@ -63,7 +69,7 @@ Verdict flow_verify_email(Flow *flow, const char *code, const char *password, Us
         CodeRecord record;
 
         flow_audit(flow, EVENT_VERIFY_EMAIL, NULL);
-        TRY(rate_limit_refusal(flow, LIMIT_CALLS, code_find(flow, code, PURPOSE_VERIFY, &record, ret)));
+        TRY(admit_code(flow, code, PURPOSE_VERIFY, &record, ret));
         TRY(begin_as_owner(flow, ret, password, &transaction));
 
         TRY(code_find(flow, code, PURPOSE_VERIFY, &record, ret));

@@ -28,7 +28,8 @@ static Verdict authorize_administrator(Flow *flow) {
 }
 
 /* Whatever the other modes do not cover takes an administrator. */
-static Verdict choose_mode(Flow *flow, const Registration *registration, Mode *ret, Account *ret_own) {
+static Verdict choose_configured_mode(Flow *flow, const Registration *registration, Mode *ret,
+                                      Account *ret_own) {
         const char *modes = flow->context->config->registration;
 
         *ret = MODE_ADMIN;
@@ -47,6 +48,27 @@ static Verdict choose_mode(Flow *flow, const Registration *registration, Mode *r
                 }
         }
         return authorize_administrator(flow);
+}
+
+/* polkit's word on an application comes last, so it changes nothing for whoever may register without it. */
+static Verdict choose_mode(Flow *flow, const Registration *registration, Mode *ret, Account *ret_own) {
+        char why[sizeof flow->report.message];
+
+        /* That is known only of a caller who was refused the other modes before. */
+        bool known = flow->caller.granted[ACTION_REGISTER] && !registration->bind;
+        Verdict verdict =
+                known ? VERDICT_NOT_AUTHORIZED : choose_configured_mode(flow, registration, ret, ret_own);
+        if (verdict != VERDICT_NOT_AUTHORIZED || registration->bind)
+                return verdict;
+
+        TEXT_COPY(flow->report.message, why);
+        *ret = MODE_OPEN;
+        verdict = flow_authorize(flow, ACTION_REGISTER);
+        if (verdict == VERDICT_NOT_AUTHORIZED)
+                return flow_refuse(flow, verdict,
+                                   "%s. An application needs a polkit rule for org.authtok.register", why);
+        flow->report.message[0] = 0;
+        return verdict;
 }
 
 static Verdict draft_user(Flow *flow, const Registration *registration, const char *name, UserRecord *ret) {

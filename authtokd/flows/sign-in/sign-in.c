@@ -4,6 +4,7 @@
 #include "authtokd/flows/user/lookup.h"
 #include "authtokd/flows/user/password.h"
 #include "authtokd/flows/user/scope.h"
+#include "authtokd/flows/user/second-factor.h"
 #include "common/util/text.h"
 
 static Verdict evict(Flow *flow, SessionRecord *session, const UserRecord *user) {
@@ -16,13 +17,13 @@ static Verdict evict(Flow *flow, SessionRecord *session, const UserRecord *user)
         return flow_audit_extra(flow, EVENT_EVICT, user, &record);
 }
 
-static Verdict make_room(Flow *flow, const UserRecord *user) {
+static Verdict make_room(Flow *flow, const UserRecord *user, const SessionRecord *newcomer) {
         int64_t n_kept = flow->context->config->max_sessions - 1;
         SessionRecord surplus;
         Verdict verdict;
 
-        while ((verdict = store_find_surplus_sign_in(flow->store, user->id, &flow->now, n_kept, &surplus)) ==
-               VERDICT_OK)
+        while ((verdict = store_find_surplus_sign_in(flow->store, user->id, newcomer, &flow->now, n_kept,
+                                                     &surplus)) == VERDICT_OK)
                 TRY(evict(flow, &surplus, user));
         return verdict == VERDICT_SESSION_NOT_FOUND ? VERDICT_OK : verdict;
 }
@@ -34,11 +35,21 @@ Verdict sign_in_check_user(const Flow *flow, const UserRecord *user) {
                        : VERDICT_EMAIL_NOT_VERIFIED;
 }
 
+Verdict sign_in_draft(Flow *flow, const SessionOptions *options, Grant *ret) {
+        TRY(grant_draft(flow, options, TOKEN_REFRESH, ret));
+        ret->session.confined = options->confined ? *options->confined : flow->context->config->confined;
+        return VERDICT_OK;
+}
+
 Verdict sign_in_create_session(Flow *flow, Grant *grant) {
         const Config *config = flow->context->config;
         SessionRecord *session = &grant->session;
 
         TRY(sign_in_check_user(flow, &grant->user));
+        if (grant->user.has_totp && !session->second_factor)
+                return flow_refuse(
+                        flow, VERDICT_SECOND_FACTOR_REQUIRED,
+                        "this session has not given the user's second factor: sign in again, with a code");
         session->signed_in = true;
         if (config->sign_in_deadline > 0)
                 session->deadline = grant_expiry(flow, session, config->sign_in_deadline);
@@ -48,13 +59,13 @@ Verdict sign_in_create_session(Flow *flow, Grant *grant) {
                                                  session->kind == TOKEN_ACCESS ? config->access_lifetime
                                                                                : config->refresh_lifetime);
 
-        TRY(make_room(flow, &grant->user));
+        TRY(make_room(flow, &grant->user, session));
         TRY(grant_open(flow, grant));
         return session->kind == TOKEN_REFRESH ? grant_add_access(flow, grant) : VERDICT_OK;
 }
 
-Verdict sign_in_prove(Flow *flow, const char *name_or_email, const char *password, Transaction *transaction,
-                      UserRecord *ret) {
+Verdict sign_in_prove(Flow *flow, const char *name_or_email, const char *password, const char *code,
+                      Transaction *transaction, UserRecord *ret) {
         UserRecord candidate;
 
         /* A name that is not found stays out of the trail: it may be a password in the wrong field. */
@@ -66,6 +77,7 @@ Verdict sign_in_prove(Flow *flow, const char *name_or_email, const char *passwor
 
         TRY(password_admit(flow, password));
         TRY(password_prove(flow, found == VERDICT_OK ? &candidate : NULL, password, transaction, ret));
+        TRY(second_factor_prove(flow, ret, code, transaction));
         return password_accept(flow, ret);
 }
 
@@ -75,8 +87,9 @@ Verdict flow_sign_in(Flow *flow, const char *name_or_email, const char *password
 
         flow_audit(flow, EVENT_SIGN_IN, NULL);
         flow->report.metric = METRIC_PASSWORD;
-        TRY(grant_draft(flow, options, TOKEN_REFRESH, ret));
-        TRY(sign_in_prove(flow, name_or_email, password, &transaction, &ret->user));
+        TRY(sign_in_draft(flow, options, ret));
+        TRY(sign_in_prove(flow, name_or_email, password, options->code, &transaction, &ret->user));
+        ret->session.second_factor = ret->user.has_totp;
 
         Verdict allowed = scope_for_sign_in(flow, &ret->user, options->scope, ret->session.scope);
         if (allowed == VERDICT_OK)

@@ -8,13 +8,15 @@
 Verdict flow_sign_in(Flow *flow, const char *name_or_email, const char *password,
                      const SessionOptions *options, Grant *ret);
 
-/* Finds the user, and goes on as password_prove() and password_accept() do. */
-Verdict sign_in_prove(Flow *flow, const char *name_or_email, const char *password, Transaction *transaction,
-                      UserRecord *ret);
+Verdict sign_in_draft(Flow *flow, const SessionOptions *options, Grant *ret);
+
+/* Finds the user, and goes on as password_prove(), second_factor_prove() and password_accept() do. */
+Verdict sign_in_prove(Flow *flow, const char *name_or_email, const char *password, const char *code,
+                      Transaction *transaction, UserRecord *ret);
 
 /* Refuses a guest, and a user whose email must be verified first. */
 Verdict sign_in_check_user(const Flow *flow, const UserRecord *user);
 
 /* Opens the drafted session as a sign-in: within the deadline for those, and in place of the user's oldest if
- * they have too many. */
+ * they have too many. For a user with a second factor, the draft must say that it was given. */
 Verdict sign_in_create_session(Flow *flow, Grant *grant);

@@ -8,11 +8,25 @@ void code_wipe(Code *code) {
         explicit_bzero(code, sizeof *code);
 }
 
-Verdict code_make(Flow *flow, const UserRecord *user, Purpose purpose, bool mailed, Code *ret) {
+void code_generate(Code *ret) {
         _cleanup_(token_wipe) Token token;
 
         secret_new_login_token(&token);
         TEXT_COPY(token.text + strlen(PREFIX), ret->text);
+}
+
+bool code_parse(const char *typed, Digest *ret) {
+        _cleanup_(token_wipe) Token spelt, token;
+
+        if ((size_t) snprintf(spelt.text, sizeof spelt.text, PREFIX "%s", typed) >= sizeof spelt.text ||
+            token_parse(spelt.text, &token) != TOKEN_LOGIN)
+                return false;
+        *ret = digest_of(token.text + strlen(PREFIX));
+        return true;
+}
+
+Verdict code_make(Flow *flow, const UserRecord *user, Purpose purpose, bool mailed, Code *ret) {
+        code_generate(ret);
 
         CodeRecord record = { digest_of(ret->text), .purpose = purpose, .mailed = mailed,
                               .expires_at = flow->now.steady + flow->context->config->code_lifetime };
@@ -24,15 +38,12 @@ Verdict code_make(Flow *flow, const UserRecord *user, Purpose purpose, bool mail
 }
 
 Verdict code_find(Flow *flow, const char *typed, Purpose purpose, CodeRecord *ret, UserRecord *ret_user) {
-        _cleanup_(token_wipe) Token spelt, token;
+        Digest digest;
 
         TRY(flow_check_length(flow, "code", typed, TOKEN_MAX - strlen(PREFIX)));
-        snprintf(spelt.text, sizeof spelt.text, PREFIX "%s", typed);
-        if (token_parse(spelt.text, &token) != TOKEN_LOGIN)
+        if (!code_parse(typed, &digest))
                 return flow_refuse(flow, VERDICT_UNKNOWN_CODE,
                                    "that is not a code, or it is mistyped or cut short");
-
-        Digest digest = digest_of(token.text + strlen(PREFIX));
         TRY(store_find_code(flow->store, &digest, ret, ret_user));
         flow_audit_user(flow, ret_user->name);
         if (ret->purpose != purpose)

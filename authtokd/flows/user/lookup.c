@@ -29,20 +29,29 @@ Verdict lookup_refuse_disabled(Flow *flow, const UserRecord *user) {
                            "user \"%s\" is disabled: run \"authtok user enable\" first", user->name);
 }
 
-Verdict lookup_name_or_email(Flow *flow, const char *name_or_email, UserRecord *ret) {
+Verdict lookup_email(Flow *flow, const char *email, UserRecord *ret) {
+        char old_key[EMAIL_KEY_SIZE];
         UserRecord wanted = {};
 
-        TRY(flow_check_length(flow, "name", name_or_email, USER_NAME_MAX));
-        Verdict verdict = store_find_user(flow->store, name_or_email, ret);
-        if (verdict != VERDICT_USER_NOT_FOUND)
-                return verdict;
-
-        verdict = profile_set_email(flow, &wanted, name_or_email);
+        Verdict verdict = profile_set_email(flow, &wanted, email);
         flow->report.message[0] = 0;
-        if (verdict_is_refusal(verdict))
-                return VERDICT_USER_NOT_FOUND;
-        TRY(verdict);
-        return store_find_user_by_email(flow->store, wanted.email_key, ret);
+        TRY(verdict_is_refusal(verdict) ? VERDICT_USER_NOT_FOUND : verdict);
+        if (!email_key_make_old(wanted.email, old_key))
+                return VERDICT_FAULT;
+
+        /* Of two users who had one address before it was normalised, each is found by their own spelling. */
+        verdict = streq(old_key, wanted.email_key) ? VERDICT_USER_NOT_FOUND
+                                                   : store_find_user_by_email(flow->store, old_key, ret);
+        return verdict == VERDICT_USER_NOT_FOUND
+                       ? store_find_user_by_email(flow->store, wanted.email_key, ret)
+                       : verdict;
+}
+
+Verdict lookup_name_or_email(Flow *flow, const char *name_or_email, UserRecord *ret) {
+        TRY(flow_check_length(flow, "name", name_or_email, USER_NAME_MAX));
+
+        Verdict verdict = store_find_user(flow->store, name_or_email, ret);
+        return verdict == VERDICT_USER_NOT_FOUND ? lookup_email(flow, name_or_email, ret) : verdict;
 }
 
 Verdict lookup_own_or_authorized(Flow *flow, const char *name, Action action, UserRecord *ret) {

@@ -11,6 +11,9 @@ Verdict lookup_user(Flow *flow, const char *name, UserRecord *ret);
 /* With a message for an administrator. */
 Verdict lookup_refuse_disabled(Flow *flow, const UserRecord *user);
 
+/* Checks no authorization, and leaves no message. */
+Verdict lookup_email(Flow *flow, const char *email, UserRecord *ret);
+
 /* As at a sign-in: checks no authorization, and leaves no message. A name comes before an email, which its
  * user may have chosen. */
 Verdict lookup_name_or_email(Flow *flow, const char *name_or_email, UserRecord *ret);

@@ -4,21 +4,21 @@
 
 #include "authtokd/flows/core/rate-limit.h"
 #include "authtokd/flows/user/guest.h"
+#include "authtokd/flows/user/lockout.h"
 #include "authtokd/flows/user/password-quality.h"
+#include "authtokd/flows/user/quota.h"
+#include "authtokd/flows/user/spellings.h"
 #include "common/util/text.h"
 
 /* The outcome of the slow part, which is done outside any transaction. */
 typedef struct Trial {
         bool matches;
+        size_t length;                     /* Of the part of the answer that is the password. */
         char new_hash[PASSWORD_HASH_SIZE]; /* Set if the stored one is weaker than today's. */
 } Trial;
 
 static HashCost todays_cost(const Flow *flow) {
         return (HashCost){ flow->context->config->hash_memory_mib, flow->context->config->hash_passes };
-}
-
-static bool is_locked(const Flow *flow, const UserRecord *user) {
-        return flow->now.steady < user->locked_until;
 }
 
 Verdict password_admit(Flow *flow, const char *password) {
@@ -27,27 +27,45 @@ Verdict password_admit(Flow *flow, const char *password) {
         return flow_need_hasher(flow);
 }
 
-/* The same work for everybody: else an old, cheap hash would tell that the user exists. */
-static Verdict try_password(Flow *flow, const UserRecord *user, const char *password, Trial *ret) {
-        const char *hash = user ? user->password_hash : "";
-        Verdict verdict = password_hash_verify_padded(password, hash, todays_cost(flow));
+/* The same work for everybody: else an old, cheap hash would tell that the user exists. Nor does it stop at a
+ * match, or the time would tell a right guess at a locked password from a wrong one. */
+static Verdict try_password(Flow *flow, const char *hash, const char *answer, size_t length,
+                            bool *ret_matches) {
+        _cleanup_(spellings_wipe) Spellings spellings;
 
-        *ret = (Trial){ .matches = verdict == VERDICT_OK };
-        return verdict == VERDICT_FAULT ? verdict : VERDICT_OK;
+        *ret_matches = false;
+        TRY(spellings_make(answer, length, &spellings));
+        for (size_t i = 0; i < spellings.count; i++) {
+                Verdict verdict = password_hash_verify_padded(spellings.texts[i], hash, todays_cost(flow));
+
+                if (verdict == VERDICT_FAULT)
+                        return verdict;
+                *ret_matches |= verdict == VERDICT_OK;
+        }
+        return VERDICT_OK;
 }
 
-static Verdict count_failure(Flow *flow, UserRecord *user) {
-        const Config *config = flow->context->config;
+static Verdict try_answer(Flow *flow, const UserRecord *user, const char *answer, const char *code,
+                          Trial *ret) {
+        const char *hash = user ? user->password_hash : "";
+        bool matches_without_code;
 
-        if (config->lockout_failures > 0 && ++user->failures >= config->lockout_failures) {
-                flow_audit_detail(flow, "the password is now locked for %s",
-                                  duration_words(config->lockout_time).text);
-                user->locked_until = flow->now.steady + config->lockout_time;
-                user->failures = 0;
-                flow->report.audit.locks_out = true;
-        }
-        TRY(store_update_user(flow->store, user));
-        return VERDICT_WRONG_PASSWORD;
+        *ret = (Trial){ .length = strlen(answer) };
+        TRY(try_password(flow, hash, answer, ret->length, &ret->matches));
+        if (!code)
+                return VERDICT_OK;
+
+        TRY(try_password(flow, hash, answer, (size_t) (code - answer), &matches_without_code));
+        if (matches_without_code && user && user->has_totp)
+                *ret = (Trial){ true, (size_t) (code - answer) };
+        return VERDICT_OK;
+}
+
+static Verdict make_hash(Flow *flow, const char *password, size_t length, char ret[PASSWORD_HASH_SIZE]) {
+        _cleanup_(spellings_wipe) Spellings spellings;
+
+        TRY(spellings_make(password, length, &spellings));
+        return password_hash_make(spellings.texts[0], todays_cost(flow), ret);
 }
 
 /* Under the write lock, so that guesses made side by side get no more tries than those made in turn. */
@@ -62,12 +80,12 @@ static Verdict judge(Flow *flow, const UserRecord *candidate, const Trial *trial
                 return VERDICT_PASSWORD_DISABLED;
         if (isempty(ret->password_hash))
                 return VERDICT_NO_PASSWORD;
-        if (is_locked(flow, ret))
+        if (lockout_holds(flow, ret))
                 return VERDICT_PASSWORD_LOCKED;
         if (!streq(ret->password_hash, candidate->password_hash))
                 return VERDICT_BUSY;
         if (!trial->matches)
-                return count_failure(flow, ret);
+                return lockout_count(flow, ret, VERDICT_WRONG_PASSWORD);
 
         if (isempty(trial->new_hash))
                 return VERDICT_OK;
@@ -75,48 +93,57 @@ static Verdict judge(Flow *flow, const UserRecord *candidate, const Trial *trial
         return store_update_user(flow->store, ret);
 }
 
-static Verdict try_and_judge(Flow *flow, const UserRecord *candidate, const char *password,
-                             Transaction *transaction, UserRecord *ret) {
-        Trial trial;
-
-        TRY(try_password(flow, candidate, password, &trial));
+static Verdict try_and_judge(Flow *flow, const UserRecord *candidate, const char *answer, const char *code,
+                             Trial *trial, Transaction *transaction, UserRecord *ret) {
+        TRY(try_answer(flow, candidate, answer, code, trial));
         TRY(flow_begin(flow, transaction));
-        TRY(judge(flow, candidate, &trial, ret));
+        TRY(judge(flow, candidate, trial, ret));
         if (!password_hash_is_weaker(ret->password_hash, todays_cost(flow)))
                 return VERDICT_OK;
 
         /* Only now, or the time would tell a right guess at a locked password from a wrong one. */
         store_rollback(transaction);
-        TRY(password_hash_make(password, todays_cost(flow), trial.new_hash));
+        TRY(make_hash(flow, answer, trial->length, trial->new_hash));
         TRY(flow_begin(flow, transaction));
-        return judge(flow, candidate, &trial, ret);
+        return judge(flow, candidate, trial, ret);
 }
 
-Verdict password_prove(Flow *flow, const UserRecord *candidate, const char *password,
-                       Transaction *transaction, UserRecord *ret) {
+Verdict password_prove_before_code(Flow *flow, const UserRecord *candidate, const char *answer,
+                                   const char **code, Transaction *transaction, UserRecord *ret) {
+        Trial trial = {};
+
         TRY(rate_limit_charge(flow, LIMIT_FAILURES));
 
-        Verdict verdict = try_and_judge(flow, candidate, password, transaction, ret);
+        Verdict verdict = try_and_judge(flow, candidate, answer, *code, &trial, transaction, ret);
         /* The hash changed meanwhile, most likely because a login beside this one made it stronger. */
         if (verdict == VERDICT_BUSY) {
                 UserRecord changed = *ret;
 
                 store_rollback(transaction);
-                verdict = try_and_judge(flow, &changed, password, transaction, ret);
+                verdict = try_and_judge(flow, &changed, answer, *code, &trial, transaction, ret);
         }
 
         if (verdict_is_refusal(verdict))
                 return flow_commit(flow, transaction, verdict);
         if (verdict != VERDICT_OK)
                 rate_limit_refund(flow, LIMIT_FAILURES);
+        if (trial.length == strlen(answer))
+                *code = NULL;
         return verdict;
+}
+
+Verdict password_prove(Flow *flow, const UserRecord *candidate, const char *password,
+                       Transaction *transaction, UserRecord *ret) {
+        return password_prove_before_code(flow, candidate, password, &(const char *){ NULL }, transaction,
+                                          ret);
 }
 
 Verdict password_accept(Flow *flow, UserRecord *user) {
         rate_limit_refund(flow, LIMIT_FAILURES);
-        if (user->failures == 0)
+        TRY(quota_take(flow, user));
+        if (user->failures == 0 || user->has_totp)
                 return VERDICT_OK;
-        user->failures = 0;
+        lockout_clear(user);
         return store_update_user(flow->store, user);
 }
 
@@ -125,7 +152,23 @@ static int64_t n_old_passwords(const Flow *flow) {
         return flow->context->config->password_history > 0 ? flow->context->config->password_history - 1 : 0;
 }
 
-static Verdict check_history(Flow *flow, const UserRecord *user, const char *password, const char *current) {
+static Verdict verify_any(const Spellings *spellings, const char *hash) {
+        Verdict verdict = VERDICT_WRONG_PASSWORD;
+
+        for (size_t i = 0; verdict == VERDICT_WRONG_PASSWORD && i < spellings->count; i++)
+                verdict = password_hash_verify(spellings->texts[i], hash);
+        return verdict;
+}
+
+static Verdict compare_with(const Spellings *spellings, const char *current) {
+        _cleanup_(spellings_wipe) Spellings known;
+
+        TRY(spellings_make(current, strlen(current), &known));
+        return streq(known.texts[0], spellings->texts[0]) ? VERDICT_OK : VERDICT_WRONG_PASSWORD;
+}
+
+static Verdict check_history(Flow *flow, const UserRecord *user, const Spellings *password,
+                             const char *current) {
         Verdict verdict = VERDICT_WRONG_PASSWORD;
         OldPasswords old;
 
@@ -133,12 +176,12 @@ static Verdict check_history(Flow *flow, const UserRecord *user, const char *pas
                 return VERDICT_OK;
         TRY(store_old_passwords(flow->store, user->id, n_old_passwords(flow), &old));
 
-        if (!current && !isempty(user->password_hash))
-                verdict = password_hash_verify(password, user->password_hash);
-        else if (current && streq(current, password))
-                verdict = VERDICT_OK;
+        if (current)
+                verdict = compare_with(password, current);
+        else if (!isempty(user->password_hash))
+                verdict = verify_any(password, user->password_hash);
         for (size_t i = 0; verdict == VERDICT_WRONG_PASSWORD && i < old.count; i++)
-                verdict = password_hash_verify(password, old.hashes[i]);
+                verdict = verify_any(password, old.hashes[i]);
 
         if (verdict == VERDICT_OK)
                 return flow_refuse(flow, VERDICT_PASSWORD_REJECTED,
@@ -149,18 +192,21 @@ static Verdict check_history(Flow *flow, const UserRecord *user, const char *pas
 
 Verdict password_prepare(Flow *flow, const UserRecord *user, const char *password, const char *current,
                          char ret_hash[PASSWORD_HASH_SIZE]) {
+        _cleanup_(spellings_wipe) Spellings spellings;
+
         TRY(flow_check_length(flow, "password", password, PASSWORD_MAX));
         TRY(guest_refuse(flow, user));
         TRY(flow_need_hasher(flow));
-        TRY(password_check_quality(flow, password, user->name));
-        TRY(check_history(flow, user, password, current));
-        return password_hash_make(password, todays_cost(flow), ret_hash);
+        TRY(spellings_make(password, strlen(password), &spellings));
+        TRY(password_check_quality(flow, spellings.texts[0], user->name));
+        TRY(check_history(flow, user, &spellings, current));
+        return password_hash_make(spellings.texts[0], todays_cost(flow), ret_hash);
 }
 
 Verdict password_replace(Flow *flow, UserRecord *user, const char *hash) {
         TRY(store_remember_password(flow->store, user->id, user->password_hash, n_old_passwords(flow)));
         TEXT_COPY(hash, user->password_hash);
-        user->failures = user->locked_until = 0;
+        lockout_forget_passwords(user);
         /* Whoever had the old password may have linked an account of their own. */
         TRY(store_remove_password_identities(flow->store, user->id));
         return store_remove_codes(flow->store, user->id, PURPOSE_RESET);

@@ -13,9 +13,14 @@ Verdict password_admit(Flow *flow, const char *password);
 Verdict password_prove(Flow *flow, const UserRecord *candidate, const char *password,
                        Transaction *transaction, UserRecord *ret);
 
-/* Ends a proof, in its transaction, once every factor has been checked. Until then the try counts against the
- * origin, and the user's earlier failures stand: a right password alone must not buy more guesses at another
- * factor. */
+/* The same where one prompt takes both factors. code points to the end of the answer that may be one, or is
+ * NULL. It becomes NULL if the whole answer is the password. */
+Verdict password_prove_before_code(Flow *flow, const UserRecord *candidate, const char *answer,
+                                   const char **code, Transaction *transaction, UserRecord *ret);
+
+/* Ends a proof, in its transaction, and charges the user's quota. Until then the try counts against the
+ * origin. It clears the earlier failures only of a user who has no second factor: a right password alone must
+ * not buy more guesses at a code. */
 Verdict password_accept(Flow *flow, UserRecord *user);
 
 /* Judges a new password by libpwquality and by the user's history, and hashes it. The current password is
@@ -23,6 +28,6 @@ Verdict password_accept(Flow *flow, UserRecord *user);
 Verdict password_prepare(Flow *flow, const UserRecord *user, const char *password, const char *current,
                          char ret_hash[PASSWORD_HASH_SIZE]);
 
-/* Puts the hash in the record, and the one it replaces in the history. Ends a lockout, a reset, and the links
- * that a password made. */
+/* Puts the hash in the record, and the one it replaces in the history. Ends a reset, the links that a
+ * password made, and a lockout in which no wrong code has a part. */
 Verdict password_replace(Flow *flow, UserRecord *user, const char *hash);

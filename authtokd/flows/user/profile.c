@@ -1,13 +1,5 @@
 #include "authtokd/flows/user/profile.h"
 
-#include <errno.h>
-#include <limits.h>
-#include <locale.h>
-#include <pthread.h>
-#include <wchar.h>
-#include <wctype.h>
-
-#include "authtokd/base/log.h"
 #include "common/util/text.h"
 
 #define BLANKS " \t\r\n"
@@ -25,54 +17,27 @@ Verdict profile_new(Flow *flow, const char *name, UserRecord *ret) {
         return VERDICT_OK;
 }
 
-static locale_t unicode;
-
-static void load_unicode(void) {
-        unicode = newlocale(LC_CTYPE_MASK, "C.UTF-8", (locale_t) 0);
-        if (!unicode)
-                log_errno(errno, "Cannot load the locale C.UTF-8, so no email address is taken: %m");
-}
-
-void profile_load_locale(void) {
-        static pthread_once_t once = PTHREAD_ONCE_INIT;
-
-        pthread_once(&once, load_unicode);
-}
-
-/* Takes valid UTF-8. A character grows by at most half, so twice its size is always enough. */
-static Verdict fold_case(const char *text, char *buffer) {
-        mbstate_t state = {};
-        uint32_t c;
-
-        profile_load_locale();
-        if (!unicode)
-                return VERDICT_FAULT;
-
-        locale_t previous = uselocale(unicode);
-        for (size_t length; (length = text_decode(text, &c)) > 0; text += length)
-                buffer += wcrtomb(buffer, (wchar_t) towlower(c), &state);
-        *buffer = 0;
-        uselocale(previous);
-        return VERDICT_OK;
-}
-
 Verdict profile_set_email(Flow *flow, UserRecord *user, const char *email) {
         const char *start = email + strspn(email, BLANKS);
         size_t length = strlen(start);
-        char key[sizeof user->email_key];
+        char key[EMAIL_KEY_SIZE], key_before[EMAIL_KEY_SIZE];
 
         while (length > 0 && strchr(BLANKS, start[length - 1]))
                 length--;
         if (length > EMAIL_MAX)
                 return flow_check_length(flow, "email", start, EMAIL_MAX);
 
+        if (!email_key_make(user->email, key_before))
+                return VERDICT_FAULT;
+
         *(char *) mempcpy(user->email, start, length) = 0;
         if (length > 0 && !text_is_address(user->email))
                 return flow_refuse(flow, VERDICT_INVALID_ARGUMENT,
                                    "\"%s\" is not an email address, such as alice@example.org", user->email);
-        TRY(fold_case(user->email, key));
+        if (!email_key_make(user->email, key))
+                return VERDICT_FAULT;
 
-        if (!streq(key, user->email_key))
+        if (!streq(key, key_before))
                 user->email_verified = user->email_vouched = false;
         TEXT_COPY(key, user->email_key);
         return VERDICT_OK;

@@ -6,10 +6,6 @@
 #include "authtokd/flows/core/flow.h"
 #include "common/util/json.h"
 
-/* For the daemon's start. Otherwise it is loaded at first use, and the C library never tries a second time.
- */
-void profile_load_locale(void);
-
 /* Starts the record of a user who is bound to nothing. */
 Verdict profile_new(Flow *flow, const char *name, UserRecord *ret);
 

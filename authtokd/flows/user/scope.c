@@ -44,6 +44,10 @@ static bool covers(const Config *config, const char *scope, const char *wanted) 
         return false;
 }
 
+static bool lacks_second_factor(const Config *config, const UserRecord *user, const char *wanted) {
+        return !user->has_totp && covers(config, config->require_totp, wanted);
+}
+
 static bool may_ask_for(const Config *config, const UserRecord *user, const char *wanted) {
         return covers(config, config->sign_in_scope, wanted) || covers(config, user->extra_scope, wanted);
 }
@@ -55,7 +59,8 @@ Verdict scope_for_sign_in(Flow *flow, const UserRecord *user, const char *input,
                 ret[0] = 0;
                 /* Sign-ins get saved in home folders, so what leads to root has to be asked for. */
                 FOREACH_WORD(word, config->sign_in_scope)
-                        if (!covers(config, "su sudo polkit", word.text))
+                        if (!covers(config, "su sudo polkit", word.text) &&
+                            !lacks_second_factor(config, user, word.text))
                                 words_add(ret, SCOPE_SIZE, word.text);
                 return VERDICT_OK;
         }
@@ -67,6 +72,13 @@ Verdict scope_for_sign_in(Flow *flow, const UserRecord *user, const char *input,
                                            "signing in gives the scope \"%s\" only after an administrator's "
                                            "\"authtok user set NAME --allow %s\"",
                                            word.text, word.text);
+        FOREACH_WORD(word, ret)
+                if (lacks_second_factor(config, user, word.text))
+                        return flow_refuse(
+                                flow, VERDICT_NO_SECOND_FACTOR,
+                                "the scope \"%s\" requires a second factor: sign in without that scope, and "
+                                "run \"authtok totp enable\"",
+                                word.text);
         return VERDICT_OK;
 }
 
@@ -74,7 +86,7 @@ void scope_within_sign_in(const Config *config, const UserRecord *user, const ch
                           char ret[SCOPE_SIZE]) {
         ret[0] = 0;
         FOREACH_WORD(word, scope)
-                if (may_ask_for(config, user, word.text))
+                if (may_ask_for(config, user, word.text) && !lacks_second_factor(config, user, word.text))
                         words_add(ret, SCOPE_SIZE, word.text);
 }
 
@@ -82,6 +94,15 @@ bool sign_in_scope_opens(const Config *config, const UserRecord *user, const cha
                          const Caller *caller) {
         return scope_opens(config, config->sign_in_scope, service, caller) ||
                scope_opens(config, user->extra_scope, service, caller);
+}
+
+Verdict service_check_second_factor(Flow *flow, const char *service, bool was_given) {
+        const Config *config = flow->context->config;
+
+        if (was_given || !scope_opens(config, config->require_totp, service, &flow->caller))
+                return VERDICT_OK;
+        flow_audit_detail(flow, "require_totp covers this service, and the sign-in gave no code");
+        return VERDICT_NO_SECOND_FACTOR;
 }
 
 bool service_is_in(const Flow *flow, const char *groups, const char *service) {

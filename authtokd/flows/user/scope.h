@@ -21,6 +21,9 @@ void scope_within_sign_in(const Config *config, const UserRecord *user, const ch
 bool sign_in_scope_opens(const Config *config, const UserRecord *user, const char *service,
                          const Caller *caller);
 
+/* Refuses a sign-in that gave no second factor, where the configuration demands one. */
+Verdict service_check_second_factor(Flow *flow, const char *service, bool was_given);
+
 bool service_is_in(const Flow *flow, const char *groups, const char *service);
 
 /* Whether it raises the rights of somebody who is logged in already, and so opens no login. */
