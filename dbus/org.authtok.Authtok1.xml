@@ -39,6 +39,36 @@
                         <arg name="new" type="s" direction="in"/>
                         <arg name="grant" type="a{sv}" direction="out"/>
                 </method>
+                <method name="ChangeEmail">
+                        <arg name="access_token" type="s" direction="in"/>
+                        <arg name="password" type="s" direction="in"/>
+                        <arg name="email" type="s" direction="in"/>
+                        <arg name="options" type="a{sv}" direction="in"/>
+                        <arg name="user" type="a{sv}" direction="out"/>
+                </method>
+                <method name="DeleteUser">
+                        <arg name="access_token" type="s" direction="in"/>
+                        <arg name="password" type="s" direction="in"/>
+                        <arg name="options" type="a{sv}" direction="in"/>
+                </method>
+                <method name="BeginTotp">
+                        <arg name="access_token" type="s" direction="in"/>
+                        <arg name="password" type="s" direction="in"/>
+                        <arg name="options" type="a{sv}" direction="in"/>
+                        <arg name="enrolment" type="a{sv}" direction="out"/>
+                </method>
+                <method name="ConfirmTotp">
+                        <arg name="access_token" type="s" direction="in"/>
+                        <arg name="code" type="s" direction="in"/>
+                        <arg name="options" type="a{sv}" direction="in"/>
+                        <arg name="recovery" type="a{sv}" direction="out"/>
+                </method>
+                <method name="DisableTotp">
+                        <arg name="access_token" type="s" direction="in"/>
+                        <arg name="code" type="s" direction="in"/>
+                        <arg name="options" type="a{sv}" direction="in"/>
+                        <arg name="user" type="a{sv}" direction="out"/>
+                </method>
                 <method name="ListSessions">
                         <arg name="access_token" type="s" direction="in"/>
                         <arg name="sessions" type="aa{sv}" direction="out"/>

@@ -128,9 +128,10 @@ and in the journal. The journal entries have the fields *AUTHTOK_EVENT*,
 a *MESSAGE_ID*. *journalctl -x* explains those, and
 _/usr/lib/systemd/catalog/authtok.catalog_ lists them.
 
-The event *restore* is only in the audit trail, because the daemon is stopped
-during a restore. Listings and successful verifications are not recorded at all.
-Neither are a local user's refusals beyond *recorded_refusals*.
+The events *restore* and *email-collision* are only in the audit trail, because the
+daemon is not serving then. Listings and successful verifications are not recorded at all.
+Neither are a local user's refusals or screen unlocks beyond *recorded_refusals*, nor
+a user's own revocation that ended nothing.
 
 The origin is the remote address, if the caller supplies one. Only root can do
 that, and applications that polkit authorizes to forward addresses. Otherwise the
@@ -162,6 +163,14 @@ The event says what was requested or done:
 :  A user registered.
 |  change-password
 :  A user changed their authtok password.
+|  change-email
+:  A user changed their email address. The detail has both addresses.
+|  begin-totp, enable-totp
+:  A user started to set up a second factor, or gave its first code.
+|  disable-totp
+:  A user or an administrator removed a second factor.
+|  recovery-code
+:  A recovery code was spent. The detail says how many are left.
 |  request-reset
 :  Somebody asked for a password reset mail.
 |  request-verification
@@ -211,15 +220,17 @@ The event says what was requested or done:
 |  unlock-user
 :  An administrator ended a password lockout.
 |  remove-user
-:  An administrator removed a user.
+:  An administrator removed a user, or a user deleted their own.
 |  rotate-keys
 :  The signing keys were replaced.
 |  explain
 :  An administrator asked whether a token would work, as *authtok doctor* does.
 |  restore
 :  A backup was restored.
+|  email-collision
+:  An upgrade found two users whose email addresses differ only in their Unicode spelling.
 |  flood
-:  An origin has more refusals than *recorded_refusals*. One entry a minute replaces the rest.
+:  An origin has more refusals or screen unlocks than *recorded_refusals*. One entry a minute replaces the rest.
 
 When a token is refused, its holder is told only whether it has expired. The audit
 trail has the reason:
@@ -270,6 +281,12 @@ trail has the reason:
 :  It is not a token from this machine, or it is not for this use.
 |  unknown-user, no-password, wrong-password, locked
 :  A password was refused. An unknown name is not recorded, because it may be a password.
+|  second-factor-required
+:  The password or the provider's answer was right, and a code was asked for. *authtok status* does not count this as a failure.
+|  wrong-code, code-used
+:  The code of a second factor was wrong, or was used before.
+|  no-second-factor
+:  *require_totp* covers the scope or the service, and the sign-in gave no code.
 |  unknown-code, code-expired
 :  A code is used, replaced, for another purpose, or expired. With the event *mail*, this happened before the code could be sent.
 |  email-not-verified, already-verified, password-required
@@ -283,7 +300,9 @@ trail has the reason:
 |  not-linked, domain-not-allowed
 :  The identity at the provider is not linked to a user, and may not register.
 |  rate-limited, busy
-:  The origin has reached a rate limit, or a queue is full.
+:  The origin or the user has reached a rate limit, or a queue is full.
+|  refresh-limit
+:  The session or its user has reached *refreshes_per_session* or *refreshes_per_user*. The token is not spent.
 |  not-authorized, missing-permission
 :  polkit refused, or the user does not have the scope or the permission.
 |  invalid-argument, name-taken, email-taken, user-not-found, session-not-found, archive-not-found, password-rejected, import-ended
@@ -326,6 +345,11 @@ listing, and *audit --follow*, do not ask again.
 	Register a user for one's own Unix account. This requires the caller's own
 	password.
 
+*org.authtok.register*
+	Register users who have no Unix account, whatever *registration* says. This is
+	refused unless you add a rule that allows it. Permission is remembered for that
+	connection, for a minute.
+
 *org.authtok.forward-address*
 	Pass on a client's address as the origin. This is refused unless you add a rule
 	that allows it. Permission is remembered for that connection, for a minute.
@@ -339,8 +363,8 @@ authorizations of that uid.
 
 A token has at most 8192 bytes, a password 1024, a name 255, an email address 254,
 and a label 256. A uid other than root may have 16 connections to the PAM socket
-and 64 bus calls in progress. A connection to the PAM socket that sends nothing for
-1 second is closed.
+and 64 bus calls in progress, besides those that wait for a password hash or a
+provider. A connection to the PAM socket that sends nothing for 1 second is closed.
 
 # FILES
 
@@ -351,7 +375,9 @@ _/var/lib/authtok/store.db_
 	Users, sessions and the audit trail, in SQLite. It holds no usable secret.
 
 _/var/lib/authtok/keys.json_
-	The signing keys. The daemon creates the first key when it first starts.
+	The signing keys. The daemon creates the first key when it first starts. Once a
+	user sets up a second factor, the file also holds the key that seals the seeds
+	in the store. Rotating the signing keys does not replace that one.
 
 _/var/lib/authtok/replaced-\*/_
 	The files that *authtok restore* replaced. Nothing reads them, and you may

@@ -134,6 +134,9 @@ that exist already.
 	With both *self* and *open*, a caller chooses *self* by giving the option
 	_login_.
 
+	To let only one application register people, keep *admin*, and grant it the
+	polkit action *org.authtok.register*.
+
 *scope* = ssh, console, desktop
 	What every user may ask for when they sign in. By default a sign-in gets this
 	whole scope except su, sudo and polkit. *authtok user set --allow* adds to it for
@@ -141,7 +144,13 @@ that exist already.
 
 *max_sessions* = 5
 	How many sign-ins a user may have at once. One more ends the oldest. Issued
-	tokens do not count, and this limit never ends them.
+	tokens do not count, and this limit never ends them. Confined sign-ins are
+	counted separately for each audience.
+
+*confined* = no
+	Whether a sign-in is confined, if the option _confined_ is not given. A confined
+	session sees, ends and evicts only sessions of its audience. All sessions that
+	are for this machine's prompts count as one audience.
 
 *deadline* = 0
 	The longest time that a sign-in lasts, however often it is refreshed. With 0,
@@ -151,8 +160,14 @@ that exist already.
 	Whether signing in requires a verified email address. Issued tokens never
 	require one.
 
+*require_totp* =
+	A scope, such as *sudo*, that a sign-in opens only if it gave the code of a
+	second factor. This also applies to earlier sign-ins, and to a password or a
+	provider at a prompt. Issued tokens never require a code.
+
 *code_lifetime* = 15min
-	How long a code for resetting a password or verifying an address is valid.
+	How long a code for resetting a password or verifying an address is valid, and
+	how long a user has to confirm a new second factor.
 
 # [mail]
 
@@ -243,8 +258,9 @@ New passwords must also satisfy *pwquality.conf*(5).
 
 *lockout_failures* = 5++
 *lockout_time* = 15min
-	After this many wrong passwords in a row, the password is locked for this time.
-	The user's tokens still work. With 0 failures, there is no lockout.
+	After this many wrong passwords or codes in a row, the password and the second
+	factor are locked for this time. The user's tokens still work. With 0 failures,
+	there is no lockout.
 
 *hash_memory_mib* = 64++
 *hash_passes* = 3
@@ -255,7 +271,9 @@ New passwords must also satisfy *pwquality.conf*(5).
 *hash_threads* = 2++
 *hash_queue* = 64
 	How many passwords are hashed at once, and how many may wait. One origin may fill
-	half of the queue. Further requests are refused at once.
+	half of the queue, and calls with one user's tokens an eighth. Further requests
+	are refused at once. A password with accented letters takes two hashes to check,
+	one for each Unicode spelling.
 
 # [keys]
 
@@ -272,12 +290,12 @@ New passwords must also satisfy *pwquality.conf*(5).
 
 # [limits]
 
-Each limit is a count within a window of time. It applies to each origin
-separately: see *org.authtok.Authtok1*(5). A count of 0 means no limit.
+Each limit is a count within a window of time. It applies to each origin, or
+to each user whose valid token comes with a call: see *org.authtok.Authtok1*(5). A count of 0 means no limit.
 
 *failures* = 10++
 *failures_window* = 15min
-	The limit on wrong passwords.
+	The limit on wrong passwords and wrong codes.
 
 *refresh_failures* = 60++
 *refresh_failures_window* = 15min
@@ -285,14 +303,16 @@ separately: see *org.authtok.Authtok1*(5). A count of 0 means no limit.
 
 *calls* = 200++
 *calls_window* = 1min
-	The limit on other calls.
+	The limit on other calls. Refused tokens have the same limit, and are counted
+	separately.
 
 *recorded_refusals* = 300++
 *recorded_refusals_window* = 15min
 	How many refusals are written to the audit trail and the journal. Above this
 	limit, one entry a minute, with the event *flood*, stands for the rest. Wrong
 	passwords, token reuse, and all requests from a root caller such as sshd are
-	always recorded.
+	always recorded. A screen locker's successes with a token have the same limit,
+	and are counted separately.
 
 *mail_requests* = 10++
 *mail_requests_window* = 15min
@@ -302,6 +322,15 @@ separately: see *org.authtok.Authtok1*(5). A count of 0 means no limit.
 *mails_per_address_window* = 1h
 	The limit on requests for a mailed code to one email address, from all origins
 	together.
+
+*refreshes_per_session* = 20000++
+*refreshes_per_user* = 60000++
+*refreshes_window* = 7d
+	The limits on successful refreshes, over the bus and at prompts. They bound what
+	one session or user can add to the store. Each password or provider sign-in that
+	is accepted counts as one of the user's. The whole allowance may be used at once,
+	and comes back evenly during the window. A client that refreshes every 15 minutes
+	uses 672. *authtok user unlock* gives a user their whole allowance again.
 
 *challenge_bits* = 20++
 *challenge_lifetime* = 2min

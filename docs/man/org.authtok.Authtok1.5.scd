@@ -14,7 +14,8 @@ Options and results are *a{sv}*. An unknown option is an error. Later versions m
 add members to results, and empty members may be left out. Integers of any type are
 accepted, and are returned as *x*. Times are Unix seconds, and durations are
 seconds. A list may be given as *as*, or as one string separated by commas or
-spaces. _/usr/share/doc/authtok/concepts.md_ explains the terms that this page uses.
+spaces. _/usr/share/doc/authtok/concepts.md_ explains the terms that this page uses,
+and _applications.md_ beside it is a guide for web applications.
 
 The examples use these two shell functions. Every user of the machine can see the
 arguments of *busctl*, so do not give it a real secret.
@@ -28,10 +29,10 @@ admin() { busctl call -- org.authtok.Authtok1 /org/authtok/Authtok1 org.authtok.
 
 user
 	_id_, _name_, _email_, _email_verified_, _roles_, _permissions_, _allow_,
-	_uid_ (if bound), _has_password_, _locked_until_, _disabled_, _created_at_.
-	*Me* and *GetUser* add _identities_ (aa{sv}), each with _issuer_,
-	_provider_, _subject_, _email_ and _awaited_. *ListUsers* and *GetUser* add _guest_
-	for a guest.
+	_uid_ (if bound), _has_password_, _has_totp_, _locked_until_, _disabled_,
+	_created_at_. *Me* and *GetUser* add _recovery_codes_left_, and _identities_
+	(aa{sv}), each with _issuer_, _provider_, _subject_, _email_ and _awaited_.
+	*ListUsers* and *GetUser* add _guest_ for a guest.
 
 guest
 	_name_, _uid_, _groups_, _state_ (*opening*, *open*, *closing* or *closed*), and
@@ -51,7 +52,7 @@ session
 	_session_id_, _short_id_ (the last 8 characters of the ID), _user_, _kind_,
 	_scope_, _from_, _audience_, _signed_in_ (false if it was issued), _label_,
 	_origin_, _uses_left_, _created_at_, _last_used_at_, _expires_at_,
-	_end_at_expiry_.
+	_end_at_expiry_, _confined_, _second_factor_ (it has given a code).
 
 	In a list, a session also has _logins_ (aa{sv}), each with _service_, _tty_,
 	_remote_host_, _pid_, _logind_session_ and _created_at_. A session that has ended,
@@ -84,6 +85,13 @@ bind the user to the Unix account of that name. Who may register depends on
 *registration* in *authtokd.conf*(5). Under *open*, a name that contains @ must be
 the email address. If mail is set up, the daemon sends a code for *VerifyEmail*.
 
+An application to which a polkit rule grants *org.authtok.register* may register
+users as under *open*, whatever *registration* says. It may also add users by
+*FinishProviderLogin*.
+
+Email addresses are compared in lower case, and both they and passwords in Unicode's
+composed form (NFC). A name is compared byte for byte.
+
 ```
 auth Register 'ssa{sv}' alice@example.org "$password" 0
 ```
@@ -98,6 +106,16 @@ _audience_ (s)
 	The application's name. The session's access tokens then also contain _email_,
 	_email_verified_, _roles_ and _permissions_, and none of its tokens works at a
 	prompt. *An application should always set this, and require it in Verify.*
+
+_confined_ (b)
+	The session sees, ends and evicts only sessions of its audience. Otherwise its
+	token can list the user's ssh sessions, and close their shells. The default is
+	*confined* in *authtokd.conf*(5). *An application should always set this.*
+
+_totp_ (s)
+	A code from the user's authenticator app, or a recovery code. Without it, a user
+	who has a second factor gets *SecondFactorRequired*, but only after a right
+	password. For other users it is ignored.
 
 _kind_ (s)
 	*refresh* (the default); *access*, for one access token that lasts at most 15
@@ -121,7 +139,7 @@ at once. One retry within 10 seconds is allowed, if the successor is not yet spe
 The token in the retry's reply then replaces that successor.
 
 A spent token is recognised until it would have expired. A refresh does not count
-as one of the session's uses.
+as one of the session's uses. Refreshes have a limit: see *LIMITS*.
 
 ```
 auth Refresh 'sa{sv}' "$refresh_token" 0
@@ -133,8 +151,8 @@ Checks a token of any kind, and spends nothing. Options: _audience_ (s) and
 _permission_ (s), which the token must then have. With either option, refresh tokens
 are refused.
 
-Returns _iss_, _sub_, _aud_, _sid_, _iat_, _exp_, _scope_, _name_, _kind_ and
-_uses_left_. An access token adds _jti_. An application's token adds the current
+Returns _iss_, _sub_, _aud_, _sid_, _iat_, _exp_, _scope_, _name_, _kind_,
+_second_factor_ (b) and _uses_left_. An access token adds _jti_. An application's token adds the current
 _email_, _email_verified_, _roles_ and _permissions_.
 
 An access token is accepted for 5 seconds after it expires, but never after its
@@ -155,7 +173,8 @@ auth Me s "$access_token"
 ## ListSessions(s access_token) → aa{sv}
 
 Returns up to 10,000 of the user's sessions that are active or have a login. Each
-also has _current_ (b).
+also has _current_ (b). For a confined token, this method, *RevokeSessions* and
+*RevokeSession* know only the sessions of its audience.
 
 ```
 auth ListSessions s "$access_token"
@@ -172,13 +191,48 @@ auth RevokeSessions sb "$access_token" true
 
 ## ChangePassword(s access_token, s current, s new) → grant
 
-Changes the password. This ends all of the user's sessions, including issued ones,
-and removes the provider links that were made by password. It then opens a new
-session. The new session keeps the audience, addresses, uses and deadline of the
-old one, and as much of its scope as *Login* would allow.
+Changes the password. This ends all of the user's sessions, including issued ones
+and those of other audiences, and removes the provider links that were made by
+password. It then opens a new session. The new session keeps the audience,
+confinement, addresses, uses and deadline of the old one, and as much of its scope
+as *Login* would allow.
+
+If the user has a second factor, the token's session must have given it. Otherwise
+the error is *SecondFactorRequired*, and the user must sign in again.
 
 ```
 auth ChangePassword sss "$access_token" "$password" "$new_password"
+```
+
+## BeginTotp(s access_token, s password, a{sv}) → a{sv}
+
+Starts to set up a second factor. Returns _uri_, to show as a QR code; _secret_, for
+those who type it in; and _expires_in_. Until *ConfirmTotp*, nothing changes for the
+user. It fails with *InvalidArgument* if the user has a second factor already.
+
+The option _issuer_ (s) is the name that the app shows. By default it is the token's
+audience, or else the host name.
+
+```
+auth BeginTotp 'ssa{sv}' "$access_token" "$new_password" 0
+```
+
+## ConfirmTotp(s access_token, s code, a{sv}) → a{sv}
+
+Turns the second factor on, if the code is right. Returns ten _recovery_codes_ (as),
+which cannot be shown again. The token's session now counts as having given the
+second factor. The user's other sessions stay open, and do not.
+
+```
+auth ConfirmTotp 'ssa{sv}' "$access_token" "$code" 0
+```
+
+## DisableTotp(s access_token, s code, a{sv}) → user
+
+Removes the second factor. The code may be a recovery code.
+
+```
+auth DisableTotp 'ssa{sv}' "$access_token" "$recovery_code" 0
 ```
 
 ## RevokeSession(s access_token, s id)
@@ -224,7 +278,8 @@ auth RequestPasswordResetWithOptions 'sa{sv}' alice@example.org 0
 ## ResetPassword(s token, s new)
 
 Pass the code as _token_. Sets the password, ends all of the user's sessions, and
-clears a lockout. The error *PasswordRejected* does not spend the code.
+clears a lockout, unless wrong codes of a second factor led to it. The second factor
+stays. The error *PasswordRejected* does not spend the code.
 
 ```
 auth ResetPassword ss "$mailed_code" "$third_password"
@@ -268,8 +323,31 @@ With _password_ and _name_, it first links the identity to that user. _name_ is 
 name or an email address, by default the identity's verified address. After
 *LinkRequired* or a wrong password, call it again with these options.
 
+A provider does not replace the second factor. After *SecondFactorRequired* or a
+wrong code, call it again with _totp_.
+
 ```
 auth FinishProviderLogin 'sa{sv}' "$attempt" 1 audience s notes
+```
+
+## ChangeEmail(s access_token, s password, s email, a{sv}) → user
+
+Changes the user's email address. The new one is not verified. If mail is set up, the
+daemon sends it a code for *VerifyEmail*. Codes that were sent earlier stop working.
+A user who is not bound, and whose name was the old address, gets the new address as
+their name. Their _id_ never changes. Option: _totp_, as for *Login*.
+
+```
+auth ChangeEmail 'sssa{sv}' "$access_token" "$third_password" alice@example.net 0
+```
+
+## DeleteUser(s access_token, s password, a{sv})
+
+Deletes the token's user, and ends all of their sessions, whatever the audience. Their
+Unix account and their entries in the audit trail stay. Option: _totp_, as for *Login*.
+
+```
+auth DeleteUser 'ssa{sv}' "$access_token" "$third_password" 0
 ```
 
 ## GetJwks(a{sv}) → s
@@ -377,7 +455,7 @@ admin RemoveArchive 'sa{sv}' contractor.1 0
 
 Require *manage-users*. Options: _email_ (s), _password_ (s), _roles_, _add_roles_,
 _remove_roles_ and _allow_ (lists), _login_ (b; *AddUser* binds the user unless it is
-false), _email_verified_ (b), _link_ and _unlink_ (s). An empty value removes the
+false), _email_verified_ and _no_totp_ (b), _link_ and _unlink_ (s). An empty value removes the
 setting. The result of *SetUser* also has the members of a revocation. See
 *user set* in *authtok*(1).
 
@@ -489,20 +567,26 @@ admin GetMetrics 'a{sv}' 0
 
 # LIMITS
 
-Each origin has these rate limits, counted in sliding windows:
+A call that has a valid access token or code counts against that user. Any other call
+counts against its origin. So what one visitor of an application does cannot make it
+refuse another's valid token. Each user and each origin has these rate limits,
+counted in sliding windows:
 
-- 10 wrong passwords in 15 minutes
+- 10 wrong passwords or codes of a second factor in 15 minutes
 - 60 refused refreshes in 15 minutes
+- 200 other refused tokens in a minute
 - 10 requests for mail in 15 minutes
-- 200 other calls in a minute, including refused calls to *Verify*
+- 200 other calls in a minute
 
-Successful sign-ins, refreshes and verifications are not counted. Neither are
-expired tokens, or root's calls to Admin. After a limit is reached, a valid token
-still works for *Refresh*, *Verify* and *Logout*, and a valid code still works for
-*ResetPassword* and *VerifyEmail*.
+Successful verifications are not counted. Neither are expired tokens,
+*SecondFactorRequired*, or root's calls to Admin. No limit stops a call that ends a
+session.
 
-A method that has no options always counts against the caller's uid. So a busy
-application should read the user's profile from *Verify*, not from *Me*.
+Each refresh leaves rows in the store. So a session may be refreshed 20,000 times in
+7 days, and a user may refresh or sign in 60,000 times. Beyond that, one more is
+allowed about every 30 or 10 seconds. The error is *RateLimited*, and the token is
+not spent. Reuse is still detected, and the retry of a refresh is never refused. A
+stamp does not raise these limits.
 
 Mail can be requested 5 times an hour for each email address, whether or not it
 belongs to a user. A stamp does not raise this limit.
@@ -533,7 +617,7 @@ Each error name starts with *org.authtok.Error.*
 |  InvalidArgument
 :  An argument or option is malformed or too long. The message names it.
 |  InvalidCredentials
-:  The name or password is wrong, the user is locked or disabled, or the provider refused.
+:  The name, password or code is wrong, the user is locked or disabled, or the provider refused.
 |  InvalidToken
 :  The token is not valid, and never will be. Sign in again.
 |  TokenExpired
@@ -548,8 +632,10 @@ Each error name starts with *org.authtok.Error.*
 :  The sign-in was correct, but the configuration requires a verified address.
 |  PasswordRequired, LinkRequired, AuthorizationPending
 :  Call again: see *VerifyEmail* and *FinishProviderLogin*.
+|  SecondFactorRequired
+:  The password was right. Call again, with the option _totp_.
 |  NotAuthorized
-:  polkit refused, the user does not have the scope or permission, the identity's domain is not allowed, or it is not allowed for a guest.
+:  polkit refused, the user does not have the scope or permission, the scope requires a second factor, the identity's domain is not allowed, or it is not allowed for a guest.
 |  RateLimited
 :  See *LIMITS*.
 |  Unavailable
@@ -557,5 +643,5 @@ Each error name starts with *org.authtok.Error.*
 
 # SEE ALSO
 
-*authtok*(1), *authtokd*(8), *authtokd.conf*(5), and the example in
-_/usr/share/doc/authtok/examples/sign_in.py_
+*authtok*(1), *authtokd*(8), *authtokd.conf*(5), and the examples in
+_/usr/share/doc/authtok/examples/_

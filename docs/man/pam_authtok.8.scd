@@ -41,7 +41,7 @@ with the option *password*.
 	Log each step to syslog. No secret is logged.
 
 *use_first_pass*
-	Never prompt. Fail if no earlier module has asked for the password.
+	Never prompt for the password. Fail if no earlier module has asked for it.
 
 *try_first_pass*
 	Prompt only if no earlier module has asked for the password. This is the
@@ -56,12 +56,18 @@ with the option *password*.
 	this option on a second line, below pam_unix, with *use_first_pass*. If the
 	daemon is busy hashing, the module waits up to 10 seconds.
 
+	If the user has a second factor, a right password is followed by the prompt
+	*Verification code:*, even with *use_first_pass*. Some services have only one
+	prompt, such as sshd with password authentication and most screen lockers. There,
+	type the code or the recovery code right after the password, with nothing in
+	between. That works at every service.
+
 *provider=*_name_
 	If the answer is empty, start a sign-in at this OpenID provider, by the device
 	flow. A second prompt shows a URL and a code. After Enter, the module waits up to
 	10 minutes for the approval. Only the identity that is linked to the user is
-	accepted. This works at login, and at sshd with keyboard-interactive
-	authentication. Any failure returns *PAM_AUTH_ERR*. See
+	accepted. A user who has a second factor is then asked for a code. This works at
+	login, and at sshd with keyboard-interactive authentication. Any failure returns *PAM_AUTH_ERR*. See
 	_/usr/share/doc/authtok/providers.md_.
 
 *socket=*_path_

@@ -244,6 +244,18 @@ fi
 - On a terminal, tables fit its width and long output is paged. Sessions have a short ID.
 - The authselect profile has with-sudo, with-subid and more of the stock features.
 - userdel works in a chroot, with --prefix, and with /var full or read-only.
+- A second factor: "authtok totp enable", and require_totp in [sign_in].
+- A call with a valid token counts against its user, so one visitor of an application cannot shut out the
+  others.
+- A session may be refreshed 20,000 times a week, and a user 60,000 times. See refreshes_per_session in
+  authtokd.conf(5).
+- Applications can confine a session to its audience, and register people under the polkit action
+  org.authtok.register.
+- Users can change their email address and delete their own user.
+- Passwords and email addresses are compared in a normal Unicode form. "authtok doctor" names users whose
+  addresses now collide.
+- "authtok import" reads JSON, JSON Lines and the tables of psql, takes PBKDF2 and scrypt, and imports
+  inactive or banned users as disabled. It stops at a column of that kind that it does not understand.
 
 * Mon Dec 21 2026 The authtok developers <authtok@example.org> - 0.1.0-1
 - First release.

@@ -37,6 +37,10 @@ class Reader:
         if result.stdout.startswith("a{sv}"):
             self.variables.update(re.findall(r'"(\w*token|session_id|attempt|user_code)" s "([^"]+)"',
                                              result.stdout))
+        if secret := re.search(r'"secret" s "(\w+)"', result.stdout):
+            self.variables["code"] = run("oathtool", "--totp", "--base32", secret[1]).stdout.strip()
+        if recovery := re.search(r'"recovery_codes" as 10 "([^"]+)"', result.stdout):
+            self.variables["recovery_code"] = recovery[1]
         if result.stdout.startswith("x "):
             self.variables["id"] = result.stdout.split()[1]
         if re.match(r"auth (Register|Request\w+) .*alice", line):
@@ -69,7 +73,7 @@ def reader():
             (folder / "smtp").write_text(mail.PASSWORD)
             yield Reader(mailbox, google)
     finally:
-        for name in ("alice@example.org", "bob", "carol"):
+        for name in ("alice@example.org", "alice@example.net", "bob", "carol"):
             authtok("user", "remove", name, check=False)
         run("userdel", "bob")
 
@@ -84,10 +88,12 @@ def test_every_call_succeeds_in_the_order_of_the_page(reader):
             reader.solve_a_challenge()
         if "$attempt" in line:
             reader.approve()
+        if line.startswith("auth DeleteUser"):
+            assert len(authtok_json("sessions", "--user", "alice@example.net")) == 1, "the provider's alone"
         if not line.startswith("busctl monitor"):
             reader.paste(line)
 
-    assert len(authtok_json("sessions", "--user", "alice@example.org")) == 1, "the provider's alone"
+    assert not any(user["name"].startswith("alice@") for user in authtok_json("user", "list"))
     assert authtok_json("sessions", "--user", "bob") == []
     assert [entry["event"] for entry in authtok_json("audit", "--limit", 2)] == ["remove-user", "rotate-keys"]
 
