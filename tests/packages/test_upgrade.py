@@ -17,6 +17,9 @@ from support.system import STATE_FOLDERS, password_works, ssh_admits
 from support.upgrade import holds_the_old_module
 
 EARLIER, PASSWORD, NEW = "tundra-Mosaic-47-quill", "ember&Lattice-92-fjord", "plum kettle 41 gravel"
+# By name, an email and a password: once composed, and once with combining marks.
+SPELLINGS = {"composed": ("j\u00f6rg@example.org", "K\u00e4se-Mosaic-47-quill"),
+             "marks": ("jo\u0308rg@example.org", "Ka\u0308se-Mosaic-47-quill")}
 CONFIG = """\
 [tokens]
 refresh_grace = 0
@@ -61,6 +64,9 @@ def add_users(old):
     cli.authtok("user", "disable", "disabled")
     assert not signs_in("locked", NEW)
     old.reset_code = cli.authtok_json("user", "reset", "forgetful")["code"]
+
+    for name, (email, password) in SPELLINGS.items():
+        bus.call("Admin.AddUser", name, {"email": email, "password": password, "login": False})
 
     old.orphaned = cli.issue(old.departed, "ssh")
     old.departed.recreate(same_uid=True)
@@ -219,6 +225,14 @@ def test_a_spent_refresh_token_still_ends_its_session(old):
 def test_passwords_sign_in_whoever_they_did(old):
     assert [name for name in (old.alice.name, "imported", "disabled", "locked")
             if signs_in(name, PASSWORD)] == [old.alice.name, "imported"]
+
+
+def test_users_whose_emails_differ_only_in_spelling_both_sign_in_and_are_reported(old):
+    for name, (email, _) in SPELLINGS.items():
+        for _, password in SPELLINGS.values():
+            assert bus.call("Auth.Login", email, password, {})["name"] == name
+    assert [entry["user"] for entry in cli.authtok_json("audit", "--event", "email-collision")] == ["marks"]
+    assert "marks" in cli.authtok("doctor", check=False).stdout
 
 
 def test_a_reset_code_works_and_earlier_passwords_are_remembered(old):

@@ -10,7 +10,7 @@ import pytest
 from drivers import daemon, pam_stack
 from drivers.cli import authtok, authtok_json, is_good, issue, session_ids
 from drivers.processes import run, wait_until
-from drivers.sign_in import AUTHTOK_PASSWORD, add_user
+from drivers.sign_in import AUTHTOK_PASSWORD, Authenticator, Refused, add_user, login
 from drivers.terminal import Terminal
 
 
@@ -43,6 +43,20 @@ def test_a_restore_brings_back_users_passwords_and_keys_but_no_session(account, 
     assert pam_stack.authenticates("plain", account, issue(account, "plain").token)
     assert later.session_id in run("sqlite3", replaced / "store.db", "SELECT id FROM sessions").stdout
     assert (replaced / "keys.json").exists()
+
+
+def test_on_a_new_machine_a_second_factor_works_as_before(account, backup):
+    add_user(account)
+    phone = Authenticator(account)
+    authtok("backup", backup)
+    daemon.stop()
+    run("rm", "-r", daemon.STATE)
+
+    authtok("restore", backup)
+    with pytest.raises(Refused, match="second factor"):
+        login(account, account)
+    for code in (phone.next_code(), phone.recovery_codes[0]):
+        login(account, account, totp=code)
 
 
 def test_on_a_new_machine_sessions_can_be_kept_with_their_time_left(account, backup):

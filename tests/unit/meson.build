@@ -33,6 +33,7 @@ foreach name : [
         'tables',
         'text',
         'token',
+        'totp',
         'url',
         'windows',
         'wire',

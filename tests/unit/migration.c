@@ -5,6 +5,7 @@
 #include <stdio.h>
 
 #include "authtokd/flows/admin/users.h"
+#include "authtokd/flows/user/lookup.h"
 #include "authtokd/store/sql.h"
 
 #define LIVE "atk-AGAC-7X6P-YR7J-767H-8B59-H9TQ-2158"
@@ -122,6 +123,50 @@ static void an_old_user_signs_in_once_given_a_password_and_keeps_issued_tokens(v
         assert_int_equal(fixture_log_in(fixture, LIVE), VERDICT_OK);
 }
 
+static void assert_found_as(Fixture *fixture, const char *email, const char *name) {
+        UserRecord user;
+
+        assert_int_equal(lookup_name_or_email(fixture_flow(fixture), email, &user), VERDICT_OK);
+        assert_string_equal(user.name, name);
+}
+
+static void users_whose_emails_now_collide_are_all_kept_found_and_reported(void **state) {
+        Fixture *fixture = *state;
+        UserRecord user;
+
+        write_old_store(fixture);
+        run_sql(fixture,
+                "WITH old(name, email) AS (VALUES"
+                " ('marks', 'jo\u0308rg@x.org'), ('composed', 'j\u00f6rg@x.org'), ('alone', 'a\u0308@x.org'),"
+                " ('first', 'u\u0308\u00fc@x.org'), ('second', '\u00fcu\u0308@x.org'))"
+                " INSERT INTO users SELECT name, name, email, email, '', 0, 1, -1, '' FROM old");
+        fixture_reboot(fixture, MINUTE);
+
+        assert_found_as(fixture, "JO\u0308RG@x.org", "marks");
+        assert_found_as(fixture, "j\u00f6rg@x.org", "composed");
+        assert_found_as(fixture, "\u00e4@x.org", "alone");
+        assert_found_as(fixture, "a\u0308@x.org", "alone");
+        assert_found_as(fixture, "u\u0308\u00fc@x.org", "first");
+        assert_found_as(fixture, "\u00fcu\u0308@x.org", "second");
+        assert_int_equal(fixture_query(fixture, "SELECT count(*) FROM audit WHERE event = 'email-collision'"),
+                         2);
+        assert_int_equal(
+                fixture_query(fixture,
+                              "SELECT count(*) FROM audit WHERE user = 'marks' AND detail LIKE '%composed%'"),
+                1);
+
+        /* Until its email is set, such a user can be changed like any other. */
+        UserChanges roles = { .roles = "editor" }, same = { .email = "jo\u0308rg@x.org" };
+        assert_int_equal(flow_set_user(fixture_flow(fixture), "marks", &roles, &user, &(Revocation){}),
+                         VERDICT_OK);
+        assert_int_equal(flow_set_user(fixture_flow(fixture), "marks", &same, &user, &(Revocation){}),
+                         VERDICT_EMAIL_TAKEN);
+        assert_int_equal(flow_remove_user(fixture_flow(fixture), "composed", &(Revocation){}), VERDICT_OK);
+        assert_int_equal(flow_set_user(fixture_flow(fixture), "marks", &same, &user, &(Revocation){}),
+                         VERDICT_OK);
+        assert_found_as(fixture, "j\u00f6rg@x.org", "marks");
+}
+
 static void a_migration_that_fails_changes_nothing(void **state) {
         Fixture *fixture = *state;
 
@@ -149,6 +194,7 @@ int main(void) {
                 MIGRATION_TEST(records_keep_their_fields_and_an_expiry_becomes_the_deadline),
                 MIGRATION_TEST(the_audit_trail_goes_on_where_it_ended),
                 MIGRATION_TEST(an_old_user_signs_in_once_given_a_password_and_keeps_issued_tokens),
+                MIGRATION_TEST(users_whose_emails_now_collide_are_all_kept_found_and_reported),
                 MIGRATION_TEST(a_migration_that_fails_changes_nothing),
         };
 

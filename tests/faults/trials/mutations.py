@@ -33,6 +33,7 @@ def relayed(name):
 REFUSALS = "integration/test_refusals.py"
 AUTHORIZATION = "integration/test_authorization.py"
 GUESTS = "system/test_guests_guards.py"
+TOTP = sign_in("totp")
 YES, NO = "true", "false"
 
 MUTATIONS = {
@@ -129,11 +130,11 @@ MUTATIONS = {
 
     # Passwords.
     "password": flow("user/password", "if (!trial->matches)", "if (false)", sign_in("login")),
-    "lockout": flow("user/password", "if (is_locked(flow, ret))", "if (false)", "unit/lockout.c"),
+    "lockout": flow("user/password", "if (lockout_holds(flow, ret))", "if (false)", "unit/lockout.c"),
     "limit on guesses": flow("user/password", "TRY(rate_limit_charge(flow, LIMIT_FAILURES));", "",
                              sign_in("limits")),
     "dummy hash": Mutation("authtokd/crypto/password-hash.c", "TRY(run(&padding));", "", sign_in("login")),
-    "history": flow("user/password", "TRY(check_history(flow, user, password, current));", "",
+    "history": flow("user/password", "TRY(check_history(flow, user, &spellings, current));", "",
                     sign_in("change_password")),
     "a change ends sessions": flow(
         "sign-in/change-password",
@@ -161,6 +162,30 @@ MUTATIONS = {
                              sign_in("import_hashes")),
     "PBKDF2's cost": Mutation("authtokd/crypto/imported-hash.c", "pbkdf2_total_rounds(&key) > max", "max < 0",
                               sign_in("import_hashes")),
+
+    # The second factor.
+    "a code at sign-in": flow("sign-in/sign-in", "TRY(second_factor_prove(flow, ret, code, transaction));", "", TOTP),
+    "a code at a prompt": flow("pam/authenticate", "TRY(second_factor_prove(flow, ret, code, transaction));", "", TOTP),
+    "a code after a provider": flow("pam/provider-sign-in", "TRY(second_factor_prove(flow, user, code, transaction));",
+                                    "", relayed("second_factor")),
+    "a code works once": flow("user/second-factor", "step <= record.last_step", NO, TOTP),
+    "codes under a lock": flow("user/second-factor", "if (lockout_holds(flow, user))", "if (false)", TOTP),
+    "a right password clears no code": flow("user/password", " || user->has_totp", "", TOTP),
+    "a reset clears no code": flow("user/lockout", "if (user->wrong_codes == 0)", "if (true)", TOTP),
+    "a code after no second factor": flow("user/password", " && user->has_totp", "", TOTP),
+    "a new password's session": flow("sign-in/sign-in", "grant->user.has_totp && !session->second_factor", NO, TOTP),
+    "require_totp": flow("user/scope", "if (was_given ||", "if (true ||", TOTP),
+    "the owner's token, again": flow("sign-in/own-user",
+                                     "TRY(credential_of_bearer(flow, proof->access_token, credential));", "",
+                                     sign_in("own_user")),
+
+    # Applications.
+    "confinement": flow("session/bearer", "session->confined ?", "false ?", sign_in("confined")),
+    "a session's quota": flow("session/refresh", "TRY(quota_charge(flow, &ret->session, &ret->user));", "",
+                              sign_in("quota")),
+    "limits by user": flow("session/bearer", "rate_limit_by_user(flow, &ret->user);", "", sign_in("many_users")),
+    "polkit for registering": flow("sign-in/register", "verdict = flow_authorize(flow, ACTION_REGISTER);",
+                                   "verdict = VERDICT_OK;", sign_in("register")),
 
     # Providers.
     "ID token's signature": flow("oidc/id-token", "TRY(check_signature(flow, provider, &jws));", "",
@@ -196,7 +221,7 @@ MUTATIONS = {
     "polkit's no": door("bus/polkit", "> 0 && authorized)", "> 0)", "system/test_authorization.py"),
     "whose session, by uid": flow("user/lookup", "!user_id || streq(user_id, ret->user_id)", YES,
                                   AUTHORIZATION),
-    "whose session, by token": flow("session/bearer", "!streq(owner.id, credential.user.id)", NO,
+    "whose session, by token": flow("session/bearer", "!streq(owner.id, credential->user.id)", NO,
                                     sign_in("sessions")),
     "bus peer's identity": door("bus/calls", "caller_from_uid(peer->uid)", "caller_from_uid(0)",
                                 AUTHORIZATION),

@@ -54,6 +54,21 @@ class App:
     def change_password(self, token, current=PASSWORD, new=NEW_PASSWORD):
         return self.client.call(AUTH, "ChangePassword", "sss", token, current, new)
 
+    def change_email(self, token, email, password=PASSWORD, **options):
+        return self.client.auth("ChangeEmail", token, password, email, **options)
+
+    def delete_user(self, token, password=PASSWORD, **options):
+        return self.client.auth("DeleteUser", token, password, **options)
+
+    def begin_totp(self, token, password=PASSWORD, **options):
+        return self.client.auth("BeginTotp", token, password, **options)
+
+    def confirm_totp(self, token, code):
+        return self.client.auth("ConfirmTotp", token, code)["recovery_codes"]
+
+    def disable_totp(self, token, code):
+        return self.client.auth("DisableTotp", token, code)
+
     def sessions(self, token):
         return self.client.call(AUTH, "ListSessions", "s", token)
 

@@ -37,19 +37,25 @@ def test_after_60_refused_refreshes_only_a_good_token_passes(app):
     app.login()
 
 
-def test_after_200_other_calls_in_a_minute_a_good_token_still_verifies_and_logs_out(service, app):
+def test_after_200_refused_tokens_in_a_minute_a_good_token_still_verifies_and_logs_out(service, app):
     token = app.login()["access_token"]
     for _ in range(100):
-        app.me(token)
+        app.logout(UNKNOWN_TOKEN)
         assert outcome(app.verify, UNKNOWN_TOKEN) == "InvalidToken"
-    assert limit_met_by(app.me, token).retry_after <= MINUTE
-    for call, argument in ((app.verify, UNKNOWN_TOKEN), (app.logout, UNKNOWN_TOKEN), (app.sessions, token),
-                           (app.register, "carol@example.org")):
-        assert outcome(call, argument) == "RateLimited"
+    assert limit_met_by(app.me, UNKNOWN_TOKEN).retry_after <= MINUTE
+    for call in (app.verify, app.logout, app.sessions, app.reset):
+        assert outcome(call, UNKNOWN_TOKEN) == "RateLimited"
 
     app.verify(token)
     app.logout(token)
     assert service.daemon.session_ids() == set()
+
+
+def test_calls_without_a_token_count_against_the_origin(service, app):
+    service.configure(limits={"calls": 2}, sign_in={"registration": "open"})
+    assert [outcome(app.register, f"{name}@example.org") for name in ("carol", "dave", "erin")] == [
+        "ok", "ok", "RateLimited"]
+    app.me(app.login()["access_token"])
 
 
 def test_good_sign_ins_refreshes_and_verifies_are_free_and_so_is_expiry(service, app):

@@ -39,6 +39,22 @@ def login(caller, account, **options):
     return auth(caller, "Login", account.name, AUTHTOK_PASSWORD, **options)
 
 
+class Authenticator:
+    """Turns on the user's second factor. Its app is oathtool."""
+
+    def __init__(self, account):
+        token = login(account, account)["access_token"]
+        self._secret = auth(account, "BeginTotp", token, AUTHTOK_PASSWORD)["secret"]
+        self.recovery_codes = auth(account, "ConfirmTotp", token, self._code("now"))["recovery_codes"]
+
+    def _code(self, when):
+        return run("oathtool", "--totp", "--base32", f"--now={when}", self._secret).stdout.strip()
+
+    def next_code(self):
+        """That of the step to come, which is the only one that is sure to be unused."""
+        return self._code("30 seconds")
+
+
 def manual_examples():
     """The text of each example in the bus interface's manual page."""
     return re.findall(r"(?ms)^```\n(.*?)^```$", MANUAL.read_text())

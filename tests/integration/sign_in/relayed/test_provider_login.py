@@ -12,6 +12,7 @@ from harness.pam import AUTH_ERR, SUCCESS
 from harness.programs import PATIENCE, acting_as, assert_no_sanitizer_report, needs_root
 
 from ..app import PASSWORD
+from ..authenticator import Authenticator
 
 PROVIDER, WORKING, PENDING = 8, 131, 132
 BROWSER = {"BROWSER": "true"}
@@ -110,6 +111,19 @@ def test_an_empty_answer_starts_the_device_flow_and_nothing_else_does(service, g
 
         service.admin("RevokeUserSessions", "alice")
         assert transaction.call("open_session").result != SUCCESS
+
+
+def test_an_approval_at_a_prompt_is_followed_by_the_second_factor(service, google, app, pam):
+    google.configure(sign_in={"require_totp": "ssh"})
+    plan_approval(google)
+    assert pam.authenticate("", "", options="provider=google").result == AUTH_ERR
+    assert service.reason() == "no-second-factor"
+
+    phone = Authenticator(service, app)
+    for code, result in ((phone.wrong_code(), AUTH_ERR), (phone.code(), SUCCESS)):
+        plan_approval(google)
+        report = pam.authenticate("", "", code, options="provider=google")
+        assert report.result == result and "Verification code" in str(report.prompts[2])
 
 
 def test_approval_by_another_persons_account_is_refused(service, google, pam):
