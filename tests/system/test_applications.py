@@ -4,13 +4,13 @@ from contextlib import contextmanager, suppress
 
 import pytest
 
-from drivers import daemon
+from drivers import daemon, logins, polkit
 from drivers.accounts import Account
-from drivers.cli import authtok_json, refusal_reasons, sessions
+from drivers.cli import authtok_json, issue, refusal_reasons, sessions
 from drivers.files import temporary_file
 from drivers.hosts import LOGIN, SSH_PASSWORD
 from drivers.processes import concurrently, run, wait_until
-from drivers.sign_in import AUTHTOK_PASSWORD, Refused, add_user, auth, login, manual_examples
+from drivers.sign_in import AUTHTOK_PASSWORD, NAME, PATH, Refused, add_user, auth, login, manual_examples
 
 EXAMPLE = "/usr/share/doc/authtok/examples/sign_in.py"
 
@@ -75,6 +75,27 @@ def test_a_burst_of_forwarded_calls_shares_one_question_to_polkit(application, u
         token = login(application, user)["access_token"]
         kinds = run(*application.command("/usr/bin/python3", "-c", burst), stdin=token).stdout.split()
     assert kinds == ["method_return"] * 40
+
+
+def test_the_action_for_registering_gives_only_users_without_an_account(application, account):
+    def register(**options):
+        return auth(application, "Register", "carol@example.org", AUTHTOK_PASSWORD, name=account.name, **options)
+
+    with pytest.raises(Refused, match="a polkit rule for org.authtok.register"):
+        register()
+    with polkit.answering("org.authtok.register", "yes"):
+        with pytest.raises(Refused, match="Only an administrator"):
+            register(login=True)
+        assert "uid" not in register()
+    assert not SSH_PASSWORD.admits(account, login(application, account)["access_token"])
+
+
+def test_deleting_ones_user_closes_the_shell_even_from_a_confined_session(application, user):
+    token = login(application, user, audience="notes", confined=True)["access_token"]
+    with logins.connect(user, issue(user, "ssh").token) as shell:
+        run(*application.command("busctl", "call", NAME, PATH, f"{NAME}.Auth", "DeleteUser", "ssa{sv}", token,
+                                 AUTHTOK_PASSWORD, 0))
+        shell.wait_for_drop()
 
 
 def test_one_client_of_an_application_uses_up_only_its_own_allowance(application, user):

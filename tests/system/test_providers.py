@@ -7,13 +7,13 @@ from urllib.parse import parse_qsl, urlsplit
 
 import pytest
 
-from drivers import daemon, relay
+from drivers import daemon, polkit, relay
 from drivers.accounts import PASSWORD, Account
 from drivers.cli import authtok, authtok_json, issue, refusal_reasons
 from drivers.files import temporary_file
 from drivers.hosts import LOGIN, SHELL_PROMPT, SSH_INTERACTIVE, SSH_PASSWORD, Shell, Ssh
 from drivers.processes import concurrently, run, wait_until
-from drivers.sign_in import AUTHTOK_PASSWORD, add_user, auth
+from drivers.sign_in import AUTHTOK_PASSWORD, Refused, add_user, auth
 from drivers.terminal import PASSWORD_PROMPT, Terminal
 from peers.certificates import Certificate
 from peers.real_provider import SECRET, RealProvider
@@ -62,6 +62,16 @@ def test_the_command_opens_a_browser_and_links_with_the_password(provider, accou
 
     user = authtok_json("whoami", by=account)
     assert (user["name"], user["identities"][0]["subject"]) == (account.name, "somebody")
+
+
+def test_an_application_that_may_register_people_may_do_so_through_a_provider(provider, account):
+    invitation = auth(account, "BeginProviderLogin", "work", redirect_uri="https://notes.example.org/back")
+    answer = dict(parse_qsl(urlsplit(provider.sign_in(invitation["url"], "newcomer")).query))
+    with pytest.raises(Refused, match="linked to no user"):
+        auth(account, "FinishProviderLogin", invitation["attempt"], **answer)
+    with polkit.answering("org.authtok.register", "yes"):
+        grant = auth(account, "FinishProviderLogin", invitation["attempt"], **answer)
+    assert grant["name"] == "newcomer@example.org"
 
 
 def test_an_application_brings_its_own_redirect_url(provider, account):
