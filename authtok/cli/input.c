@@ -3,6 +3,7 @@
 #include <errno.h>
 #include <signal.h>
 #include <stdio.h>
+#include <strings.h>
 #include <termios.h>
 
 #include "common/util/text.h"
@@ -36,8 +37,11 @@ static Status read_until(int fd, int end, const char *what, size_t max, Secret *
                 memmove(ret->text, ret->text + strlen("\ufeff"), length - strlen("\ufeff") + 1);
         if (!text_is_utf8(ret->text))
                 return fail(STATUS_REFUSED, "the %s is not UTF-8 text", what);
-        return isempty(ret->text) && fd == STDIN_FILENO ? fail(STATUS_USAGE, "no %s was given", what)
-                                                        : STATUS_DONE;
+        return STATUS_DONE;
+}
+
+static Status require(const char *what, const Secret *answer) {
+        return isempty(answer->text) ? fail(STATUS_USAGE, "no %s was given", what) : STATUS_DONE;
 }
 
 static void restore_and_die(int number) {
@@ -70,19 +74,21 @@ static Status read_unseen(int terminal, int screen, const char *prompt, const ch
 }
 
 Status input_token(Secret *ret) {
-        if (isatty(STDIN_FILENO))
-                return read_unseen(STDIN_FILENO, STDERR_FILENO, "Token: ", "token", TOKEN_MAX, ret);
-        return read_until(STDIN_FILENO, 256, "token", TOKEN_MAX, ret);
+        TRY(isatty(STDIN_FILENO)
+                    ? read_unseen(STDIN_FILENO, STDERR_FILENO, "Token: ", "token", TOKEN_MAX, ret)
+                    : read_until(STDIN_FILENO, 256, "token", TOKEN_MAX, ret));
+        return require("token", ret);
 }
 
-static Status read_line(const char *what, size_t max, Secret *ret) {
-        return read_until(STDIN_FILENO, '\n', what, max, ret);
+static Status read_secret_line(const char *prompt, const char *what, Secret *ret) {
+        if (isatty(STDIN_FILENO))
+                return read_unseen(STDIN_FILENO, STDERR_FILENO, prompt, what, PASSWORD_MAX, ret);
+        return read_until(STDIN_FILENO, '\n', what, PASSWORD_MAX, ret);
 }
 
 Status input_password(const char *prompt, Secret *ret) {
-        if (isatty(STDIN_FILENO))
-                return read_unseen(STDIN_FILENO, STDERR_FILENO, prompt, "password", PASSWORD_MAX, ret);
-        return read_line("password", PASSWORD_MAX, ret);
+        TRY(read_secret_line(prompt, "password", ret));
+        return require("password", ret);
 }
 
 Status input_new_password(Secret *ret) {
@@ -98,7 +104,28 @@ Status input_new_password(Secret *ret) {
 Status input_line(const char *prompt, const char *what, Secret *ret) {
         if (isatty(STDIN_FILENO))
                 fputs(prompt, stderr);
-        return read_line(what, PASSWORD_MAX, ret);
+        TRY(read_until(STDIN_FILENO, '\n', what, PASSWORD_MAX, ret));
+        return require(what, ret);
+}
+
+Status input_code(const char *prompt, Secret *ret) {
+        char *end = ret->text;
+
+        TRY(read_secret_line(prompt, "code", ret));
+        for (const char *c = ret->text; *c; c++)
+                if (*c != ' ')
+                        *end++ = *c;
+        *end = 0;
+        return STATUS_DONE;
+}
+
+Status input_yes_or_no(const char *question, bool *ret) {
+        SECRET(answer);
+
+        fprintf(stderr, "%s [y/N] ", question);
+        TRY(read_until(STDIN_FILENO, '\n', "answer", PASSWORD_MAX, &answer));
+        *ret = strcasecmp(answer.text, "y") == 0 || strcasecmp(answer.text, "yes") == 0;
+        return STATUS_DONE;
 }
 
 Status input_from_terminal(int terminal, const char *prompt, bool echo, Secret *ret) {

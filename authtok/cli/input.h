@@ -19,10 +19,18 @@ Status input_token(Secret *ret);
  * twice. */
 // clang-format off
 #define PASSWORD_STDIN_FLAG { "password-stdin", NULL, FLAG_TRUE, "stdin", "Read the password from standard input" }
+#define PASSWORD_AND_CODE_STDIN_FLAG { "password-stdin", NULL, FLAG_TRUE, "stdin", "Read lines: the password, then a code if one is needed" }
 // clang-format on
 Status input_password(const char *prompt, Secret *ret);
 Status input_new_password(Secret *ret);
 Status input_line(const char *prompt, const char *what, Secret *ret);
+
+/* Reads a second factor's code as a password is read, and drops the spaces that apps show in it. It may be
+ * empty. */
+Status input_code(const char *prompt, Secret *ret);
+
+/* For when standard input is a terminal. Anything but yes is no. */
+Status input_yes_or_no(const char *question, bool *ret);
 
 /* Asks on a terminal that is not standard input. The answer may be empty. */
 Status input_from_terminal(int terminal, const char *prompt, bool echo, Secret *ret);

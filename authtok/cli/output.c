@@ -83,10 +83,7 @@ const char *colour(Colour wanted) {
                                              [COLOUR_WARNING] = "\033[33m",
                                              [COLOUR_BAD] = "\033[1;31m" };
 
-        return terminal_is_behind(stdout) && isempty(getenv("NO_COLOR")) &&
-                               !streq(strempty(getenv("TERM")), "dumb")
-                       ? codes[wanted]
-                       : "";
+        return terminal_takes_colour(stdout) ? codes[wanted] : "";
 }
 
 Cell output_cut(Cell cell, int width) {

@@ -17,6 +17,14 @@ bool terminal_is_behind(FILE *stream) {
         return isatty(*original_of(stream));
 }
 
+bool terminal_can_draw(FILE *stream) {
+        return terminal_is_behind(stream) && !streq(strempty(getenv("TERM")), "dumb");
+}
+
+bool terminal_takes_colour(FILE *stream) {
+        return terminal_can_draw(stream) && isempty(getenv("NO_COLOR"));
+}
+
 static struct winsize size_of(FILE *stream) {
         struct winsize size = {};
         int64_t number;

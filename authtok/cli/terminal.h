@@ -10,6 +10,10 @@ bool terminal_is_behind(FILE *stream);
 int terminal_columns(FILE *stream);
 int terminal_rows(FILE *stream);
 
+/* A dumb terminal does neither, and NO_COLOR turns the second off. */
+bool terminal_can_draw(FILE *stream);
+bool terminal_takes_colour(FILE *stream);
+
 /* Sends the stream to a descriptor, until it is restored. */
 bool terminal_divert(FILE *stream, int fd);
 void terminal_restore(FILE *stream);

@@ -11,6 +11,8 @@ extern const Command command_user_add, command_user_list, command_user_show, com
         command_user_reset, command_user_import;
 extern const Command command_register, command_login, command_token, command_refresh, command_whoami,
         command_passwd, command_reset, command_verify_email, command_logout, command_ssh;
+extern const Command command_totp_enable, command_totp_confirm, command_totp_disable, command_change_email,
+        command_unregister;
 extern const Command command_archive_list, command_archive_remove;
 extern const Command command_keys_list, command_keys_rotate, command_keys_jwks;
 extern const Command command_status, command_metrics, command_doctor, command_backup, command_restore;

@@ -4,7 +4,7 @@
 #include <pwd.h>
 #include <stdio.h>
 
-#include "authtok/bus/client.h"
+#include "authtok/bus/second-factor.h"
 #include "authtok/cli/input.h"
 #include "authtok/cli/output.h"
 #include "authtok/commands/commands.h"
@@ -77,7 +77,14 @@ static Status save(const Invocation *invocation, SignIn *sign_in, json_t *grant)
         return STATUS_DONE;
 }
 
-static Status get_grant_by_password(Invocation *invocation, SignIn *sign_in, json_t **ret) {
+/* Before a session is opened that nobody would hold. It keeps no lock, since prompts may follow. */
+static Status check_can_save(void) {
+        SIGN_IN(sign_in);
+
+        return sign_in_lock(&sign_in);
+}
+
+static Status get_grant_by_password(Invocation *invocation, bool saved, json_t **ret) {
         const char *name = invocation_argument(invocation, 0);
         const struct passwd *own = name ? NULL : getpwuid(getuid());
         SECRET(password);
@@ -88,26 +95,22 @@ static Status get_grant_by_password(Invocation *invocation, SignIn *sign_in, jso
                 return fail(STATUS_USAGE, "your uid has no name: give NAME");
         TRY(input_password("authtok password: ", &password));
 
-        if (sign_in)
-                TRY(sign_in_lock(sign_in));
-        return client_call(BUS_AUTH, "Login", "ssa{sv}",
-                           json_pack("[ssO]", own ? own->pw_name : name, password.text, invocation->options),
-                           ret);
+        json_auto_t *arguments =
+                json_pack("[ssO]", own ? own->pw_name : name, password.text, invocation->options);
+        if (saved)
+                TRY(check_can_save());
+        return second_factor_call(client_try, "Login", "ssa{sv}", TAKE(arguments), ret);
 }
 
-static Status get_grant_by_provider(Invocation *invocation, SignIn *sign_in, json_t **ret) {
+static Status get_grant_by_provider(Invocation *invocation, bool saved, json_t **ret) {
         json_auto_t *provider = json_incref(json_object_get(invocation->options, "provider"));
         bool device = invocation_take_flag(invocation, "device");
 
-        /* Find out first whether it can be saved, and hold no lock while the person is away. */
-        if (sign_in) {
-                TRY(sign_in_lock(sign_in));
-                sign_in_close(sign_in);
-        }
+        if (saved)
+                TRY(check_can_save());
         invocation_take_flag(invocation, "provider");
-        TRY(provider_sign_in(json_string_value(provider), invocation_argument(invocation, 0), device,
-                             invocation->options, ret));
-        return sign_in ? sign_in_lock(sign_in) : STATUS_DONE;
+        return provider_sign_in(json_string_value(provider), invocation_argument(invocation, 0), device,
+                                invocation->options, ret);
 }
 
 static Status run_login(Invocation *invocation) {
@@ -121,8 +124,11 @@ static Status run_login(Invocation *invocation) {
                 json_object_set_new(invocation->options, "label", json_string("authtok login"));
         TRY((json_object_get(invocation->options, "provider")
                      ? get_grant_by_provider
-                     : get_grant_by_password)(invocation, saved ? &sign_in : NULL, &grant));
-        return saved ? save(invocation, &sign_in, grant) : print_token(invocation, grant);
+                     : get_grant_by_password)(invocation, saved, &grant));
+        if (!saved)
+                return print_token(invocation, grant);
+        TRY(sign_in_lock(&sign_in));
+        return save(invocation, &sign_in, grant);
 }
 
 const Command command_register = {
@@ -145,7 +151,7 @@ const Command command_login = {
         0,
         1,
         run_login,
-        FLAGS(PASSWORD_STDIN_FLAG,
+        FLAGS(PASSWORD_AND_CODE_STDIN_FLAG,
               { "provider", "PROVIDER", FLAG_TEXT, "provider",
                 "Sign in there; with NAME, link that user to the account" },
               { "device", NULL, FLAG_TRUE, "device", "With --provider: show a code, and open no browser" },
@@ -156,5 +162,7 @@ const Command command_login = {
               { "uses", "N", FLAG_COUNT, "uses", "How many prompts it may answer" },
               { "audience", "NAME", FLAG_TEXT, "audience",
                 "Make it for this application, and for no prompt" },
+              { "confined", NULL, FLAG_TRUE, "confined",
+                "Let it see and end only the sessions of its audience" },
               { "label", "TEXT", FLAG_TEXT, "label", "A note to show in listings" }),
 };

@@ -15,6 +15,8 @@ static const Field fields[] = {
         { "USES LEFT", "uses_left", .expendable = 6 },
         { "FROM", "from", .expendable = 5, .narrowest = 15 },
         { "AUDIENCE", "audience", .expendable = 8, .narrowest = 10 },
+        { "CONFINED", "confined", .expendable = 8 },
+        { "TOTP", "second_factor", .expendable = 6 },
         { "LABEL", "label", .expendable = 4, .narrowest = 12 },
         {},
 };

@@ -7,6 +7,7 @@
 #include "authtok/commands/commands.h"
 #include "authtok/credentials/sign-in.h"
 #include "common/protocol/bus-names.h"
+#include "common/util/words.h"
 
 static Status report(const Invocation *invocation, const SignIn *sign_in, const char *done) {
         json_auto_t *summary = sign_in_summary(sign_in);
@@ -35,12 +36,29 @@ static Status run_refresh(Invocation *invocation) {
         return report(invocation, &sign_in, "Refreshed.");
 }
 
+/* Not from the saved grant, which does not learn that its session has since given a code. */
+static Status add_session_traits(const SignIn *sign_in, json_t *user) {
+        json_auto_t *sessions = NULL;
+        json_t *session;
+        size_t i;
+
+        TRY(client_call(BUS_AUTH, "ListSessions", "s", json_pack("[s]", sign_in_access_token(sign_in)),
+                        &sessions));
+        json_array_foreach(sessions, i, session)
+                if (streq(json_text(session, "session_id"), json_text(sign_in->grant, "session_id")))
+                        FOREACH_WORD(key, "second_factor confined")
+                                if (json_object_get(session, key.text))
+                                        json_object_set(user, key.text, json_object_get(session, key.text));
+        return STATUS_DONE;
+}
+
 static Status run_whoami(Invocation *invocation) {
         json_auto_t *user = NULL;
         SIGN_IN(sign_in);
 
         TRY(sign_in_load_fresh(&sign_in, false));
         TRY(client_call(BUS_AUTH, "Me", "s", json_pack("[s]", sign_in_access_token(&sign_in)), &user));
+        TRY(add_session_traits(&sign_in, user));
         return print_user(invocation, user);
 }
 

@@ -20,10 +20,14 @@ static const Field user_fields[] = {
         { "Closes", "guest_until", FORMAT_RELATIVE_TIME },
         { "Groups", "guest_groups" },
         { "Password", "has_password" },
+        { "Second factor", "has_totp" },
+        { "Recovery codes", "recovery_codes" },
         { "Lockout ends", "locked_until", FORMAT_RELATIVE_TIME },
         { "Disabled", "disabled" },
         { "Created", "created_at", FORMAT_RELATIVE_TIME },
         { "Sessions", "sessions" },
+        { "Code given", "second_factor" },
+        { "Confined", "confined" },
         {},
 };
 
@@ -56,6 +60,10 @@ Status print_user(const Invocation *invocation, json_t *user) {
                 json_object_set(user, "links", links);
         if (!invocation->json && !json_object_get(user, "email"))
                 json_object_del(user, "email_verified");
+        if (!invocation->json && json_object_get(user, "recovery_codes_left"))
+                json_object_set_new(
+                        user, "recovery_codes",
+                        json_sprintf("%jd left", (intmax_t) json_number(user, "recovery_codes_left")));
         flatten_guest(invocation, user);
         return output_details(invocation, user, user_fields);
 }
@@ -192,6 +200,7 @@ const Command command_user_set = {
               { "remove-role", "ROLE", FLAG_LIST, "remove_roles", "Take a role away" },
               { "allow", "SCOPE", FLAG_LIST, "allow", "Set what they may also ask for when they sign in" },
               PASSWORD_STDIN_FLAG, { "no-password", NULL, FLAG_EMPTY, "password", "Remove the password" },
+              { "no-totp", NULL, FLAG_TRUE, "no_totp", "Remove the second factor and its recovery codes" },
               { "login", NULL, FLAG_TRUE, "login",
                 "Bind the Unix account; clears an openly registered user" },
               { "no-login", NULL, FLAG_FALSE, "login", "Unbind it" }),

@@ -11,12 +11,12 @@ static Status run(Invocation *invocation) {
         TRY(input_token(&token));
         TRY(client_call(BUS_AUTH, "Verify", "sa{sv}", json_pack("[sO]", token.text, invocation->options),
                         &claims));
-        return output_details(invocation, claims,
-                              FIELDS({ "User", "name" }, { "Kind", "kind" }, { "Scope", "scope" },
-                                     { "Audience", "aud" }, { "Expires", "exp", FORMAT_RELATIVE_TIME },
-                                     { "Email", "email" }, { "Roles", "roles" },
-                                     { "Permissions", "permissions" }, { "Uses left", "uses_left" },
-                                     { "Session", "sid", FORMAT_SESSION_ID }));
+        return output_details(
+                invocation, claims,
+                FIELDS({ "User", "name" }, { "Kind", "kind" }, { "Scope", "scope" }, { "Audience", "aud" },
+                       { "Expires", "exp", FORMAT_RELATIVE_TIME }, { "Email", "email" }, { "Roles", "roles" },
+                       { "Permissions", "permissions" }, { "Uses left", "uses_left" },
+                       { "Second factor", "second_factor" }, { "Session", "sid", FORMAT_SESSION_ID }));
 }
 
 const Command command_verify = {

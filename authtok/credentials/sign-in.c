@@ -2,7 +2,6 @@
 
 #include <time.h>
 
-#include "authtok/bus/client.h"
 #include "authtok/cli/interrupts.h"
 
 /* A token that is about to expire would do so on its way to whoever asked for it. */
@@ -51,13 +50,18 @@ Status sign_in_save(SignIn *sign_in, json_t *grant) {
 
 Status sign_in_renew(SignIn *sign_in, const char *method, const char *signature, json_t *arguments) {
         json_auto_t *owned = arguments, *grant = NULL;
+        Refusal refusal;
 
         /* The new grant is all that is left once the call is made. So hold off Ctrl-C until it is saved, and
          * find out beforehand whether it can be. */
         HOLD_INTERRUPTS();
         TRY(credential_cache_write(&sign_in->cache, sign_in->grant));
 
-        TRY(client_try_token(method, signature, TAKE(owned), &grant));
+        TRY(client_try(method, signature, TAKE(owned), "TokenExpired InvalidToken SecondFactorRequired",
+                       &refusal, &grant));
+        if (streq(refusal.name, "SecondFactorRequired"))
+                return fail(STATUS_REFUSED, "this takes a sign-in that gave your second factor: run "
+                                            "\"authtok login\", and try again");
         if (!grant)
                 return fail(STATUS_REFUSED, "your sign-in has ended: run \"authtok login\"");
         return sign_in_save(sign_in, grant);
@@ -84,4 +88,37 @@ Status sign_in_load_fresh(SignIn *sign_in, bool force_refresh) {
                 return STATUS_DONE;
         return sign_in_renew(sign_in, "Refresh", "sa{sv}",
                              json_pack("[s{}]", json_text(sign_in->grant, "refresh_token")));
+}
+
+/* The arguments may be used again, with another token. NULL if memory has run out. */
+static json_t *with_token(const SignIn *sign_in, json_t *arguments) {
+        json_auto_t *all = json_pack("[s]", sign_in_access_token(sign_in));
+
+        return json_array_extend(all, arguments) < 0 ? NULL : TAKE(all);
+}
+
+Status sign_in_try(const char *method, const char *signature, json_t *arguments, const char *expected,
+                   Refusal *ret_refusal, json_t **ret) {
+        json_auto_t *owned = arguments;
+        SIGN_IN(sign_in);
+
+        TRY(sign_in_load_fresh(&sign_in, false));
+        return client_try(method, signature, with_token(&sign_in, owned), expected, ret_refusal, ret);
+}
+
+Status sign_in_try_last(const char *method, const char *signature, json_t *arguments, const char *expected,
+                        Refusal *ret_refusal, json_t **ret) {
+        json_auto_t *owned = arguments;
+        SIGN_IN(sign_in);
+
+        TRY(sign_in_load_fresh(&sign_in, false));
+
+        /* The call may close the very login that this runs in. */
+        HOLD_INTERRUPTS();
+        TRY(client_try(method, signature, with_token(&sign_in, owned), expected, ret_refusal, ret));
+        return isempty(ret_refusal->name) ? credential_cache_delete(&sign_in.cache) : STATUS_DONE;
+}
+
+Status sign_in_user(json_t **ret) {
+        return sign_in_try("Me", "s", json_array(), "", &(Refusal){}, ret);
 }

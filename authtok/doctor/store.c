@@ -92,6 +92,36 @@ static void check_room(Doctor *doctor) {
         fix(doctor, "make room, or mount it writable");
 }
 
+static void report_collisions(Doctor *doctor, const json_t *collisions) {
+        json_t *collision;
+        size_t i;
+
+        json_array_foreach(collisions, i, collision)
+                if (json_object_get(collision, "with")) {
+                        found(doctor, SEVERITY_WARNING,
+                              "%s has the same email as %s, in another Unicode spelling. Each signs in by name, or with their own spelling",
+                              json_text(collision, "user"), json_text(collision, "with"));
+                        fix(doctor,
+                            "give the first another address with \"authtok user set NAME --email ADDRESS\", or run \"authtok user remove NAME\"");
+                } else {
+                        found(doctor, SEVERITY_WARNING,
+                              "%s had the same email as a user who is gone, so it still works in one Unicode spelling only",
+                              json_text(collision, "user"));
+                        fix(doctor,
+                            "set the same address again with \"authtok user set NAME --email ADDRESS\"");
+                }
+}
+
+static void report_sealed(Doctor *doctor, const json_t *sealed) {
+        if (json_array_size(sealed) == 0)
+                return;
+        found(doctor, SEVERITY_FAULT,
+              "keys.json was lost or replaced, so the codes from these users' apps are refused, and only their recovery codes work: %s",
+              output_format(sealed, FORMAT_PLAIN).text);
+        fix(doctor,
+            "run \"authtok restore FILE\". With no backup, run \"authtok user set NAME --no-totp\", and have the user run \"authtok totp enable\"");
+}
+
 static void judge_content(Doctor *doctor, const json_t *content) {
         const json_t *stale = json_object_get(content, "stale"),
                      *missing = json_object_get(content, "missing");
@@ -114,6 +144,8 @@ static void judge_content(Doctor *doctor, const json_t *content) {
         }
         if (json_array_size(stale) + json_array_size(missing) == 0)
                 found(doctor, SEVERITY_OK, "each binding still matches its Unix account");
+        report_collisions(doctor, json_object_get(content, "collisions"));
+        report_sealed(doctor, json_object_get(content, "sealed"));
 
         doctor->check = "clock";
         if (behind > CLOCK_TOLERANCE_SECONDS) {

@@ -1,6 +1,6 @@
 #include "authtok/provider/provider.h"
 
-#include "authtok/bus/client.h"
+#include "authtok/bus/second-factor.h"
 #include "authtok/cli/input.h"
 #include "authtok/provider/loopback.h"
 #include "common/host/subprocess.h"
@@ -87,22 +87,24 @@ static Status ask_to_link(const char *name, json_t *options) {
 }
 
 /* The daemon paces the polls that reach the provider, and ends the attempt when its time is up. */
-static Status finish(const char *attempt, json_t *options, json_t **ret_grant) {
-        Refusal refusal;
+static Status finish(const char *method, const char *signature, json_t *arguments, const char *expected,
+                     Refusal *ret_refusal, json_t **ret_grant) {
+        json_auto_t *owned = arguments;
+        char all_expected[128];
 
+        snprintf(all_expected, sizeof all_expected, "AuthorizationPending LinkRequired %s", expected);
         for (;;) {
-                TRY(client_try("FinishProviderLogin", "sa{sv}", json_pack("[sO]", attempt, options),
-                               "AuthorizationPending LinkRequired", &refusal, ret_grant));
-                if (isempty(refusal.name))
-                        return STATUS_DONE;
-                if (streq(refusal.name, "AuthorizationPending")) {
+                TRY(client_try(method, signature, json_incref(owned), all_expected, ret_refusal, ret_grant));
+                if (streq(ret_refusal->name, "AuthorizationPending")) {
                         usleep(250000);
                         continue;
                 }
+                if (!streq(ret_refusal->name, "LinkRequired"))
+                        return STATUS_DONE;
                 if (!isatty(STDIN_FILENO))
-                        return fail(STATUS_REFUSED, "%s; to link it, give NAME", refusal.message);
-                notice("%s", refusal.message);
-                TRY(ask_to_link(NULL, options));
+                        return fail(STATUS_REFUSED, "%s; to link it, give NAME", ret_refusal->message);
+                notice("%s", ret_refusal->message);
+                TRY(ask_to_link(NULL, json_array_get(owned, 1)));
         }
 }
 
@@ -118,5 +120,6 @@ Status provider_sign_in(const char *provider, const char *name, bool device, jso
                 TRY(offers_code_flow(provider, &by_browser, &port));
         TRY(by_browser ? go_by_browser(provider, port, options, &oidc_prompt)
                        : go_by_code(provider, &oidc_prompt));
-        return finish(json_text(oidc_prompt, "attempt"), options, ret_grant);
+        return second_factor_call(finish, "FinishProviderLogin", "sa{sv}",
+                                  json_pack("[sO]", json_text(oidc_prompt, "attempt"), options), ret_grant);
 }

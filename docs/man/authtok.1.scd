@@ -111,6 +111,9 @@ both the start of one ID and the end of another means the first.
 	that has ended stays in the list while it has an open login. JSON: an array of
 	sessions, as described in *org.authtok.Authtok1*(5).
 
+	The column *TOTP* marks the sessions that gave a second factor, and *CONFINED*
+	those that are confined. A column that marks no session is left out.
+
 *revoke* _id_ | *--user* _user_ | *--all* | *--token-stdin*
 	End one session, all sessions of a user, all of your own sessions, or the
 	session of the token on standard input. JSON: a revocation, as described in
@@ -169,6 +172,10 @@ both the start of one ID and the end of another means the first.
 		sign-ins, and remove the provider links that were made with a password.
 		Tokens from *issue* stay valid.
 
+	*--no-totp*
+		Remove the user's second factor and recovery codes. Use this for a user who
+		has lost both, after you have checked who is asking.
+
 	*--login*, *--no-login*
 		Bind or unbind the Unix account. Both end all of the user's sessions.
 
@@ -179,13 +186,13 @@ both the start of one ID and the end of another means the first.
 
 *user list*
 	List the users. JSON: for each user _id_, _name_, _email_, _email_verified_,
-	_roles_, _permissions_, _allow_, _uid_, _has_password_, _locked_until_,
-	_disabled_, _created_at_ and _guest_.
+	_roles_, _permissions_, _allow_, _uid_, _has_password_, _has_totp_,
+	_locked_until_, _disabled_, _created_at_ and _guest_.
 
 *user show* _name_
 	Show one user. JSON: the members of *user list*, and also _identities_,
-	_sessions_ and _binding_. The last is *ok*, or the reason why the user's tokens
-	would be refused.
+	_recovery_codes_left_, _sessions_ and _binding_. The last is *ok*, or the
+	reason why the user's tokens would be refused.
 
 *user reset* _name_
 	Print a code with which the user can run *reset*. The code alone goes to
@@ -221,8 +228,9 @@ both the start of one ID and the end of another means the first.
 		Leave out this column. May be repeated.
 
 *user unlock* _name_
-	End a lockout that wrong passwords caused. When root runs it, it also ends a
-	*pam_faillock*(8) lock on the Unix account.
+	End a lockout that wrong passwords or codes caused, and clear the user's count
+	of refreshes. When root runs it, it also ends a *pam_faillock*(8) lock on the
+	Unix account.
 
 *user disable* _name_
 	Revoke all of the user's sessions, and allow no new ones. The Unix password
@@ -273,6 +281,10 @@ it solves the daemon's challenge and tries once more.
 	default name is that of your Unix account. A sign-in that was saved earlier is
 	ended.
 
+	If you have a second factor, the command then asks for a code. Without a
+	terminal, it reads the code from the next line of standard input. See
+	*YOUR OWN USER*.
+
 	*--kind* *refresh*|*login*|*access*
 		With *login* or *access*, print one token and save nothing. Use this to get
 		a token for a screen locker or a console.
@@ -286,6 +298,10 @@ it solves the daemon's challenge and tries once more.
 
 	*--audience* _name_
 		Make the token for this application. It then answers no password prompt.
+
+	*--confined*
+		Let the session list and end only those of your sessions that have the same
+		audience. Use this for a token that you hand to an application.
 
 	*--provider* _provider_
 		Sign in through an OpenID provider. *authtok* opens *$BROWSER*, or
@@ -312,17 +328,73 @@ it solves the daemon's challenge and tries once more.
 	It is safe to run many of these at once.
 
 *refresh*
-	Rotate the saved tokens now.
+	Rotate the saved tokens now. If the sign-in has been refreshed too often, the
+	command says when to try again, and the saved tokens stay valid.
 
 *whoami*
-	Show the user who is signed in.
+	Show the user who is signed in, with the number of recovery codes left. It
+	also says if this sign-in gave a code, and if it is confined. JSON: the user,
+	with the added members _second_factor_ and _confined_ where they are true.
 
 *logout*
 	End the saved sign-in.
 
 *passwd* [*--password-stdin*]
 	Change your authtok password. This ends all your other sessions, and removes
-	the provider links that you made with the password.
+	the provider links that you made with the password. If you have a second
+	factor, your sign-in must have given a code. If it has not, run *login* again.
+
+# YOUR OWN USER
+
+These commands use your saved sign-in, so run *login* first.
+
+A second factor is an authenticator app that shows a new 6-digit code every 30
+seconds (TOTP). Each code works once, so wait for the next one if you have just
+used it. Except in *totp enable* and *totp confirm*, you may give a recovery code
+instead. On a terminal you get three tries. Without a terminal, the code is the
+line of standard input after the password, or the first line if the command reads
+no password.
+
+*totp enable* [*--issuer* _text_] [*--password-stdin*]
+	Turn your second factor on. The command asks for your password, shows a QR code
+	and its secret, and asks for a code from the app. It then prints ten recovery
+	codes, which alone go to standard output if that is a file or a pipe. *Keep
+	them in a safe place*: they are not shown again. Each works once.
+
+	The QR code is black on white, whatever the terminal's colours. If the terminal
+	is too narrow or there is none, the command prints the *otpauth:* URI instead.
+
+	If standard input is not a terminal, the command reads the password, prints the
+	secret and the URI, and stops. The second factor is off until you run
+	*totp confirm*. JSON: _secret_, _uri_, _expires_in_ and _has_totp_ (false). On a
+	terminal, the JSON is that of *totp confirm*.
+
+	*--issuer* _text_
+		The name under which the app lists the entry. The default is the audience of
+		your sign-in, or else the host name.
+
+*totp confirm*
+	Read a code from the app, turn the second factor on, and print the recovery
+	codes. This finishes a *totp enable* of the last 15 minutes. JSON:
+	_recovery_codes_ and _has_totp_ (true).
+
+*totp disable*
+	Read a code, and remove your second factor and recovery codes. To get new
+	recovery codes or move to another app, run this and then *totp enable*. If you
+	have lost the app and the recovery codes, ask an administrator to run
+	*user set --no-totp*. JSON: the user.
+
+*change-email* _email_ [*--password-stdin*]
+	Change your email address. This requires your password, and a code if you have
+	a second factor. The new address is not verified. If mail is set up, it is sent
+	a code for *verify-email*. If your name was the old address and you have no
+	Unix account, your name changes too. JSON: the user.
+
+*unregister* [*--yes*] [*--password-stdin*]
+	Delete your user, end all its sessions, and delete the saved sign-in. This
+	cannot be undone. It requires your password, and a code if you have a second
+	factor. Your Unix account stays. On a terminal the command first asks whether
+	to go on, unless you give *--yes*. JSON: _name_ and _deleted_.
 
 # SSH
 
@@ -421,7 +493,10 @@ sudo -A apt upgrade
 	Look for faults, and print the fix for each. It checks the directory of Unix
 	accounts, sshd, the PAM stacks, the configuration, the store, bindings, the
 	clock, the daemon, logind, polkit, the systemd units that revoking requires,
-	the relay, and the guests. It works while the daemon is down. Most checks require root.
+	the relay, and the guests. It also finds users whose email addresses differ
+	only in their Unicode spelling, and second factors that no longer work because
+	_keys.json_ was lost. It works while the daemon is down. Most checks require
+	root.
 	JSON: an array of findings with _check_, _result_ (*ok*, *skipped*, *warning* or
 	*fault*), _message_ and _fix_.
 
@@ -524,6 +599,7 @@ authtok sessions --all-users | cat
 
 *NO_COLOR*
 	If this is not empty, *status* and *doctor* use no colour, even on a terminal.
+	Nor does *totp enable*, whose QR code may then scan only on a dark background.
 
 # FILES
 
@@ -558,6 +634,15 @@ Let a contractor in, who has no account:
 
 ```
 authtok issue contractor --guest --group sudo --for ssh,sudo --ttl 2h
+```
+
+Turn a second factor on from a script, and sign in with it later:
+
+```
+authtok totp enable --json < password | jq -r .secret > secret
+oathtool --totp -b - < secret | authtok totp confirm > recovery-codes
+
+{ cat password; oathtool --totp -b - < secret; } | authtok login
 ```
 
 List alice's sessions, and end all of them:
