@@ -109,14 +109,7 @@ Status input_line(const char *prompt, const char *what, Secret *ret) {
 }
 
 Status input_code(const char *prompt, Secret *ret) {
-        char *end = ret->text;
-
-        TRY(read_secret_line(prompt, "code", ret));
-        for (const char *c = ret->text; *c; c++)
-                if (*c != ' ')
-                        *end++ = *c;
-        *end = 0;
-        return STATUS_DONE;
+        return read_secret_line(prompt, "code", ret);
 }
 
 Status input_yes_or_no(const char *question, bool *ret) {

@@ -25,8 +25,7 @@ Status input_password(const char *prompt, Secret *ret);
 Status input_new_password(Secret *ret);
 Status input_line(const char *prompt, const char *what, Secret *ret);
 
-/* Reads a second factor's code as a password is read, and drops the spaces that apps show in it. It may be
- * empty. */
+/* Reads a second factor's code as a password is read, except that it may be empty. */
 Status input_code(const char *prompt, Secret *ret);
 
 /* For when standard input is a terminal. Anything but yes is no. */

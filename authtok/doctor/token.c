@@ -22,7 +22,7 @@ static const struct {
         { "wrong-user", "it is another user's", "log in as that user" },
         { "out-of-scope", "its scope does not open this service",
           ISSUE_ANOTHER " with --for and this service's name" },
-        { "no-second-factor", "require_totp covers this service, and the sign-in gave no code",
+        { "no-second-factor", "it was made without a second factor",
           "have the user run \"authtok totp enable\" if they have no second factor, and sign in again" },
         { "refresh-limit", "its session or its user has refreshed too often, and it is not spent",
           "try again later. \"authtok user unlock NAME\" clears the user's count, and a new token has a new session" },

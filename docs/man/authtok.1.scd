@@ -375,7 +375,7 @@ no password.
 
 *totp confirm*
 	Read a code from the app, turn the second factor on, and print the recovery
-	codes. This finishes a *totp enable* of the last 15 minutes. JSON:
+	codes. By default you have 15 minutes after *totp enable* to do this. JSON:
 	_recovery_codes_ and _has_totp_ (true).
 
 *totp disable*
