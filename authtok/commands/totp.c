@@ -44,7 +44,12 @@ static Status confirm(const Invocation *invocation) {
         json_t *code;
         size_t i;
 
-        TRY(second_factor_send(sign_in_try, "ConfirmTotp", "Code from your app: ", &result));
+        Status status = second_factor_send(sign_in_try, "ConfirmTotp", "Code from your app: ", &result);
+        /* The daemon knows of no secret that is waiting for a code. */
+        if (status == STATUS_USAGE)
+                notice("To start, run \"authtok totp enable\".");
+        TRY(status);
+
         json_object_set_new(result, "has_totp", json_true());
         if (invocation->json)
                 return output_json(result);

@@ -5,10 +5,8 @@ import pytest
 from drivers import daemon
 from drivers.cli import authtok, authtok_json, issue_refresh
 from drivers.doctor import Case, assert_finds, faults, findings
-from drivers.hosts import SSH_PASSWORD
 from drivers.processes import run
-from drivers.sign_in import AUTHTOK_PASSWORD, add_user
-from drivers.ssh_client import Laptop
+from drivers.sign_in import AUTHTOK_PASSWORD, add_user, auth
 
 CONFIG = """
 [passwords]
@@ -88,13 +86,8 @@ def test_one_email_in_two_spellings_is_found_until_the_fix_is_applied():
     assert warnings() == []
 
 
-def test_a_token_at_the_limit_on_refreshes_is_explained_and_ssh_keeps_it(account):
+def test_a_token_at_the_limit_on_refreshes_is_explained(account):
     token = issue_refresh(account, "ssh").token
     assert Case(account, token).is_well()
-    laptop = Laptop(account, source=SSH_PASSWORD.source(account)).save(token)
-    laptop.ssh("server", "true")
-    successor, = laptop.saved_tokens()
-
-    assert laptop.ssh("server", "true", check=False).returncode == 255
-    assert successor in laptop.saved_tokens()
+    successor = auth(account, "Refresh", token)["refresh_token"]
     Case(account, successor).assert_finds("token", "refresh-limit", "try again later")

@@ -14,8 +14,8 @@ STEP = 30
 
 
 def code_of(secret, steps_ahead=0):
-    return subprocess.run(["oathtool", "--totp", "--base32", f"--now=@{int(time.time()) + steps_ahead * STEP}",
-                           "-"], input=secret, text=True, capture_output=True, check=True).stdout.strip()
+    command = ["oathtool", "--totp", "--base32", f"--now=@{int(time.time()) + steps_ahead * STEP}", "-"]
+    return subprocess.check_output(command, input=secret, text=True).strip()
 
 
 def wrong_code(secret):
@@ -24,6 +24,11 @@ def wrong_code(secret):
 
 
 class Terminal(pexpect.spawn):
+    def __init__(self, *arguments, **options):
+        super().__init__(*arguments, **options)
+        # The command turns the echo off before it prompts, so there is nothing to wait for.
+        self.delaybeforesend, self.ptyproc.delayafterclose = None, 0.01
+
     def answer(self, prompt, line):
         """Gives what was shown before the prompt."""
         self.expect_exact(prompt)

@@ -21,7 +21,7 @@ def paint(output, background):
             elif style == "0":
                 ink, paper = LIGHT - background, background
             else:
-                ink, paper = (GREYS[number] for number in re.fullmatch(r"38;5;(\d+);48;5;(\d+)", style).groups())
+                ink, paper = map(GREYS.__getitem__, re.fullmatch(r"38;5;(\d+);48;5;(\d+)", style).groups())
         rows += [[background] * MARGIN + list(half) + [background] * MARGIN for half in zip(*cells)]
     blank = [[background] * len(rows[0])] * MARGIN
     return blank + rows + blank

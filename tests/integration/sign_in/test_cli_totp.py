@@ -112,6 +112,7 @@ def test_a_script_enables_it_in_two_runs(service, alice):
 
 def test_each_command_names_the_one_that_must_come_first(alice):
     assert "authtok totp enable" in alice("totp", "disable", status=1).stderr
+    assert "authtok totp enable" in alice("totp", "confirm", lines=["123456"], status=2).stderr
     alice.enable_totp()
     assert "authtok totp disable" in alice("totp", "enable", status=1).stderr
     alice("logout")
