@@ -111,8 +111,9 @@ _public_ int pam_sm_authenticate(pam_handle_t *pamh, int flags, int argc, const 
 _public_ int pam_sm_setcred(pam_handle_t *pamh, int flags, int argc, const char **argv) {
         Options options = options_parse(pamh, argc, argv);
 
+        /* A "sufficient" line that accepted a password would otherwise fall through to pam_deny here. */
         if (!is_marked(pamh))
-                return PAM_IGNORE;
+                return options.password ? PAM_SUCCESS : PAM_IGNORE;
         return (unsigned) flags & PAM_DELETE_CRED ? PAM_SUCCESS : rotation_finish(pamh, &options);
 }
 

@@ -602,6 +602,9 @@ polkit.addRule(function (action, subject) {
 });
 ```
 
+The daemon remembers polkit's answer for each connection, so keep one connection
+open. *authtokd*(8) has the limit on calls in progress.
+
 The message of *RateLimited* ends in *[retry_after=*_seconds_ *bits=*_n_
 *challenge=*_text_*]*. A client can get one more attempt by computing a _stamp_. A
 stamp is the challenge, a colon and any text. It must be shorter than 128 bytes, and

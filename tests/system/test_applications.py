@@ -79,7 +79,8 @@ def test_a_burst_of_forwarded_calls_shares_one_question_to_polkit(application, u
 
 def test_the_action_for_registering_gives_only_users_without_an_account(application, account):
     def register(**options):
-        return auth(application, "Register", "carol@example.org", AUTHTOK_PASSWORD, name=account.name, **options)
+        return auth(application, "Register", "carol@example.org", AUTHTOK_PASSWORD, name=account.name,
+                    **options)
 
     with pytest.raises(Refused, match="a polkit rule for org.authtok.register"):
         register()

@@ -91,10 +91,11 @@ def test_sudo_can_be_kept_for_sign_ins_that_gave_a_code():
     add_user(user, "--allow", "sudo")
     without = login(user, user, scope="sudo")["access_token"]
     with all_take_authtok_passwords(), daemon.configured("[sign_in]\nrequire_totp = sudo\n"):
-        assert concurrently(lambda secret: SUDO.admits(user, secret), [without, AUTHTOK_PASSWORD, PASSWORD]) == [
-            False, False, True]
+        secrets = [without, AUTHTOK_PASSWORD, PASSWORD]
+        assert concurrently(lambda secret: SUDO.admits(user, secret), secrets) == [False, False, True]
         assert refusal_reasons(user).count("no-second-factor") >= 2
 
         phone = Authenticator(user)
         assert admits_at_two_prompts(SUDO, user, phone.next_code())
-        assert SUDO.admits(user, login(user, user, scope="sudo", totp=phone.recovery_codes[0])["access_token"])
+        grant = login(user, user, scope="sudo", totp=phone.recovery_codes[0])
+        assert SUDO.admits(user, grant["access_token"])

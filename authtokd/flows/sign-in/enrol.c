@@ -43,16 +43,16 @@ static Verdict choose_issuer(Flow *flow, const char *given, const SessionRecord 
         return VERDICT_OK;
 }
 
-/* The Key URI format of Google Authenticator, which the other apps follow. */
+/* The Key URI format of Google Authenticator, which the other apps follow. Our parameters are its defaults,
+ * and without them the QR code is smaller. */
 static Verdict format_uri(const char *issuer, const char *name, Enrolment *ret) {
         char label[3 * AUDIENCE_SIZE] = "", account[3 * USER_NAME_MAX + 1] = "";
 
         if (!url_append_encoded(label, sizeof label, issuer) ||
             !url_append_encoded(account, sizeof account, name))
                 return VERDICT_FAULT;
-        snprintf(ret->uri, sizeof ret->uri,
-                 "otpauth://totp/%s:%s?secret=%s&issuer=%s&algorithm=SHA1&digits=%d&period=%d", label,
-                 account, ret->secret, label, TOTP_DIGITS, TOTP_STEP_SECONDS);
+        snprintf(ret->uri, sizeof ret->uri, "otpauth://totp/%s:%s?secret=%s&issuer=%s", label, account,
+                 ret->secret, label);
         return VERDICT_OK;
 }
 

@@ -164,16 +164,20 @@ MUTATIONS = {
                               sign_in("import_hashes")),
 
     # The second factor.
-    "a code at sign-in": flow("sign-in/sign-in", "TRY(second_factor_prove(flow, ret, code, transaction));", "", TOTP),
-    "a code at a prompt": flow("pam/authenticate", "TRY(second_factor_prove(flow, ret, code, transaction));", "", TOTP),
-    "a code after a provider": flow("pam/provider-sign-in", "TRY(second_factor_prove(flow, user, code, transaction));",
-                                    "", relayed("second_factor")),
+    "a code at sign-in": flow(
+        "sign-in/sign-in", "TRY(second_factor_prove(flow, ret, code, transaction));", "", TOTP),
+    "a code at a prompt": flow(
+        "pam/authenticate", "TRY(second_factor_prove(flow, ret, code, transaction));", "", TOTP),
+    "a code after a provider": flow(
+        "pam/provider-sign-in", "TRY(second_factor_prove(flow, user, code, transaction));", "",
+        relayed("second_factor")),
     "a code works once": flow("user/second-factor", "step <= record.last_step", NO, TOTP),
     "codes under a lock": flow("user/second-factor", "if (lockout_holds(flow, user))", "if (false)", TOTP),
     "a right password clears no code": flow("user/password", " || user->has_totp", "", TOTP),
     "a reset clears no code": flow("user/lockout", "if (user->wrong_codes == 0)", "if (true)", TOTP),
     "a code after no second factor": flow("user/password", " && user->has_totp", "", TOTP),
-    "a new password's session": flow("sign-in/sign-in", "grant->user.has_totp && !session->second_factor", NO, TOTP),
+    "a new password's session": flow(
+        "sign-in/sign-in", "grant->user.has_totp && !session->second_factor", NO, TOTP),
     "require_totp": flow("user/scope", "if (was_given ||", "if (true ||", TOTP),
     "the owner's token, again": flow("sign-in/own-user",
                                      "TRY(credential_of_bearer(flow, proof->access_token, credential));", "",
@@ -183,7 +187,8 @@ MUTATIONS = {
     "confinement": flow("session/bearer", "session->confined ?", "false ?", sign_in("confined")),
     "a session's quota": flow("session/refresh", "TRY(quota_charge(flow, &ret->session, &ret->user));", "",
                               sign_in("quota")),
-    "limits by user": flow("session/bearer", "rate_limit_by_user(flow, &ret->user);", "", sign_in("many_users")),
+    "limits by user": flow(
+        "session/bearer", "rate_limit_by_user(flow, &ret->user);", "", sign_in("many_users")),
     "polkit for registering": flow("sign-in/register", "verdict = flow_authorize(flow, ACTION_REGISTER);",
                                    "verdict = VERDICT_OK;", sign_in("register")),
 

@@ -55,7 +55,8 @@ def test_a_password_change_ends_all_and_leaves_it_confined(service, app, others)
 
 def test_the_configuration_makes_it_the_default(service, app, others):
     service.configure(sign_in={"confined": "yes"})
-    by_default, loose, host = app.login(audience="notes"), app.login(audience="x", confined=False), app.login()
+    by_default, loose = app.login(audience="notes"), app.login(audience="mail", confined=False)
+    host = app.login()
     assert service.session(by_default)["confined"] and listed(app, by_default) == ids(by_default)
     assert listed(app, loose) == ids(by_default, loose, host, *others)
     assert listed(app, host) == ids(host, *others[1:])

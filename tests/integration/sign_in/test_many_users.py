@@ -38,8 +38,8 @@ def test_300_users_each_have_their_own_200_calls(service, app, bob):
     hashed = service.stored_hash()
     service.daemon.sql("WITH RECURSIVE n(i) AS (SELECT 1 UNION ALL SELECT i + 1 FROM n LIMIT 300) "
                        "INSERT INTO users (id, name, email, email_key, roles, disabled, created_at, uid, "
-                       f"deletion_mark, password_hash) SELECT i, 'user' || i, '', '', '', 0, 0, -1, '', '{hashed}' "
-                       "FROM n")
+                       "deletion_mark, password_hash) "
+                       f"SELECT i, 'user' || i, '', '', '', 0, 0, -1, '', '{hashed}' FROM n")
     assert [outcome(app.me, bob) for _ in range(201)] == ["ok"] * 200 + ["RateLimited"]
     names = [f"user{number}" for number in range(1, 301)]
     assert [app.me(app.login(name)["access_token"])["name"] for name in names] == names

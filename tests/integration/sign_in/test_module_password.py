@@ -1,6 +1,7 @@
 """The module's option "password"."""
 
 from harness.accounts import ALICE, BOB
+from harness.pam import SUCCESS
 from harness.programs import needs_root
 
 from .app import PASSWORD, WRONG, outcome
@@ -18,6 +19,12 @@ def test_a_password_is_taken_only_under_the_option_and_opens_no_session(service,
     assert not admits(pam, WRONG)
     assert admits(pam)
     assert service.daemon.session_ids() == set()
+
+
+def test_a_sufficient_line_that_took_the_password_also_passes_setcred(service, pam):
+    stack = "auth sufficient {authtok}\nauth required pam_deny.so\n"
+    with pam.start(stack=stack, options="password") as login:
+        assert login.call("authenticate", PASSWORD).result == login.call("setcred").result == SUCCESS
 
 
 def test_a_password_opens_only_what_signing_in_could(service, pam):

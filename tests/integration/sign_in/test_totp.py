@@ -51,8 +51,7 @@ def test_the_uri_is_what_authenticator_apps_read(app, login, begin, issuer):
     uri = urlsplit(begun["uri"])
     assert (uri.scheme, uri.netloc) == ("otpauth", "totp")
     assert [unquote(part) for part in uri.path[1:].split(":")] == [issuer, "alice"]
-    assert dict(parse_qsl(uri.query)) == {"secret": begun["secret"], "issuer": issuer, "algorithm": "SHA1",
-                                          "digits": "6", "period": "30"}
+    assert dict(parse_qsl(uri.query)) == {"secret": begun["secret"], "issuer": issuer}
     assert len(base64.b32decode(begun["secret"])) == 20
 
 
@@ -194,7 +193,7 @@ def test_an_administrator_removes_it_and_its_lock(service, app, phone):
     guess(app, phone, 5)
     assert not service.admin("SetUser", "alice", no_totp=True)["has_totp"]
     assert service.admin("ListAudit", event="disable-totp")[0]["user"] == "alice"
-    assert service.daemon.sql("SELECT * FROM totp") == service.daemon.sql("SELECT * FROM recovery_codes") == []
+    assert not any(service.daemon.sql(f"SELECT * FROM {table}") for table in ("totp", "recovery_codes"))
     app.login()
 
 
@@ -223,7 +222,8 @@ def test_the_seed_is_sealed_under_a_key_that_only_the_key_file_has(service, app)
 def test_one_users_sealed_seed_is_of_no_use_in_anothers_row(service, app, phone):
     service.add_user("bob")
     bobs = Authenticator(service, app, "bob")
-    service.daemon.sql(f"UPDATE totp SET seed = (SELECT seed FROM totp WHERE user_id = '{service.user('bob')['id']}')")
+    bobs_id = service.user("bob")["id"]
+    service.daemon.sql(f"UPDATE totp SET seed = (SELECT seed FROM totp WHERE user_id = '{bobs_id}')")
     assert outcome(app.login, totp=bobs.code()) == "Unavailable"
     app.login("bob", totp=bobs.code())
 

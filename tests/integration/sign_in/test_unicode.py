@@ -53,8 +53,9 @@ def test_the_history_knows_a_password_in_its_other_spelling(service, app):
 
 
 def test_characters_that_only_look_alike_stay_apart(service, app):
-    service.admin("SetUser", "alice", password="\ufb01sh-Mosaic-47²-quill")
-    assert signing_in(app, ["fish-Mosaic-472-quill", "\ufb01sh-Mosaic-47²-quill"]) == ["\ufb01sh-Mosaic-47²-quill"]
+    with_ligature = "\ufb01sh-Mosaic-47²-quill"
+    service.admin("SetUser", "alice", password=with_ligature)
+    assert signing_in(app, ["fish-Mosaic-472-quill", with_ligature]) == [with_ligature]
 
 
 def test_the_longest_password_fits_when_normalising_triples_it(service, app):

@@ -12,7 +12,8 @@ from .service import MINUTE
 
 def test_verify_gives_the_claims_and_the_name(app):
     token = app.login()["access_token"]
-    assert app.verify(token) == {**claims_of(token), "name": "alice", "kind": "access", "second_factor": False}
+    assert app.verify(token) == {**claims_of(token), "name": "alice", "kind": "access",
+                                 "second_factor": False}
 
 
 def test_verify_spends_no_use(app, pam):

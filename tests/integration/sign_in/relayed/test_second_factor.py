@@ -32,7 +32,8 @@ def test_codes_that_are_guessed_through_a_provider_lock_the_user(service, google
 def test_the_password_alone_links_no_account(service, google, app, phone):
     service.admin("SetUser", "alice", unlink="google")
     assert outcome(by_browser, app, google, password=PASSWORD) == "SecondFactorRequired"
-    assert outcome(by_browser, app, google, password=PASSWORD, totp=phone.wrong_code()) == "InvalidCredentials"
+    wrong = phone.wrong_code()
+    assert outcome(by_browser, app, google, password=PASSWORD, totp=wrong) == "InvalidCredentials"
     assert "identities" not in service.user()
     by_browser(app, google, password=PASSWORD, totp=phone.code())
     assert outcome(by_browser, app, google) == "SecondFactorRequired"
