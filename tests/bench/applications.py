@@ -12,7 +12,9 @@ from drivers.sign_in import AUTHTOK_PASSWORD, add_user, login
 
 import programs
 
-CONFIG = "[roles]\neditor = notes.read notes.write\n"
+# The quotas are counted as usual, but out of reach.
+CONFIG = ("[roles]\neditor = notes.read notes.write\n"
+          "[limits]\nrefreshes_per_session = 1000000\nrefreshes_per_user = 1000000\n")
 
 
 def configured():
