@@ -88,7 +88,7 @@ static const Setting settings[] = {
           FIELD(windows[LIMIT_MAILS_PER_ADDRESS].span), SECOND, DAY },
         { "limits", "refreshes_per_session", "20000", parse_number, FIELD(refreshes_per_session), 0,
           1000000 },
-        { "limits", "refreshes_per_user", "60000", parse_number, FIELD(refreshes_per_user), 0, 1000000 },
+        { "limits", "refreshes_per_user", "120000", parse_number, FIELD(refreshes_per_user), 0, 1000000 },
         { "limits", "refreshes_window", "7d", parse_duration, FIELD(refreshes_window), SECOND, YEAR },
         { "limits", "challenge_bits", "20", parse_number, FIELD(challenge_bits), 0, HASHCASH_BITS_MAX },
         { "limits", "challenge_lifetime", "2min", parse_duration, FIELD(challenge_lifetime), SECOND, HOUR },

@@ -4,6 +4,8 @@
 #include <sys/eventfd.h>
 
 #include "authtokd/base/log.h"
+#include "authtokd/flows/core/networks.h"
+#include "common/util/text.h"
 
 #define THREADS_MAX 64
 
@@ -132,23 +134,47 @@ Pool *pool_new(sd_event *event, const PoolSetup *setup) {
         return NULL;
 }
 
+/* The later a request's turn, the more its sender has waiting before it. So in a full queue, the one whose
+ * turn is last gives way. */
+static bool displace(Pool *pool, Request *last, const Request *newcomer) {
+        if (!last || last->turn <= newcomer->turn)
+                return false;
+
+        TAILQ_REMOVE(&pool->waiting, last, link);
+        pool->n_waiting--;
+        last->verdict = VERDICT_BUSY;
+        TAILQ_INSERT_TAIL(&pool->done, last, link);
+        eventfd_write(pool->wake_fd, 1);
+        return true;
+}
+
 static bool enqueue(Pool *pool, Request *request) {
         const Caller *caller = &request->flow.caller;
+        Request *other, *last_of_origin = NULL;
         size_t n_of_origin = 0, n_of_user = 0;
-        Request *other;
+
+        address_to_customer(caller->address, request->sender);
+        if (isempty(request->sender))
+                TEXT_COPY(caller->origin, request->sender);
 
         request->turn = pool->turn + 1;
         TAILQ_FOREACH(other, &pool->waiting, link) {
-                bool same_origin = streq(other->flow.caller.origin, caller->origin),
+                bool same_origin = streq(other->sender, request->sender),
                      same_user = streq(other->flow.caller.user_id, caller->user_id);
 
                 if (same_origin && same_user)
                         request->turn = other->turn + 1;
+                if (same_origin)
+                        last_of_origin = other;
                 n_of_origin += same_origin;
                 n_of_user += same_user && !isempty(caller->user_id);
         }
-        if (pool->n_waiting >= pool->setup.queue_max || n_of_origin >= pool->setup.queue_max / 2 ||
-            n_of_user >= (pool->setup.queue_max + 7) / 8)
+        if (n_of_user >= (pool->setup.queue_max + 7) / 8)
+                return false;
+        if (n_of_origin >= pool->setup.queue_max / 2 && !displace(pool, last_of_origin, request))
+                return false;
+        if (pool->n_waiting >= pool->setup.queue_max &&
+            !displace(pool, TAILQ_LAST(&pool->waiting, Requests), request))
                 return false;
 
         TAILQ_FOREACH(other, &pool->waiting, link)

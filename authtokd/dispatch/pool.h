@@ -21,7 +21,8 @@ typedef struct PoolSetup {
 
 Pool *pool_new(sd_event *event, const PoolSetup *setup);
 
-/* Returns false if the queue is full, or half of it is this origin's, or an eighth this user's. */
+/* Returns false if the queue is full, or half of it is this origin's, or an eighth this user's. To make room,
+ * it may end a request of somebody who has more waiting, as VERDICT_BUSY. */
 bool pool_submit(Pool *pool, Request *request);
 
 /* Finishes what was submitted first. */

@@ -28,8 +28,9 @@ struct Request {
 
         AccountAnswers accounts;
         Verdict verdict;
-        Worker worker;   /* The one that has it now. Only the event loop touches this. */
-        usec_t began_at; /* Uptime. */
-        uint64_t turn;   /* Its place in a pool's queue. */
+        Worker worker;            /* The one that has it now. Only the event loop touches this. */
+        usec_t began_at;          /* Uptime. */
+        uint64_t turn;            /* Its place in a pool's queue. */
+        char sender[ORIGIN_SIZE]; /* Its origin there: a whole IPv6 network is one. */
         TAILQ_ENTRY(Request) link;
 };

@@ -387,8 +387,8 @@ no password.
 *change-email* _email_ [*--password-stdin*]
 	Change your email address. This requires your password, and a code if you have
 	a second factor. The new address is not verified. If mail is set up, it is sent
-	a code for *verify-email*. If your name was the old address and you have no
-	Unix account, your name changes too. JSON: the user.
+	a code for *verify-email*. If you registered yourself under the old address
+	as your name, your name changes too. JSON: the user.
 
 *unregister* [*--yes*] [*--password-stdin*]
 	Delete your user, end all its sessions, and delete the saved sign-in. This

@@ -271,9 +271,9 @@ New passwords must also satisfy *pwquality.conf*(5).
 *hash_threads* = 2++
 *hash_queue* = 64
 	How many passwords are hashed at once, and how many may wait. One origin may fill
-	half of the queue, and calls with one user's tokens an eighth. Further requests
-	are refused at once. A password with accented letters takes two hashes to check,
-	one for each Unicode spelling.
+	half of the queue, and calls with one user's tokens an eighth. When there is no
+	room, the request of whoever has the most waiting is refused at once. A password
+	with accented letters takes two hashes to check, one for each Unicode spelling.
 
 # [keys]
 
@@ -324,13 +324,16 @@ to each user whose valid token comes with a call: see *org.authtok.Authtok1*(5).
 	together.
 
 *refreshes_per_session* = 20000++
-*refreshes_per_user* = 60000++
+*refreshes_per_user* = 120000++
 *refreshes_window* = 7d
 	The limits on successful refreshes, over the bus and at prompts. They bound what
 	one session or user can add to the store. Each password or provider sign-in that
-	is accepted counts as one of the user's. The whole allowance may be used at once,
-	and comes back evenly during the window. A client that refreshes every 15 minutes
-	uses 672. *authtok user unlock* gives a user their whole allowance again.
+	is accepted counts as one of the user's. Those may go a tenth beyond the limit,
+	so that stolen tokens cannot keep a user from changing their password.
+
+	The whole allowance may be used at once, and comes back evenly during the window.
+	A client that refreshes every 15 minutes uses 672. *authtok user unlock* gives a
+	user their whole allowance again.
 
 *challenge_bits* = 20++
 *challenge_lifetime* = 2min

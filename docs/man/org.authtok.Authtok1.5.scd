@@ -229,7 +229,8 @@ auth ConfirmTotp 'ssa{sv}' "$access_token" "$code" 0
 
 ## DisableTotp(s access_token, s code, a{sv}) → user
 
-Removes the second factor. The code may be a recovery code.
+Removes the second factor. The code may be a recovery code. A token that an
+administrator issued gets *NotAuthorized*.
 
 ```
 auth DisableTotp 'ssa{sv}' "$access_token" "$recovery_code" 0
@@ -334,8 +335,9 @@ auth FinishProviderLogin 'sa{sv}' "$attempt" 1 audience s notes
 
 Changes the user's email address. The new one is not verified. If mail is set up, the
 daemon sends it a code for *VerifyEmail*. Codes that were sent earlier stop working.
-A user who is not bound, and whose name was the old address, gets the new address as
-their name. Their _id_ never changes. Option: _totp_, as for *Login*.
+A user who registered themselves under the old address as their name gets the new
+address as their name. A name that an administrator gave or imported stays, and the
+_id_ never changes. Option: _totp_, as for *Login*.
 
 ```
 auth ChangeEmail 'sssa{sv}' "$access_token" "$third_password" alice@example.net 0
@@ -579,12 +581,12 @@ counted in sliding windows:
 - 200 other calls in a minute
 
 Successful verifications are not counted. Neither are expired tokens,
-*SecondFactorRequired*, or root's calls to Admin. No limit stops a call that ends a
-session.
+*SecondFactorRequired*, or root's calls to Admin. No limit stops *Logout* or a
+revocation that ends a session.
 
 Each refresh leaves rows in the store. So a session may be refreshed 20,000 times in
-7 days, and a user may refresh or sign in 60,000 times. Beyond that, one more is
-allowed about every 30 or 10 seconds. The error is *RateLimited*, and the token is
+7 days, and a user may refresh or sign in 120,000 times. Beyond that, one more is
+allowed about every 30 or 5 seconds. The error is *RateLimited*, and the token is
 not spent. Reuse is still detected, and the retry of a refresh is never refused. A
 stamp does not raise these limits.
 

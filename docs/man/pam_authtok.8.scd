@@ -59,8 +59,8 @@ with the option *password*.
 	If the user has a second factor, a right password is followed by the prompt
 	*Verification code:*, even with *use_first_pass*. Some services have only one
 	prompt, such as sshd with password authentication and most screen lockers. There,
-	type the code or the recovery code right after the password, with nothing in
-	between. That works at every service.
+	type the code, or a recovery code with its dashes, right after the password, with
+	nothing in between. That works at every service.
 
 *provider=*_name_
 	If the answer is empty, start a sign-in at this OpenID provider, by the device

@@ -247,7 +247,7 @@ fi
 - A second factor: "authtok totp enable", and require_totp in [sign_in].
 - A call with a valid token counts against its user, so one visitor of an application cannot shut out the
   others.
-- A session may be refreshed 20,000 times a week, and a user 60,000 times. See refreshes_per_session in
+- A session may be refreshed 20,000 times a week, and a user 120,000 times. See refreshes_per_session in
   authtokd.conf(5).
 - Applications can confine a session to its audience, and register people under the polkit action
   org.authtok.register.

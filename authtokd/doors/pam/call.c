@@ -159,6 +159,7 @@ static void finish(Request *request, Verdict verdict) {
         }
         if (verdict == VERDICT_SECOND_FACTOR_REQUIRED && isempty(call->message.fields[WIRE_CODE]) &&
             send_message(call->fd, &(WireMessage){ WIRE_CODE_WANTED, { "Verification code: " } })) {
+                wire_packet_wipe(&call->packet);
                 call->paused(call, CODE_PATIENCE);
                 return;
         }

@@ -181,6 +181,7 @@ Verdict flow_authenticate(Flow *flow, const Attempt *attempt, const char *secret
                 credential.session.uses_left--;
                 credential.session.last_used_at = flow->now.wall;
                 TRY(store_update_session(flow->store, &credential.session));
+                rate_limit_record(flow, VERDICT_OK, &flow->report.audit);
                 TRY(flow_commit(flow, &transaction, VERDICT_OK));
         } else
                 TRY(flow_add_effect(flow, &(Effect){ EFFECT_SESSION_USED }));
@@ -242,7 +243,7 @@ Verdict flow_authenticate_password(Flow *flow, const Attempt *attempt, const cha
         TRY(account_prefetch(flow, attempt->user));
         TRY(prove_both_factors(flow, attempt, found == VERDICT_OK ? &candidate : NULL, password, &transaction,
                                &user));
-        return flow_commit(flow, &transaction, attempt_check_sign_in(flow, attempt, &user));
+        return sign_in_commit(flow, &transaction, &user, attempt_check_sign_in(flow, attempt, &user));
 }
 
 Verdict flow_refund(Flow *flow, const Admission *admission) {

@@ -145,6 +145,10 @@ Verdict flow_disable_totp(Flow *flow, const char *access_token, const char *code
         *ret = credential.user;
         if (!ret->has_totp)
                 return flow_refuse(flow, VERDICT_INVALID_ARGUMENT, "the user has no second factor");
+        /* Whoever was only issued a token gets no guesses. */
+        if (!credential.session.signed_in && !credential.session.second_factor)
+                return flow_refuse(flow, VERDICT_NOT_AUTHORIZED,
+                                   "a token that was issued cannot remove a second factor: sign in first");
         TRY(second_factor_prove(flow, ret, code, &transaction));
         TRY(second_factor_remove(flow, ret));
         TRY(store_update_user(flow->store, ret));

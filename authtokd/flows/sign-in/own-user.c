@@ -21,12 +21,10 @@ Verdict owner_prove(Flow *flow, const OwnerProof *proof, Transaction *transactio
 }
 
 /* A name comes before an email at a sign-in, so the old address must not stay in the way of its next owner.
- * The new name is the user's own choice, and says nothing of who they are. */
+ * But a name that an administrator gave is theirs to change. */
 static void let_name_follow(UserRecord *user, const UserRecord *before) {
-        if (user->uid != NOT_BOUND || !streq(before->name, before->email) || streq(user->name, user->email))
-                return;
-        TEXT_COPY(user->email, user->name);
-        user->unvouched = true;
+        if (user->unvouched && user->uid == NOT_BOUND && streq(before->name, before->email))
+                TEXT_COPY(user->email, user->name);
 }
 
 static Verdict store_new_email(Flow *flow, UserRecord *user, const char *email) {
@@ -64,7 +62,7 @@ Verdict flow_delete_own_user(Flow *flow, const OwnerProof *proof, Revocation *re
         TRANSACTION(transaction);
         Credential credential;
 
-        TRY(bearer_admit(flow, EVENT_REMOVE_USER, proof->access_token, &credential));
+        TRY(bearer_identify(flow, EVENT_REMOVE_USER, proof->access_token, &credential));
         TRY(owner_prove(flow, proof, &transaction, &credential));
         TRY(revoke_sessions_of(flow, &credential.user, (SessionChoice){}, ret));
         TRY(store_remove_user(flow->store, credential.user.id));

@@ -16,6 +16,6 @@ Verdict flow_change_email(Flow *flow, const OwnerProof *proof, const char *email
 /* Ends all their sessions, whatever their audience. */
 Verdict flow_delete_own_user(Flow *flow, const OwnerProof *proof, Revocation *ret);
 
-/* Checks the password and code of one whom bearer_admit() has let in. On success the transaction is left
+/* Checks the password and code of one whom bearer_identify() has found. On success the transaction is left
  * open, and the credential is as it is in it. */
 Verdict owner_prove(Flow *flow, const OwnerProof *proof, Transaction *transaction, Credential *credential);

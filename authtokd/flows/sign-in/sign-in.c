@@ -81,6 +81,10 @@ Verdict sign_in_prove(Flow *flow, const char *name_or_email, const char *passwor
         return password_accept(flow, ret);
 }
 
+Verdict sign_in_commit(Flow *flow, Transaction *transaction, const UserRecord *user, Verdict outcome) {
+        return outcome != VERDICT_OK && user->has_totp ? outcome : flow_commit(flow, transaction, outcome);
+}
+
 Verdict flow_sign_in(Flow *flow, const char *name_or_email, const char *password,
                      const SessionOptions *options, Grant *ret) {
         TRANSACTION(transaction);
@@ -96,5 +100,5 @@ Verdict flow_sign_in(Flow *flow, const char *name_or_email, const char *password
                 allowed = sign_in_check_user(flow, &ret->user);
         if (allowed == VERDICT_OK)
                 TRY(sign_in_create_session(flow, ret));
-        return flow_commit(flow, &transaction, allowed);
+        return sign_in_commit(flow, &transaction, &ret->user, allowed);
 }

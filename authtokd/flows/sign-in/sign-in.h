@@ -14,6 +14,10 @@ Verdict sign_in_draft(Flow *flow, const SessionOptions *options, Grant *ret);
 Verdict sign_in_prove(Flow *flow, const char *name_or_email, const char *password, const char *code,
                       Transaction *transaction, UserRecord *ret);
 
+/* Ends a sign-in whose factors were right. If it is refused all the same, a right password still clears the
+ * failures before it, but a code is not spent: it may be the last recovery code. */
+Verdict sign_in_commit(Flow *flow, Transaction *transaction, const UserRecord *user, Verdict outcome);
+
 /* Refuses a guest, and a user whose email must be verified first. */
 Verdict sign_in_check_user(const Flow *flow, const UserRecord *user);
 

@@ -10,9 +10,10 @@ static usec_t after_charge(const Flow *flow, usec_t whole_at, int64_t limit) {
 }
 
 /* The end of the message is for programs, as that of any rate limit. */
-static Verdict check(Flow *flow, usec_t whole_at, int64_t limit, const char *whose, const char *key) {
+static Verdict check(Flow *flow, usec_t whole_at, int64_t limit, usec_t overdraft, const char *whose,
+                     const char *key) {
         usec_t window = flow->context->config->refreshes_window,
-               wait = after_charge(flow, whole_at, limit) - flow->now.steady - window;
+               wait = after_charge(flow, whole_at, limit) - flow->now.steady - window - overdraft;
 
         if (wait <= 0)
                 return VERDICT_OK;
@@ -26,8 +27,8 @@ static Verdict check(Flow *flow, usec_t whole_at, int64_t limit, const char *who
                                      duration_words(seconds * SECOND).text, seconds);
 }
 
-static Verdict check_user(Flow *flow, const UserRecord *user) {
-        return check(flow, user->quota_whole_at, flow->context->config->refreshes_per_user,
+static Verdict check_user(Flow *flow, const UserRecord *user, usec_t overdraft) {
+        return check(flow, user->quota_whole_at, flow->context->config->refreshes_per_user, overdraft,
                      "a user cannot refresh or sign in", "refreshes_per_user");
 }
 
@@ -38,9 +39,9 @@ static Verdict charge_user(Flow *flow, UserRecord *user) {
 }
 
 Verdict quota_check(Flow *flow, const SessionRecord *session, const UserRecord *user) {
-        TRY(check(flow, session->quota_whole_at, flow->context->config->refreshes_per_session,
+        TRY(check(flow, session->quota_whole_at, flow->context->config->refreshes_per_session, 0,
                   "a session cannot be refreshed", "refreshes_per_session"));
-        return check_user(flow, user);
+        return check_user(flow, user, 0);
 }
 
 Verdict quota_charge(Flow *flow, SessionRecord *session, UserRecord *user) {
@@ -50,6 +51,6 @@ Verdict quota_charge(Flow *flow, SessionRecord *session, UserRecord *user) {
 }
 
 Verdict quota_take(Flow *flow, UserRecord *user) {
-        TRY(check_user(flow, user));
+        TRY(check_user(flow, user, flow->context->config->refreshes_window / 10));
         return charge_user(flow, user);
 }

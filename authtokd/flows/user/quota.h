@@ -14,5 +14,6 @@ Verdict quota_check(Flow *flow, const SessionRecord *session, const UserRecord *
 /* Charges both, even beyond their limits. It stores the user's part, and leaves the session to the caller. */
 Verdict quota_charge(Flow *flow, SessionRecord *session, UserRecord *user);
 
-/* For a sign-in: checks and charges the user's. */
+/* For a sign-in: checks and charges the user's. It may go a tenth beyond the limit, so that stolen tokens
+ * cannot keep the owner from signing in and changing the password. */
 Verdict quota_take(Flow *flow, UserRecord *user);

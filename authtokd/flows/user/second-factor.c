@@ -138,12 +138,13 @@ const char *second_factor_at_end(const char *answer) {
         size_t length = strlen(answer);
         Digest digest;
 
+        /* First, since the end of a long password and six digits can pass a recovery code's checksum. */
+        if (length > TOTP_DIGITS && strspn(answer + length - TOTP_DIGITS, DIGITS) == TOTP_DIGITS)
+                return answer + length - TOTP_DIGITS;
         FOREACH_ELEMENT(wanted, recovery_lengths)
                 if (length > *wanted && code_parse(answer + length - *wanted, &digest))
                         return answer + length - *wanted;
-        return length > TOTP_DIGITS && strspn(answer + length - TOTP_DIGITS, DIGITS) == TOTP_DIGITS
-                       ? answer + length - TOTP_DIGITS
-                       : NULL;
+        return NULL;
 }
 
 Verdict second_factor_remove(Flow *flow, UserRecord *user) {

@@ -54,7 +54,7 @@ def test_a_user_past_their_limit_can_still_end_sessions_and_change_the_password(
     app.revoke_session(bob, stolen["session_id"])
     app.login("bob")
     assert [outcome(app.revoke_sessions, bob, True) for _ in range(2)] == ["ok", "RateLimited"]
-    app.change_password(bob)
+    app.delete_user(app.change_password(bob)["access_token"], NEW_PASSWORD)
 
 
 def test_wrong_passwords_stop_only_the_password_change_of_their_own_user(service, app, bob):
@@ -77,6 +77,30 @@ def test_one_user_fills_only_an_eighth_of_the_hash_queue(service, app, bob):
     assert [app.receive()[0] for _ in range(4)].count("ok") == 1
 
 
+def test_in_a_full_queue_whoever_has_most_waiting_gives_way(service, app, bob):
+    service.configure(passwords={"hash_threads": 1, "hash_queue": 24})
+    for name in "abcde":
+        service.add_user(name, login=False)
+    tokens = [app.login(name)["access_token"] for name in "abcde"]
+    with service.daemon.store_locked():
+        for token in tokens * 3:
+            app.send_plain("ChangePassword", token, PASSWORD, "short")
+        app.send_plain("ChangePassword", bob, PASSWORD, NEW_PASSWORD)
+        assert [app.receive()[0] for _ in range(3)] == ["Unavailable"] * 3
+    assert [app.receive()[0] for _ in range(13)].count("ok") == 1
+
+
+def test_the_addresses_of_one_ipv6_network_share_half_of_the_queue(service):
+    service.configure(passwords={"hash_threads": 1, "hash_queue": 4})
+    app = service.app()
+    with service.daemon.store_locked():
+        for number in range(1, 6):
+            app.send("Login", "alice", WRONG, address=f"2001:db8::{number}")
+        app.send("Login", "alice", PASSWORD, address="192.0.2.7")
+        assert [app.receive()[0] for _ in range(2)] == ["Unavailable"] * 2
+    assert [app.receive()[0] for _ in range(4)].count("ok") == 1
+
+
 @needs_root
 def test_calls_that_wait_for_a_hash_leave_room_for_the_applications_others(service, app, bob):
     service.configure(passwords={"hash_queue": 256})
@@ -85,5 +109,6 @@ def test_calls_that_wait_for_a_hash_leave_room_for_the_applications_others(servi
         for _ in range(70):
             app.send("Login", "bob", PASSWORD)
         app.send_plain("Me", bob)
-        assert app.receive()[1]["name"] == "bob"
-    assert {app.receive()[0] for _ in range(70)} <= {"ok", "RateLimited"}
+        replies = [app.receive()]
+    replies += [app.receive() for _ in range(70)]
+    assert sum(kind == "ok" and "has_password" in result for kind, result in replies) == 1

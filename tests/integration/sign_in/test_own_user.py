@@ -35,15 +35,16 @@ def test_a_bad_email_changes_nothing(service, app, token, email, error):
     assert service.user()["email"] == "alice@example.org"
 
 
-def test_a_name_that_was_the_email_follows_it_and_frees_the_old_one(service, app, accounts):
-    before = service.app().register("carol@example.org")
+def test_a_name_that_was_the_email_follows_it_unless_an_administrator_gave_it(service, app):
+    service.configure(sign_in={"registration": "open"})
+    before = app.register("carol@example.org")
     after = app.change_email(app.login("carol@example.org")["access_token"], "dave@example.org")
     assert (after["id"], after["name"]) == (before["id"], "dave@example.org")
-    assert service.app().register("carol@example.org")["id"] != before["id"]
+    assert app.register("carol@example.org")["id"] != before["id"]
 
-    # They chose that name, so it gives no claim to an account.
-    accounts.add("dave@example.org", 61020)
-    assert not service.admin("SetUser", "dave@example.org", login=True)["has_password"]
+    service.admin("AddUser", "bob@example.org", email="bob@example.org", password=PASSWORD, login=False)
+    token = app.login("bob@example.org")["access_token"]
+    assert app.change_email(token, "boss@example.org")["name"] == "bob@example.org"
 
 
 def test_deleting_takes_the_password_and_ends_every_session(service, app, token):
@@ -77,7 +78,8 @@ def test_both_take_the_second_factor(service, app):
 def test_a_session_that_ends_while_the_password_is_hashed_deletes_nothing(service, app, token):
     with service.daemon.store_locked() as store:
         app.send("DeleteUser", token, PASSWORD)
-        service.app().verify(token)
+        app.send_plain("Me", token)
+        assert app.receive()[0] == "ok"
         store.execute("UPDATE sessions SET revoked_at = 1")
         store.execute("COMMIT")
     assert app.receive()[0] == "InvalidToken"

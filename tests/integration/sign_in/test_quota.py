@@ -60,6 +60,7 @@ def test_the_retry_of_the_last_refresh_is_not_refused(app):
 def test_a_user_gets_no_more_by_signing_in_again_and_takes_nothing_from_another(service, app):
     for _ in range(2):
         chain(app, app.login(), 4)
+    app.login()
     for call, *arguments in ((app.login,), (app.refresh, service.issue(kind="refresh")["token"])):
         with refused("RateLimited", "refreshes_per_user"):
             call(*arguments)
@@ -67,6 +68,13 @@ def test_a_user_gets_no_more_by_signing_in_again_and_takes_nothing_from_another(
     chain(app, app.login("bob"), 4)
     service.admin("UnlockUser", "alice")
     app.login()
+
+
+def test_tokens_that_use_up_the_users_quota_do_not_stop_a_password_change(service, app):
+    token = app.login()["access_token"]
+    stolen = [chain(app, service.issue(kind="refresh"), 3)[-1] for _ in range(3)]
+    assert outcome(app.refresh, stolen[0]) == "RateLimited"
+    app.change_password(token)
 
 
 def test_an_idle_session_saves_up_no_more_than_one_allowance(service, app):
@@ -92,9 +100,10 @@ def test_zero_is_no_limit_even_for_one_that_was_reached(service, app):
 
 
 @needs_root
-def test_a_user_cannot_fill_the_trail_with_calls_that_change_nothing(service, app, pam):
+@pytest.mark.parametrize("terms", [{}, {"uses": 1000}])
+def test_a_user_cannot_fill_the_trail_with_unlocks_or_empty_revocations(service, app, pam, terms):
     service.configure(limits={"recorded_refusals": 3})
-    token, issued = app.login()["access_token"], service.issue()
+    token, issued = app.login()["access_token"], service.issue(**terms)
     before = len(service.admin("ListAudit"))
     for _ in range(6):
         assert pam.admits(issued["token"], service="i3lock", uid=ALICE)

@@ -122,6 +122,13 @@ def test_a_recovery_code_works_however_it_is_typed_and_only_for_its_user(service
     app.login("bob", totp=bobs)
 
 
+def test_a_sign_in_that_is_refused_for_its_scope_spends_no_code(service, app, phone, pam):
+    code = phone.recovery_codes[0]
+    assert outcome(app.login, scope="sudo", totp=code) == "NotAuthorized"
+    assert at_prompt(pam, PASSWORD, code, service="sudo") == (False, 2) and service.reason() == "out-of-scope"
+    app.login(totp=code)
+
+
 def test_wrong_codes_and_wrong_passwords_make_one_lockout(service, app, phone):
     assert [outcome(app.login, password=WRONG) for _ in range(2)] == ["InvalidCredentials"] * 2
     guess(app, phone, 2)
@@ -181,6 +188,8 @@ def test_the_password_alone_neither_replaces_nor_removes_it(service, app, phone)
         app.begin_totp(phone.token)
     assert [outcome(app.disable_totp, phone.token, code) for code in ("", PASSWORD)] == [
         "InvalidArgument", "InvalidCredentials"]
+    with refused("NotAuthorized", "issued"):
+        app.disable_totp(service.issue(kind="access")["token"], phone.code())
     assert not app.disable_totp(phone.token, phone.code())["has_totp"]
     assert outcome(app.disable_totp, phone.token, phone.recovery_codes[0]) == "InvalidArgument"
 
@@ -261,7 +270,8 @@ def test_the_module_asks_for_the_code_only_after_a_right_password(service, phone
 def test_a_code_may_follow_the_password_at_one_prompt(service, phone, pam):
     assert at_prompt(pam, PASSWORD + phone.wrong_code()) == (False, 1) and service.reason() == "wrong-code"
     assert at_prompt(pam, WRONG + phone.code()) == (False, 1) and service.reason() == "wrong-password"
-    for code in (phone.code(), phone.recovery_codes[0], phone.recovery_codes[1].replace("-", "")):
+    bare = [code.replace("-", "") for code in phone.recovery_codes[1:]]
+    for code in (phone.code(), phone.recovery_codes[0], min(bare, key=lambda code: code[-6:].isdigit())):
         assert at_prompt(pam, PASSWORD + code) == (True, 1)
 
 
