@@ -3,6 +3,9 @@
 #include "authtok/import/roles.h"
 #include "common/util/text.h"
 
+#define DJANGO_UNUSABLE_LENGTH 40
+#define LETTERS_AND_DIGITS "abcdefghijklmnopqrstuvwxyzABCDEFGHIJKLMNOPQRSTUVWXYZ0123456789"
+
 static void keep_title(char kept[TITLE_SIZE], const char *title) {
         if (isempty(kept))
                 *(char *) mempcpy(kept, title, strnlen(title, TITLE_SIZE - 1)) = 0;
@@ -68,15 +71,24 @@ static Status take_email(Draft *draft, Value value) {
         return STATUS_DONE;
 }
 
-/* ! before a hash is how passwd -l locks it. Before anything else it is Django's unusable password. */
+/* Django writes ! and 40 random letters and digits. If all 40 are hexadecimal, it is a locked SHA-1. */
+static bool is_unusable_password(const char *hash) {
+        if (value_is_among(hash, "! !! *"))
+                return true;
+        return *hash == '!' && strlen(hash + 1) == DJANGO_UNUSABLE_LENGTH &&
+               strspn(hash + 1, LETTERS_AND_DIGITS) == DJANGO_UNUSABLE_LENGTH &&
+               strspn(hash + 1, "0123456789abcdefABCDEF") < DJANGO_UNUSABLE_LENGTH;
+}
+
+/* ! before anything else is how passwd -l locks it. The daemon refuses a hash of a kind it does not know. */
 static Status take_hash(Draft *draft, Value value) {
         const char *hash = unguarded(value);
 
-        if ((value.notation == NOTATION_BARE && value_may_be_null(hash)) || streq(hash, "*") ||
-            (*hash == '!' && !value_is_hash(hash)))
+        if ((value.notation == NOTATION_BARE && value_may_be_null(hash)) || is_unusable_password(hash))
                 return STATUS_DONE;
         draft->row->disabled |= *hash == '!';
-        return row_set(draft->row, COLUMN_HASH, hash + strspn(hash, "!"));
+        hash += strspn(hash, "!");
+        return streq(hash, "*") ? STATUS_DONE : row_set(draft->row, COLUMN_HASH, hash);
 }
 
 static Status take_roles(Draft *draft, const char *title, Value value) {

@@ -118,3 +118,13 @@ def test_a_user_who_was_shut_out_since_the_last_import_is_pointed_out(service, i
     service.admin("DisableUser", "bob")
     assert importer.report(after)["unchanged"] == importer.report(before)["unchanged"] == 1
     assert service.user("bob")["disabled"]
+
+
+def test_a_locked_hash_of_an_unknown_kind_does_not_come_in_enabled(importer):
+    locked = ["!" + "0a" * 16, "!" + "0A" * 20, "!!" + "0a" * 32, "!abJnggxhB/yWI", "!" + "k3Zq" * 11]
+    faults = importer.faults("name,hash\n" + "".join(f"u{n},{cell}\n" for n, cell in enumerate(locked)))
+    assert list(faults) == list(range(2, len(locked) + 2))
+    for cell, error in zip(locked, faults.values()):
+        assert "the hash is" in error and cell.lstrip("!") not in error
+    assert importer.take("disabled", f"name,hash\na,!*\nb,!{'k3Zq' * 10}\nc,!!\n") == {
+        "a": True, "b": False, "c": False}
