@@ -130,6 +130,12 @@ static Status check_shape(const Header *header, const Record *record, Row *row) 
         if (header->delimiter == ',' && hash != NO_CELL && strstr(record->cells[hash], "$argon2") &&
             !strchr(record->cells[hash], ','))
                 return row_refuse(row, "an Argon2 hash holds commas: put it in quotation marks");
+        for (size_t i = record->n_cells; i < header->n_cells; i++)
+                if (header->meanings[i].mark != MARK_NONE)
+                        return row_refuse(
+                                row,
+                                "there are too few cells, so the column \"%s\", which may shut this user out, is missing: complete the row, or use --ignore-column",
+                                header->titles[i]);
         if (record->n_filled > header->n_cells)
                 return row_refuse(
                         row,
@@ -145,6 +151,10 @@ static Status read_row(Reader *reader, const Header *header, const Record *recor
         TRY(check_shape(header, record, draft.row));
         if (draft.row->fault)
                 return STATUS_DONE;
+        if (record->n_cells < header->n_cells)
+                reader_remark(
+                        reader, record->line, header->titles[record->n_cells],
+                        "is missing from this row, which is cut short: missing cells are read as empty");
 
         for (size_t i = 0; i < header->n_cells; i++) {
                 Meaning meaning = header->meanings[i];

@@ -128,3 +128,12 @@ def test_a_locked_hash_of_an_unknown_kind_does_not_come_in_enabled(importer):
         assert "the hash is" in error and cell.lstrip("!") not in error
     assert importer.take("disabled", f"name,hash\na,!*\nb,!{'k3Zq' * 10}\nc,!!\n") == {
         "a": True, "b": False, "c": False}
+
+
+def test_a_row_that_ends_before_a_mark_is_refused(importer):
+    for title in ("banned", "is_active", "locked_until", "expires_at", "ban_reason"):
+        faults = importer.faults(f"name,note,{title}\nbob,x\neve,x,\n")
+        assert list(faults) == [2] and "too few cells" in faults[2] and f'"{title}"' in faults[2]
+    notices = importer.run("name,note,banned\nbob\n", "--ignore-column", "banned").stderr
+    assert '-:2: the column "note" is missing' in notices
+    assert importer.stored("disabled") == {"bob": False}
