@@ -16,8 +16,17 @@ Status draft_begin(Reader *reader, size_t line, Draft *ret) {
         return rows_add(reader->rows, line, &ret->row);
 }
 
-void draft_suspect_mark(Draft *draft, const char *title, Mark mark) {
-        keep_title(mark == MARK_DETAIL ? draft->lone_detail : draft->unclear_mark, title);
+static void keep_detail(Draft *draft, const char *title, Stems stems) {
+        for (size_t i = 0; i < N_STEMS; i++)
+                if (stems & 1U << i)
+                        keep_title(draft->details[i], title);
+}
+
+void draft_suspect_mark(Draft *draft, const char *title, Meaning meaning) {
+        if (meaning.mark == MARK_DETAIL)
+                keep_detail(draft, title, meaning.stems);
+        else
+                keep_title(draft->unclear_mark, title);
 }
 
 void draft_suspect_hash(Draft *draft, const char *title) {
@@ -153,18 +162,29 @@ static Status take_column(Draft *draft, const char *title, Meaning meaning, Valu
         return take_verified(draft, title, value);
 }
 
-static Status take_mark(Draft *draft, const char *title, Mark mark, Value value) {
+/* A reason may be left over from a ban that was lifted. A yes is no leftover, so no other mark settles it. */
+static void take_doubtful_mark(Draft *draft, const char *title, Meaning meaning, const char *text) {
+        if (meaning.mark == MARK_UNCLEAR)
+                draft_suspect_mark(draft, title, meaning);
+        else if (meaning.mark != MARK_DETAIL || value_answer(text) == ANSWER_YES)
+                keep_detail(draft, title, STEMS_OTHER);
+        else if (!mark_detail_is_no(meaning.stems, text))
+                keep_detail(draft, title, meaning.stems);
+}
+
+static Status take_mark(Draft *draft, const char *title, Meaning meaning, Value value) {
+        Mark mark = meaning.mark;
         Standing standing = mark_read(mark, unguarded(value), draft->reader->now);
         Row *row = draft->row;
 
-        if (mark == MARK_DETAIL || mark == MARK_UNCLEAR) {
+        if (meaning_is_unknown(meaning)) {
                 if (standing == STANDING_UNCLEAR)
-                        draft_suspect_mark(draft, title, mark);
-                draft->detail_says_yes |= mark == MARK_DETAIL && value_answer(value.text) == ANSWER_YES;
+                        take_doubtful_mark(draft, title, meaning, unguarded(value));
                 return STATUS_DONE;
         }
 
         draft->n_marks++;
+        draft->settled |= mark_settles(mark, meaning.stems, unguarded(value), draft->reader->now);
         draft->has_open_mark |= mark == MARK_OPEN;
         row->disabled |= standing != STANDING_OPEN && standing != STANDING_EXPIRING;
         if (standing == STANDING_UNSTATED)
@@ -189,7 +209,7 @@ Status draft_take(Draft *draft, const char *title, Meaning meaning, Value value)
 
         if (value_is_hash(value.text) || (meaning.like_password && value_answer(value.text) == ANSWER_OTHER))
                 draft_suspect_hash(draft, title);
-        return meaning.mark == MARK_NONE ? STATUS_DONE : take_mark(draft, title, meaning.mark, value);
+        return meaning.mark == MARK_NONE ? STATUS_DONE : take_mark(draft, title, meaning, value);
 }
 
 /* 't Hart is a name. So the apostrophe goes only where a guard is needed, or the address had one too. */
@@ -228,7 +248,8 @@ Status draft_finish(Draft *draft) {
                 return refuse_stray_hash(draft);
         if (!isempty(draft->unclear_mark))
                 return refuse_unclear_mark(draft, draft->unclear_mark);
-        if (!isempty(draft->lone_detail) && !row->disabled && (draft->n_marks == 0 || draft->detail_says_yes))
-                return refuse_unclear_mark(draft, draft->lone_detail);
+        for (size_t i = 0; i < N_STEMS && !row->disabled; i++)
+                if (!isempty(draft->details[i]) && !(draft->settled & 1U << i))
+                        return refuse_unclear_mark(draft, draft->details[i]);
         return STATUS_DONE;
 }

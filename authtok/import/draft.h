@@ -14,11 +14,13 @@ typedef struct Draft {
         int rank_of_verified;
         bool name_has_apostrophe, email_was_guarded;
         size_t n_marks; /* That were understood. */
-        bool has_open_mark, detail_says_yes;
-        size_t cell; /* In a table, the one being taken, counted from 1. */
+        bool has_open_mark;
+        Stems settled; /* By a mark that says outright that the user is let in. */
+        size_t cell;   /* In a table, the one being taken, counted from 1. */
 
         /* The first title of each sort that stops the reading, or "". */
-        char unclear_mark[TITLE_SIZE], lone_detail[TITLE_SIZE], stray_hash[TITLE_SIZE];
+        char unclear_mark[TITLE_SIZE], stray_hash[TITLE_SIZE];
+        char details[N_STEMS][TITLE_SIZE]; /* By stem. They stop it only for a user who would be enabled. */
         size_t stray_cell;
 } Draft;
 
@@ -26,7 +28,7 @@ Status draft_begin(Reader *reader, size_t line, Draft *ret);
 Status draft_take(Draft *draft, const char *title, Meaning meaning, Value value);
 
 /* Says that a column is not empty, and may be a mark or a hash that is not understood. */
-void draft_suspect_mark(Draft *draft, const char *title, Mark mark);
+void draft_suspect_mark(Draft *draft, const char *title, Meaning meaning);
 void draft_suspect_hash(Draft *draft, const char *title);
 
 Status draft_finish(Draft *draft);

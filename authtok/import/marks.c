@@ -45,6 +45,7 @@ static const struct Pattern {
         "notify newsletter marketing subscription billing payment card trial plan order marital employment " \
         "address shipping country last change count version token tokens session "                           \
         "sessions key theme mode feature features online presence onboarding verification invite invitation"
+#define NEGATIONS "no non not never"
 #define DETAILS "reason by note message comment code"
 #define SECRETS "password passwords pwd credentials code reset"
 /* ASP.NET Identity's says that the user can be locked out, not that they are. */
@@ -127,6 +128,67 @@ Mark mark_of(const char *words, const char *letters) {
         return has_any(words, DETAILS) ? MARK_DETAIL : MARK_UNCLEAR;
 }
 
+enum {
+        STEM_STATUS,
+        STEM_ACTIVE,
+        STEM_ENABLED,
+        STEM_APPROVED,
+        STEM_EXPIRY,
+        STEM_FIRST_SHUT, /* From here on, yes shuts a user out. */
+        STEM_OTHER = N_STEMS - 1
+};
+
+static const char *const words_of_stem[STEM_OTHER] = {
+        [STEM_STATUS] = "status state",
+        [STEM_ACTIVE] = "active activated",
+        [STEM_ENABLED] = "enabled enable",
+        [STEM_APPROVED] = "approved",
+        [STEM_EXPIRY] = EXPIRY " expired",
+        [STEM_FIRST_SHUT] = "ban bans banned",
+        "block blocked",
+        "lock locked lockout lockedout",
+        "suspend suspended suspension",
+        "disable disabled",
+        "inactive deactivate deactivated deactivation",
+        "del delete deleted deletion softdeleted",
+        "removed",
+        "archived",
+        "discarded trashed",
+        "revoked",
+        "frozen",
+        "terminated termination closed",
+        "blacklist blacklisted blocklist blocklisted denylist denylisted",
+};
+
+#define SHUT_STEMS (STEMS_OTHER - (1U << STEM_FIRST_SHUT))
+
+/* PostgreSQL folds isBanned into one word. */
+static Stems stem_in_letters(const char *letters) {
+        Stems stem = STEMS_OTHER;
+        size_t longest = 0;
+
+        for (size_t i = 0; i < STEM_OTHER; i++)
+                FOREACH_WORD(word, words_of_stem[i])
+                        if (strlen(word.text) > longest && strstr(letters, word.text)) {
+                                longest = strlen(word.text);
+                                stem = 1U << i;
+                        }
+        return stem;
+}
+
+Stems mark_stems(const char *words, const char *letters) {
+        Stems stems = 0;
+
+        for (size_t i = 0; i < STEM_OTHER; i++)
+                if (has_any(words, words_of_stem[i]))
+                        stems |= 1U << i;
+        /* ban_expires and status.banned are about the ban alone. */
+        if (stems & SHUT_STEMS)
+                stems &= SHUT_STEMS;
+        stems = stems ?: stem_in_letters(letters);
+        return has_any(words, NEGATIONS) ? stems | STEMS_OTHER : stems;
+}
+
 static Standing read_word(const char *value) {
         if (value_is_among(value, OPEN " ok normal live valid open registered confirmed verified"))
                 return STANDING_OPEN;
@@ -181,6 +243,21 @@ Standing mark_read(Mark mark, const char *value, time_t now) {
         default:
                 return STANDING_UNCLEAR;
         }
+}
+
+Stems mark_settles(Mark mark, Stems stems, const char *value, time_t now) {
+        Answer answer = value_answer(value);
+
+        /* A ban that ends at 0 is often one that never ends. */
+        if (answer == ANSWER_NONE || (mark == MARK_SHUT_UNTIL && answer != ANSWER_TIME))
+                return 0;
+
+        Standing standing = mark_read(mark, value, now);
+        return standing == STANDING_OPEN || standing == STANDING_EXPIRING ? stems & ~STEMS_OTHER : 0;
+}
+
+bool mark_detail_is_no(Stems stems, const char *value) {
+        return (stems & ~SHUT_STEMS) == 0 && value_answer(value) == ANSWER_NO;
 }
 
 const char *mark_expects(Mark mark) {

@@ -14,7 +14,7 @@ typedef enum Mark {
         MARK_OPEN_UNTIL, /* expires_at. */
         MARK_STATUS,     /* A word, such as active or suspended. */
         MARK_STATE,      /* The same, or a part of an address. */
-        MARK_DETAIL,     /* ban_reason, deleted_by: unclear, unless another mark settles the matter. */
+        MARK_DETAIL,     /* ban_reason, deleted_by: unclear, unless a mark with its stem settles it. */
         MARK_UNCLEAR,    /* The title only looks like a mark's. */
 } Mark;
 
@@ -30,6 +30,21 @@ typedef enum Standing {
 Mark mark_of(const char *words, const char *letters);
 
 Standing mark_read(Mark mark, const char *value, time_t now);
+
+/* A set of stems, with a bit for each. banned and ban_reason have the same one. */
+typedef unsigned Stems;
+#define N_STEMS 20
+#define STEMS_OTHER (1U << (N_STEMS - 1)) /* Any stem without a bit of its own. Nothing settles it. */
+
+/* Of a title that is a mark's. The set is never empty. */
+Stems mark_stems(const char *words, const char *letters);
+
+/* The stems of which this value says outright that they do not shut the user out. An empty one says nothing.
+ */
+Stems mark_settles(Mark mark, Stems stems, const char *value, time_t now);
+
+/* Whether a detail is itself a plain no, as suspended_for_billing=false is. status_code=0 is not. */
+bool mark_detail_is_no(Stems stems, const char *value);
 
 /* What its values can be, for a message. */
 const char *mark_expects(Mark mark);

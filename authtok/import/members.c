@@ -98,7 +98,7 @@ static Status take_object(Walk walk, const char *title, Meaning meaning, json_t 
 
         TRY(take_members(walk, title, object));
         if (meaning.mark != MARK_NONE && walk.draft->n_marks == n_marks)
-                draft_suspect_mark(walk.draft, title, meaning.mark);
+                draft_suspect_mark(walk.draft, title, meaning);
         if (meaning.column == COLUMN_HASH || meaning.like_password)
                 draft_suspect_hash(walk.draft, title);
         return STATUS_DONE;

@@ -76,7 +76,10 @@ static Meaning meaning_of(const Spelling *spelling) {
                 if (streq(title.text, spelling->letters))
                         return (Meaning){ COLUMN_EMAIL_VERIFIED, rank };
         }
-        return (Meaning){ COLUMN_NONE, .mark = mark_of(spelling->words, spelling->letters),
+
+        Mark mark = mark_of(spelling->words, spelling->letters);
+        return (Meaning){ COLUMN_NONE, .mark = mark,
+                          .stems = mark == MARK_NONE ? 0 : mark_stems(spelling->words, spelling->letters),
                           .like_password = is_like_password(spelling->words) };
 }
 

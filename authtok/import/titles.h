@@ -12,6 +12,7 @@ typedef struct Meaning {
         Column column; /* Or COLUMN_NONE. */
         int rank;      /* 0, or higher for a title that gives way to a better one for the same column. */
         Mark mark;
+        Stems stems;        /* Of a mark. */
         bool ignored;       /* By --ignore-column. */
         bool like_password; /* Such as pw, which is not taken to be the hash unasked. */
 } Meaning;

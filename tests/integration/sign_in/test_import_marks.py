@@ -137,3 +137,24 @@ def test_a_row_that_ends_before_a_mark_is_refused(importer):
     notices = importer.run("name,note,banned\nbob\n", "--ignore-column", "banned").stderr
     assert '-:2: the column "note" is missing' in notices
     assert importer.stored("disabled") == {"bob": False}
+
+
+def test_only_a_no_with_the_same_stem_settles_a_detail(importer):
+    for titles, cells, named in [
+        ("ban_reason,ban_expires", "spam,", "ban_reason"), ("ban_reason,ban_expires", "spam,0", "ban_reason"),
+        ("deleted_at,ban_reason", ",spam", "ban_reason"), ("banned,ban_reason", "NULL,spam", "ban_reason"),
+        ("deleted_at,suspended_for_billing", ",2020-01-05", "suspended_for_billing"),
+        ("is_active,banned_by", "t,admin", "banned_by"), ("is_active,status_code", "t,0", "status_code"),
+        ("banned,ban_reason,locked_by", "f,spam,admin", "locked_by"),
+        ("blocked,lock_reason", "f,spam", "lock_reason"),
+        ("banned,ban_reason,banned_by_admin", "f,spam,yes", "banned_by_admin"),
+    ]:
+        assert f'-:2: the column "{named}" may mark' in importer.refusal(f"name,{titles}\nbob,{cells}\n")
+
+    settled = [{"banned": False, "ban_reason": "spam"}, {"banned_by": "admin", "isbanned": 0},
+               {"banned_until": PAST, "ban_reason": "spam"}, {"accountNonLocked": True, "lock_reason": "x"},
+               {"approved": True, "approved_by": "admin"}, {"status": "active", "status_reason": "paid"},
+               {"is_active": True, "suspended_for_billing": False}, {"deleted_at": None, "ban_reason": ""}]
+    shut = [{"is_active": False, "banned_by": "admin"}, {"ban_reason": "spam", "deleted_at": PAST}]
+    importer.run(json.dumps([{"name": json.dumps(marks), **marks} for marks in settled + shut]))
+    assert importer.stored("disabled") == {json.dumps(marks): marks in shut for marks in settled + shut}
