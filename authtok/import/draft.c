@@ -25,7 +25,7 @@ static void keep_detail(Draft *draft, const char *title, Stems stems) {
 void draft_suspect_mark(Draft *draft, const char *title, Meaning meaning) {
         if (meaning.mark == MARK_DETAIL)
                 keep_detail(draft, title, meaning.stems);
-        else
+        else if (meaning.mark != MARK_PERMISSION && meaning.mark != MARK_OTHER_STATUS)
                 keep_title(draft->unclear_mark, title);
 }
 

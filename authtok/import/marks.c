@@ -8,8 +8,12 @@
 #define OPEN "active enabled activated approved"
 #define SHUT                                                                                           \
         "inactive disabled deactivated blocked banned suspended locked lockedout deleted softdeleted " \
-        "removed archived discarded trashed expired revoked frozen terminated closed"
-#define SHUT_NOUNS "ban block lock lockout suspension suspend disable deactivation deletion delete"
+        "removed archived discarded trashed expired revoked frozen terminated closed "                 \
+        "blacklisted blocklisted denylisted denied disallowed barred"
+#define SHUT_NOUNS \
+        "ban block lock lockout suspension suspend disable deactivation deletion delete del blacklist blocklist denylist"
+/* These are as often about one thing that a user may do, so only the plainest titles are understood. */
+#define PERMISSIONS "valid allowed permitted authorized authorised whitelist whitelisted allowlisted"
 #define EXPIRY "expires expire expiry expiration"
 #define WHEN "at on date time since timestamp datetime utc flag yn"
 #define UNTIL \
@@ -27,7 +31,8 @@ static const struct Pattern {
         Mark mark;
 } patterns[] = {
         { OPEN " enable canlogin cansignin allowlogin loginallowed", WHEN, false, MARK_OPEN },
-        { SHUT " " SHUT_NOUNS " prohibitlogin nologin", WHEN, false, MARK_SHUT },
+        { PERMISSIONS " hasaccess", "flag yn", false, MARK_OPEN },
+        { SHUT " " SHUT_NOUNS " prohibitlogin nologin noaccess", WHEN, false, MARK_SHUT },
         { SHUT " " SHUT_NOUNS, UNTIL, true, MARK_SHUT_UNTIL },
         { EXPIRY, WHEN, false, MARK_OPEN_UNTIL },
         { "active enabled valid", "until till to", true, MARK_OPEN_UNTIL },
@@ -39,12 +44,19 @@ static const struct Pattern {
  * something else: mfa_enabled, last_active_at. */
 #define TELLING                                 \
         OPEN " " SHUT " " SHUT_NOUNS " " EXPIRY \
-             " status state enable bans dormant spam blacklisted restricted termination offboarded deprovisioned deactivate"
+             " status state enable bans dormant spam forbidden unauthorized quarantined restricted termination offboarded deprovisioned deactivate"
 #define OTHER_SUBJECTS                                                                                       \
         "mfa 2fa tfa totp otp factor twofactor webauthn passkey sso sms push notification notifications "    \
         "notify newsletter marketing subscription billing payment card trial plan order marital employment " \
         "address shipping country last change count version token tokens session "                           \
         "sessions key theme mode feature features online presence onboarding verification invite invitation"
+/* The other subjects over which an account may be closed, and those that are only messages. */
+#define ACCOUNT_SUBJECTS "billing payment subscription plan trial employment"
+#define MESSAGES "sms push notification notifications notify newsletter marketing"
+/* Said of a user, whatever else the title names. "disabled" and "revoked" are said of anything. */
+#define BARRED \
+        "banned suspended blocked locked lockedout barred terminated blacklisted blocklisted denylisted"
+#define OTHER_PERMISSIONS "email emails mail phone password admin staff api impersonate manage failed"
 #define NEGATIONS "no non not never"
 #define DETAILS "reason by note message comment code"
 #define SECRETS "password passwords pwd credentials code reset"
@@ -96,7 +108,7 @@ static bool has_any(const char *words, const char *wanted) {
 
 /* PostgreSQL folds isBannedForever into one word. */
 static bool holds_shut_word(const char *letters) {
-        FOREACH_WORD(word, "inactive disabled deactivated locked banned suspended deleted")
+        FOREACH_WORD(word, "inactive disabled deactivated locked banned suspended deleted blacklist")
                 if (strstr(letters, word.text))
                         return true;
         return false;
@@ -114,6 +126,34 @@ static bool opens_with_shut_word(const char *words) {
         return false;
 }
 
+static bool has_shut_word_but_expired(const char *words) {
+        FOREACH_WORD(word, words)
+                if (words_contain(SHUT " " SHUT_NOUNS, word.text) && !streq(word.text, "expired"))
+                        return true;
+        return false;
+}
+
+static Mark mark_of_other_subject(const char *words) {
+        if (opens_with_shut_word(words))
+                return MARK_DETAIL;
+        if (has_any(words, MESSAGES))
+                return MARK_NONE;
+        if (has_any(words, BARRED) || (has_any(words, ACCOUNT_SUBJECTS) && has_shut_word_but_expired(words)))
+                return MARK_DETAIL;
+        return has_any(words, "status state") ? MARK_OTHER_STATUS : MARK_NONE;
+}
+
+static Mark mark_of_permission(const char *words) {
+        if (has_any(words, OTHER_PERMISSIONS))
+                return MARK_NONE;
+        if (has_any(words, "invalid deny"))
+                return MARK_UNCLEAR;
+        if (!has_any(words, PERMISSIONS " access allow") &&
+            !(has_any(words, "can may cannot") && has_any(words, "login logon signin log sign authenticate")))
+                return MARK_NONE;
+        return has_any(words, NEGATIONS " cannot") ? MARK_UNCLEAR : MARK_PERMISSION;
+}
+
 Mark mark_of(const char *words, const char *letters) {
         if (words_contain(NO_MARKS, letters) || is_expiry_of_secret(words))
                 return MARK_NONE;
@@ -122,9 +162,9 @@ Mark mark_of(const char *words, const char *letters) {
         if (mark != MARK_NONE)
                 return mark;
         if (has_any(words, OTHER_SUBJECTS))
-                return opens_with_shut_word(words) ? MARK_DETAIL : MARK_NONE;
+                return mark_of_other_subject(words);
         if (!has_any(words, TELLING) && !holds_shut_word(letters) && !words_contain(UNCLEAR_MARKS, letters))
-                return MARK_NONE;
+                return mark_of_permission(words);
         return has_any(words, DETAILS) ? MARK_DETAIL : MARK_UNCLEAR;
 }
 
@@ -240,6 +280,11 @@ Standing mark_read(Mark mark, const char *value, time_t now) {
                 return read_word(value);
         case MARK_STATE:
                 return is_region(value) ? STANDING_OPEN : read_word(value);
+        case MARK_PERMISSION:
+                return answer == ANSWER_NO || read_word(value) == STANDING_SHUT ? STANDING_UNCLEAR
+                                                                                : STANDING_OPEN;
+        case MARK_OTHER_STATUS:
+                return value_is_among(value, BARRED) ? STANDING_UNCLEAR : STANDING_OPEN;
         default:
                 return STANDING_UNCLEAR;
         }

@@ -8,14 +8,16 @@
 
 typedef enum Mark {
         MARK_NONE,
-        MARK_OPEN,       /* Yes, or a time, lets the user in: is_active, activated_at. */
-        MARK_SHUT,       /* Yes, or a time, shuts them out: blocked, deleted_at. */
-        MARK_SHUT_UNTIL, /* banned_until. */
-        MARK_OPEN_UNTIL, /* expires_at. */
-        MARK_STATUS,     /* A word, such as active or suspended. */
-        MARK_STATE,      /* The same, or a part of an address. */
-        MARK_DETAIL,     /* ban_reason, deleted_by: unclear, unless a mark with its stem settles it. */
-        MARK_UNCLEAR,    /* The title only looks like a mark's. */
+        MARK_OPEN,         /* Yes, or a time, lets the user in: is_active, activated_at. */
+        MARK_SHUT,         /* Yes, or a time, shuts them out: blocked, deleted_at. */
+        MARK_SHUT_UNTIL,   /* banned_until. */
+        MARK_OPEN_UNTIL,   /* expires_at. */
+        MARK_STATUS,       /* A word, such as active or suspended. */
+        MARK_STATE,        /* The same, or a part of an address. */
+        MARK_DETAIL,       /* ban_reason, deleted_by: unclear, unless a mark with its stem settles it. */
+        MARK_PERMISSION,   /* portal_access: unclear if it says no. */
+        MARK_OTHER_STATUS, /* billing_status: unclear if it says suspended, or the like. */
+        MARK_UNCLEAR,      /* The title only looks like a mark's. */
 } Mark;
 
 typedef enum Standing {
@@ -28,6 +30,11 @@ typedef enum Standing {
 
 /* Takes a title's words, in lower case and separated by spaces, and the same without the spaces. */
 Mark mark_of(const char *words, const char *letters);
+
+/* Whether its value alone can disable a user. The others can only stop the import. */
+static inline bool mark_is_understood(Mark mark) {
+        return mark != MARK_NONE && mark < MARK_DETAIL;
+}
 
 Standing mark_read(Mark mark, const char *value, time_t now);
 

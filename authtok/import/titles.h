@@ -34,6 +34,5 @@ Meaning title_meaning(const TitleOptions *options, const char *title);
 Column title_column(const TitleOptions *options, const char *title);
 
 static inline bool meaning_is_unknown(Meaning meaning) {
-        return meaning.column == COLUMN_NONE &&
-               (meaning.mark == MARK_NONE || meaning.mark == MARK_DETAIL || meaning.mark == MARK_UNCLEAR);
+        return meaning.column == COLUMN_NONE && !mark_is_understood(meaning.mark);
 }

@@ -16,6 +16,8 @@ HOUR = timedelta(hours=1)
 MARKS = [
     ("is_active isActive isactive Enabled account_enabled accountNonLocked can_login",
      ["true", "t", "1", "Y", "active"], ["false", "f", "0", "No", "inactive", "", "\\N", "NULL"]),
+    ("is_valid has_access allowed", ["1", "true"], ["0", "false", "no"]),
+    ("del_flag is_del blacklist access_denied no_access", ["0", ""], ["1"]),
     ("activated_at", [PAST], [""]),
     ("blocked is_banned isLocked Suspended disabled inactive not_active is_deleted nsAccountLock locked_out",
      ["false", "0", "", "NULL"], ["TRUE", "1", "yes", "'true", "blocked"]),
@@ -158,3 +160,34 @@ def test_only_a_no_with_the_same_stem_settles_a_detail(importer):
     shut = [{"is_active": False, "banned_by": "admin"}, {"ban_reason": "spam", "deleted_at": PAST}]
     importer.run(json.dumps([{"name": json.dumps(marks), **marks} for marks in settled + shut]))
     assert importer.stored("disabled") == {json.dumps(marks): marks in shut for marks in settled + shut}
+
+
+def test_a_mark_that_also_names_another_subject_stops_the_import(importer):
+    for title, shut, harmless in [("billing_suspended", "true", "false"), ("plan_disabled", "1", "0"),
+                                  ("sso_banned_at", PAST, ""), ("billing_status", "suspended", "past_due"),
+                                  ("has_portal_access", "false", "true"), ("allowed_to_login", "no", "yes"),
+                                  ("access", "denied", "rw"), ("login_not_allowed", "yes", "")]:
+        message = importer.refusal(f"name,active,{title}\neve,t,{harmless}\nbob,t,{shut}\n")
+        assert f'-:3: the column "{title}" may mark' in message
+    user = '{"name": "bob", "app_metadata": {"plan": {"banned": true}}}'
+    assert '"app_metadata.plan.banned" may mark' in importer.refusal(user)
+    assert importer.take("disabled", user.replace("true", "false")) == {"bob": False}
+
+
+def test_the_usual_columns_of_common_systems_do_not_stop_the_import(importer):
+    users = {
+        "django": {"is_active": True, "is_staff": False, "is_superuser": False, "user_permissions": []},
+        "supabase": {"banned_until": None, "deleted_at": None, "is_sso_user": False, "is_anonymous": False,
+                     "email_change_confirm_status": 0, "reauthentication_token": "", "is_super_admin": None},
+        "auth0": {"blocked": False, "blocked_for": [], "logins_count": 0, "multifactor": ["guardian"],
+                  "identities": [{"access_token": "abc", "isSocial": False}],
+                  "app_metadata": {"plan": {"status": "canceled"}, "trial_expired": True}},
+        "devise": {"failed_attempts": 0, "unlock_token": "abc", "locked_at": None, "sign_in_count": 0,
+                   "allow_password_change": False, "otp_required_for_login": False},
+        "asp.net": {"LockoutEnd": None, "LockoutEnabled": True, "AccessFailedCount": 0,
+                    "TwoFactorEnabled": False, "PhoneNumberConfirmed": False},
+        "keycloak": {"enabled": True, "notBefore": 0, "access": {"view": True, "impersonate": False}},
+        "other": {"mfa_disabled": True, "push_blocked": True, "email_valid": False, "valid_from": PAST},
+    }
+    text = json.dumps([{"name": name, **columns} for name, columns in users.items()])
+    assert importer.take("disabled", text) == dict.fromkeys(users, False)
