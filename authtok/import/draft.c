@@ -34,6 +34,12 @@ void draft_suspect_hash(Draft *draft, const char *title) {
         draft->stray_cell = draft->stray_cell ?: draft->cell;
 }
 
+void draft_drop_second_factor(Draft *draft, const char *title) {
+        reader_remark(
+                draft->reader, draft->row->line, title,
+                "shows a second factor, but second factors are not imported: this user and others like them must set theirs up again, and have only a password until then");
+}
+
 /* An exporter puts an apostrophe before a cell so that no spreadsheet takes it for a formula. */
 static bool is_guarded(Value value) {
         return value.text[0] == '\'' &&
@@ -201,12 +207,20 @@ static Status take_mark(Draft *draft, const char *title, Meaning meaning, Value 
         return STATUS_DONE;
 }
 
+static bool is_filled_and_not_no(const char *text) {
+        Answer answer = value_answer(text);
+
+        return answer != ANSWER_NONE && answer != ANSWER_NO && !value_is_among(text, "[] {} disabled");
+}
+
 Status draft_take(Draft *draft, const char *title, Meaning meaning, Value value) {
         if (meaning.ignored)
                 return STATUS_DONE;
         if (meaning.column != COLUMN_NONE)
                 return take_column(draft, title, meaning, value);
 
+        if (meaning.second_factor && is_filled_and_not_no(unguarded(value)))
+                draft_drop_second_factor(draft, title);
         if (value_is_hash(value.text) || (meaning.like_password && value_answer(value.text) == ANSWER_OTHER))
                 draft_suspect_hash(draft, title);
         return meaning.mark == MARK_NONE ? STATUS_DONE : take_mark(draft, title, meaning, value);

@@ -31,4 +31,7 @@ Status draft_take(Draft *draft, const char *title, Meaning meaning, Value value)
 void draft_suspect_mark(Draft *draft, const char *title, Meaning meaning);
 void draft_suspect_hash(Draft *draft, const char *title);
 
+/* Says in a notice that the column shows a second factor, which is not imported. */
+void draft_drop_second_factor(Draft *draft, const char *title);
+
 Status draft_finish(Draft *draft);

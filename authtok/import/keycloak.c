@@ -47,7 +47,20 @@ static const json_t *find_password(const json_t *user) {
         return NULL;
 }
 
-Status keycloak_translate(json_t *user, Row *row) {
+static bool has_second_factor(const json_t *user) {
+        json_t *credential;
+        size_t i;
+
+        json_array_foreach(json_object_get(user, "credentials"), i, credential) {
+                const char *type = json_text(credential, "type");
+
+                if (!isempty(type) && !value_is_among(type, "password password-history"))
+                        return true;
+        }
+        return false;
+}
+
+Status keycloak_translate(json_t *user, Draft *draft) {
         const json_t *password = find_password(user);
         json_t *roles = json_object_get(user, "realmRoles");
 
@@ -56,12 +69,14 @@ Status keycloak_translate(json_t *user, Row *row) {
                         return fail(STATUS_REFUSED, "out of memory");
                 json_object_del(user, "realmRoles");
         }
+        if (has_second_factor(user))
+                draft_drop_second_factor(draft, "credentials");
         if (!password)
                 return STATUS_DONE;
 
         if (json_object_set_new(user, "hash", hash_of(password)) < 0)
                 return row_refuse(
-                        row,
+                        draft->row,
                         "the password in \"credentials\" is not PBKDF2 or Argon2 as Keycloak exports them: --ignore-column credentials imports the users without passwords");
         json_object_del(user, "credentials");
         return STATUS_DONE;

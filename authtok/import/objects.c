@@ -87,7 +87,7 @@ static Status take_user(const Cursor *cursor, size_t line, json_t *user) {
         if (!json_is_object(user))
                 return row_refuse(draft.row, "a user must be a JSON object");
         if (!reader_meaning(reader, "credentials").ignored)
-                TRY(keycloak_translate(user, draft.row));
+                TRY(keycloak_translate(user, &draft));
         TRY(members_take(&draft, user));
 
         if (!draft.taken[COLUMN_NAME] && !draft.taken[COLUMN_EMAIL])

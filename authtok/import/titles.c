@@ -22,6 +22,10 @@ static const char *const titles[N_COLUMNS] = {
 
 #define PASSWORD_WORDS "password passwd passwort pass pwd pw"
 #define HASH_WORDS "hash hashed digest crypt crypted encrypted enc md5 sha1 sha256 bcrypt value"
+#define SECOND_FACTOR_WORDS "mfa tfa otp hotp factors u2f fido fido2"
+/* These are found inside a word too. */
+#define SECOND_FACTOR_PARTS \
+        "2fa totp twofactor secondfactor multifactor twostep webauthn passkey yubikey authenticator mfaenabled mfasecret otpsecret backupcodes recoverycodes"
 
 /* A title in lower case. Titles are compared by their letters. */
 typedef struct Spelling {
@@ -58,6 +62,19 @@ static bool is_like_password(const char *words) {
         return like;
 }
 
+static bool is_second_factor(const Spelling *spelling) {
+        /* mfa_disabled=true says that there is none. */
+        if (strstr(spelling->letters, "disabled"))
+                return false;
+        FOREACH_WORD(word, spelling->words)
+                if (words_contain(SECOND_FACTOR_WORDS, word.text))
+                        return true;
+        FOREACH_WORD(part, SECOND_FACTOR_PARTS)
+                if (strstr(spelling->letters, part.text))
+                        return true;
+        return false;
+}
+
 static Column column_of(const Spelling *spelling) {
         Column column = 0;
 
@@ -80,7 +97,8 @@ static Meaning meaning_of(const Spelling *spelling) {
         Mark mark = mark_of(spelling->words, spelling->letters);
         return (Meaning){ COLUMN_NONE, .mark = mark,
                           .stems = mark == MARK_NONE ? 0 : mark_stems(spelling->words, spelling->letters),
-                          .like_password = is_like_password(spelling->words) };
+                          .like_password = is_like_password(spelling->words),
+                          .second_factor = is_second_factor(spelling) };
 }
 
 static bool is_same(const Spelling *spelling, const char *title, size_t length) {

@@ -15,6 +15,7 @@ typedef struct Meaning {
         Stems stems;        /* Of a mark. */
         bool ignored;       /* By --ignore-column. */
         bool like_password; /* Such as pw, which is not taken to be the hash unasked. */
+        bool second_factor; /* Such as otp_secret or mfa_enabled. */
 } Meaning;
 
 /* Arrays of strings, or NULL. */

@@ -169,3 +169,21 @@ def test_a_printed_table_whose_cells_cannot_be_told_apart_is_refused(importer):
     assert "holds a |" in importer.faults(head + " a | b | bob  |\n")[3]
     assert "counts 2 rows, but there are 1" in importer.refusal(head + " a    | bob  |\n(2 rows)\n")
     assert importer.report(head + " a    | bob  |\n(1 row)\n")["added"] == 1
+
+
+def test_a_second_factor_that_is_left_behind_is_pointed_out(importer):
+    saying, secret = "second factors are not imported", "JBSWY3DPEHPK3PXP"
+    realm = json.loads((EXPORTS / "keycloak-realm.json").read_text())
+    assert saying not in importer.run(json.dumps(realm), "--dry-run").stderr
+    password, = realm["users"][0]["credentials"]
+    for credentials in ([password, {"type": "otp", "secretData": secret}], [{"type": "webauthn"}]):
+        realm["users"][0]["credentials"] = credentials
+        notices = importer.run(json.dumps(realm), "--dry-run").stderr
+        assert saying in notices and secret not in notices
+
+    cells = {"encrypted_otp_secret": secret, "TwoFactorEnabled": "True", "is2FAEnabled": "1",
+             "multifactor": "[guardian]", "meta": '{"mfa": {"enabled": true}}'}
+    rows = [["name", *cells], ["eve", "NULL", "False", "0", "[]", "{}"], ["bob", *cells.values()]]
+    notices = importer.run("".join("\t".join(row) + "\n" for row in rows)).stderr
+    assert [line.count("-:3: ") for line in notices.splitlines() if saying in line] == [1] * len(cells)
+    assert secret not in notices
