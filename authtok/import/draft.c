@@ -107,14 +107,23 @@ static Status take_hash(Draft *draft, Value value) {
 }
 
 static Status take_roles(Draft *draft, const char *title, Value value) {
+        NullWords nulls = {};
+
         if (value.notation == NOTATION_BARE && value_is_null(value.text))
                 return STATUS_DONE;
         TRY(row_set(draft->row, COLUMN_ROLES, unguarded(value)));
-        if (draft->row->cells[COLUMN_ROLES] && !roles_to_words(draft->row->cells[COLUMN_ROLES]))
+        if (draft->row->cells[COLUMN_ROLES] && !roles_to_words(draft->row->cells[COLUMN_ROLES], &nulls))
                 return row_refuse(
                         draft->row,
                         "the column \"%s\" is not a list of names without spaces, such as {editor,viewer}",
                         title);
+        if (nulls.dropped)
+                reader_remark(
+                        draft->reader, draft->row->line, title,
+                        "has a word for null, read as no role. A real role needs quotation marks in a list, such as [\"none\"]");
+        if (nulls.kept)
+                reader_remark(draft->reader, draft->row->line, title,
+                              "has a word for null in quotation marks in a list, read as a real role");
         return STATUS_DONE;
 }
 

@@ -2,6 +2,8 @@
 
 #define EXACT_MAX 9007199254740992.0 /* Every whole number below it has a double of its own. */
 #define DEPTH_MAX 32
+#define NUMBER_SIZE 32
+#define GRANT_KEYS "granted is_granted isGranted assigned is_assigned isAssigned selected checked value"
 
 typedef struct Walk {
         Draft *draft;
@@ -25,35 +27,102 @@ static bool is_whole(double number) {
 }
 
 /* An empty object or array counts as null. */
-static Status take_scalar(Walk walk, const char *title, Meaning meaning, const json_t *scalar) {
+static Value value_of(const json_t *scalar, char number[NUMBER_SIZE]) {
         Value value = { json_string_value(scalar) ?: "", NOTATION_JSON };
-        char number[32];
 
         if (json_is_boolean(scalar))
                 value = (Value){ json_is_true(scalar) ? "true" : "false", NOTATION_OTHER };
         if (json_is_number(scalar)) {
-                snprintf(number, sizeof number, "%.19g", json_number_value(scalar));
+                snprintf(number, NUMBER_SIZE, "%.19g", json_number_value(scalar));
                 value = (Value){ number,
                                  is_whole(json_number_value(scalar)) ? NOTATION_JSON : NOTATION_OTHER };
         }
+        return value;
+}
+
+static Status take_scalar(Walk walk, const char *title, Meaning meaning, const json_t *scalar) {
+        char number[NUMBER_SIZE];
+        Value value = value_of(scalar, number);
+
         if (!walk.in_cell)
                 reader_point_out(walk.draft->reader, walk.draft->row->line, title, meaning);
         return draft_take(walk.draft, title, meaning, value);
 }
 
+/* A long path loses its middle, since the last key says the most. */
+static void join_path(char title[TITLE_SIZE], const char *parent, const char *key) {
+        snprintf(title, TITLE_SIZE, "%.160s.%.90s", parent, key);
+}
+
+static Standing standing_of_role(Reader *reader, const char *key, const json_t *member) {
+        Meaning meaning = reader_meaning(reader, key);
+        char number[NUMBER_SIZE];
+        const char *text = value_of(member, number).text;
+
+        if (value_is_among(key, GRANT_KEYS) && value_answer(text) == ANSWER_NO)
+                return STANDING_SHUT;
+        if (meaning.mark == MARK_NONE ||
+            (meaning.mark == MARK_DETAIL && mark_detail_is_no(meaning.stems, text)))
+                return STANDING_OPEN;
+        if (json_object_size(member) + json_array_size(member) > 0)
+                return meaning.mark == MARK_PERMISSION ? STANDING_OPEN : STANDING_UNCLEAR;
+        return mark_read(meaning.mark, text, reader->now);
+}
+
+/* A role's object may have marks as a user does, also in a nested one such as the row of a join. */
+static Status read_marks_of_role(Walk walk, const char *parent, json_t *object, bool *withdrawn) {
+        Reader *reader = walk.draft->reader;
+        Row *row = walk.draft->row;
+        const char *key;
+        json_t *member;
+
+        if (++walk.depth > DEPTH_MAX)
+                return row_refuse(row, "JSON is nested more than %d deep", DEPTH_MAX);
+
+        json_object_foreach(object, key, member) {
+                char title[TITLE_SIZE];
+
+                join_path(title, parent, key);
+                if (reader_meaning(reader, title).ignored)
+                        continue;
+
+                Standing standing = standing_of_role(reader, key, unwrap(member));
+                if (standing == STANDING_UNCLEAR)
+                        return row_refuse(
+                                row,
+                                "the column \"%s\" may withdraw a role, and is not understood: change the value, or use --ignore-column",
+                                title);
+                if (standing == STANDING_EXPIRING)
+                        reader_remark(reader, row->line, title,
+                                      "has a time that is yet to come, but an imported role does not expire");
+                if (standing == STANDING_SHUT || standing == STANDING_UNSTATED) {
+                        reader_remark(reader, row->line, title,
+                                      "withdraws a role, so that role and others like it are left out");
+                        *withdrawn = true;
+                }
+                if (json_is_object(member))
+                        TRY(read_marks_of_role(walk, title, member, withdrawn));
+        }
+        return STATUS_DONE;
+}
+
 /* A role may be an object with a name, as a join gives it. What is no name is left for roles.c to refuse. */
 static Status take_roles(Walk walk, const char *title, Meaning meaning, json_t *list) {
-        json_auto_t *names =
-                json_is_array(list) ? json_array() : json_pack("[O]", json_object_get(list, "name") ?: list);
+        json_auto_t *roles = json_is_array(list) ? json_incref(list) : json_pack("[O]", list);
+        json_auto_t *names = json_array();
         json_t *role;
         size_t i;
 
-        json_array_foreach(list, i, role) {
+        if (!roles)
+                return fail(STATUS_REFUSED, "out of memory");
+        json_array_foreach(roles, i, role) {
                 json_t *name = json_object_get(role, "name") ?: role;
+                bool withdrawn = false;
 
                 if (!json_is_string(name) && !json_is_null(name))
                         return row_refuse(walk.draft->row, "the column \"%s\" is not a list of names", title);
-                if (json_array_append(names, name) < 0)
+                TRY(read_marks_of_role(walk, title, role, &withdrawn));
+                if (!withdrawn && json_array_append(names, name) < 0)
                         return fail(STATUS_REFUSED, "out of memory");
         }
 
@@ -74,8 +143,7 @@ static Status take_members(Walk walk, const char *parent, json_t *object) {
                         TRY(take(walk, key, value));
                         continue;
                 }
-                /* A long path loses its middle, since the last key says the most. */
-                snprintf(title, sizeof title, "%.160s.%.90s", parent, key);
+                join_path(title, parent, key);
                 TRY(take(walk, title, value));
         }
         return STATUS_DONE;

@@ -143,7 +143,7 @@ static void check_roles(const char *text) {
         _cleanup_(freep) char *roles = strdup(text);
 
         CHECK(roles);
-        if (roles_to_words(roles))
+        if (roles_to_words(roles, &(NullWords){}))
                 CHECK(strlen(roles) <= strlen(text) && !strchr(roles, '\n'));
 }
 

@@ -104,3 +104,28 @@ def test_a_hash_in_the_wrong_column_is_not_shown(importer):
         assert f'"{title}" holds a password hash' in message and BCRYPT not in message
         assert importer.take("password_hash", f"hash,{title}\n{BCRYPT},bob@example.org\n") == {
             "bob@example.org": BCRYPT}
+
+
+def test_a_role_that_was_withdrawn_is_not_granted(importer):
+    withdrawn = [{"active": False}, {"revoked_at": "2020-01-05"}, {"expires_at": {"$date": "2020-01-05"}},
+                 {"status": "disabled"}, {"granted": False}, {"pivot": {"is_active": 0}}]
+    held = [{"active": True}, {"deleted_at": None}, {"composite": False}, {"expires_at": "2126-01-05"}]
+    users = [{"name": json.dumps(marks), "roles": [{"name": "admin", **marks}, "a"]}
+             for marks in withdrawn + held] + [{"name": "one", "role": {"name": "admin", "active": False}}]
+    notices = importer.run(json.dumps(users)).stderr
+    assert '"roles.active" withdraws a role' in notices and "role does not expire" in notices
+    assert importer.stored("disabled || roles") == {
+        "one": "0", **{json.dumps(marks): "0a" for marks in withdrawn},
+        **{json.dumps(marks): "0admin a" for marks in held}}
+
+    text = json.dumps({"name": "bob", "roles": [{"name": "admin", "status": "pending"}]})
+    assert '"roles.status" may withdraw a role' in importer.faults(text)[1]
+    assert importer.report(text, "--ignore-column", "roles.status")["added"] == 1
+
+
+def test_a_word_for_null_does_not_become_a_role_unnoticed(importer):
+    for cell, roles in [("N/A", ""), ('"NULL"', ""), ("-", ""), ("a;none", "a"), ("[a, n/a]", "a"),
+                        ('["none"]', "none")]:
+        notices = importer.run(f"name\troles\n{cell}.\t{cell}\n".replace('"NULL".', "quoted.")).stderr
+        assert ("read as a real role" if roles == "none" else "read as no role") in notices
+        assert importer.stored("roles")["quoted." if cell == '"NULL"' else f"{cell}."] == roles
