@@ -17,7 +17,7 @@ MARKS = [
     ("is_active isActive isactive Enabled account_enabled accountNonLocked can_login",
      ["true", "t", "1", "Y", "active"], ["false", "f", "0", "No", "inactive", "", "\\N", "NULL"]),
     ("is_valid has_access allowed", ["1", "true"], ["0", "false", "no"]),
-    ("del_flag is_del blacklist access_denied no_access", ["0", ""], ["1"]),
+    ("del_flag is_del blacklist access_denied no_access login_not_allowed", ["0", ""], ["1"]),
     ("activated_at", [PAST], [""]),
     ("blocked is_banned isLocked Suspended disabled inactive not_active is_deleted nsAccountLock locked_out",
      ["false", "0", "", "NULL"], ["TRUE", "1", "yes", "'true", "blocked"]),
@@ -166,7 +166,7 @@ def test_a_mark_that_also_names_another_subject_stops_the_import(importer):
     for title, shut, harmless in [("billing_suspended", "true", "false"), ("plan_disabled", "1", "0"),
                                   ("sso_banned_at", PAST, ""), ("billing_status", "suspended", "past_due"),
                                   ("has_portal_access", "false", "true"), ("allowed_to_login", "no", "yes"),
-                                  ("access", "denied", "rw"), ("login_not_allowed", "yes", "")]:
+                                  ("access", "denied", "rw"), ("portal_not_allowed", "yes", "")]:
         message = importer.refusal(f"name,active,{title}\neve,t,{harmless}\nbob,t,{shut}\n")
         assert f'-:3: the column "{title}" may mark' in message
     user = '{"name": "bob", "app_metadata": {"plan": {"banned": true}}}'
