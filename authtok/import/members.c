@@ -54,8 +54,10 @@ static void join_path(char title[TITLE_SIZE], const char *parent, const char *ke
         snprintf(title, TITLE_SIZE, "%.160s.%.90s", parent, key);
 }
 
-static Standing standing_of_role(Reader *reader, const char *key, const json_t *member) {
-        Meaning meaning = reader_meaning(reader, key);
+static Standing standing_of_role(Reader *reader, const char *title, const char *key, const json_t *member) {
+        /* The whole path is understood if --column explains it. */
+        Meaning meaning =
+                reader_meaning(reader, mark_is_understood(reader_meaning(reader, title).mark) ? title : key);
         char number[NUMBER_SIZE];
         const char *text = value_of(member, number).text;
 
@@ -86,11 +88,11 @@ static Status read_marks_of_role(Walk walk, const char *parent, json_t *object, 
                 if (reader_meaning(reader, title).ignored)
                         continue;
 
-                Standing standing = standing_of_role(reader, key, unwrap(member));
+                Standing standing = standing_of_role(reader, title, key, unwrap(member));
                 if (standing == STANDING_UNCLEAR)
                         return row_refuse(
                                 row,
-                                "the column \"%s\" may withdraw a role, and is not understood: change the value, or use --ignore-column",
+                                "the column \"%s\" may withdraw a role, and is not understood: change the value, or use --column or --ignore-column",
                                 title);
                 if (standing == STANDING_EXPIRING)
                         reader_remark(reader, row->line, title,

@@ -121,6 +121,8 @@ def test_a_role_that_was_withdrawn_is_not_granted(importer):
     text = json.dumps({"name": "bob", "roles": [{"name": "admin", "status": "pending"}]})
     assert '"roles.status" may withdraw a role' in importer.faults(text)[1]
     assert importer.report(text, "--ignore-column", "roles.status")["added"] == 1
+    importer.run('{"name": "eve", "role": {"name": "admin", "aktiv": 0}}', "--column", "role.aktiv=active")
+    assert importer.stored("roles")["eve"] == ""
 
 
 def test_a_word_for_null_does_not_become_a_role_unnoticed(importer):
