@@ -56,7 +56,8 @@ static const struct Pattern {
 /* Said of a user, whatever else the title names. "disabled" and "revoked" are said of anything. */
 #define BARRED \
         "banned suspended blocked locked lockedout barred terminated blacklisted blocklisted denylisted"
-#define OTHER_PERMISSIONS "email emails mail phone password admin staff api impersonate manage failed"
+#define OTHER_PERMISSIONS \
+        "email emails mail phone password admin staff api impersonate manage failed attempts"
 #define NEGATIONS "no non not never"
 #define DETAILS "reason by note message comment code"
 #define SECRETS "password passwords pwd credentials code reset"
@@ -183,7 +184,7 @@ static const char *const words_of_stem[STEM_OTHER] = {
         [STEM_ACTIVE] = "active activated",
         [STEM_ENABLED] = "enabled enable",
         [STEM_APPROVED] = "approved",
-        [STEM_EXPIRY] = EXPIRY " expired",
+        [STEM_EXPIRY] = (EXPIRY " expired"),
         [STEM_FIRST_SHUT] = "ban bans banned",
         "block blocked",
         "lock locked lockout lockedout",

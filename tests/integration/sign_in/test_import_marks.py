@@ -187,7 +187,8 @@ def test_the_usual_columns_of_common_systems_do_not_stop_the_import(importer):
         "asp.net": {"LockoutEnd": None, "LockoutEnabled": True, "AccessFailedCount": 0,
                     "TwoFactorEnabled": False, "PhoneNumberConfirmed": False},
         "keycloak": {"enabled": True, "notBefore": 0, "access": {"view": True, "impersonate": False}},
-        "other": {"mfa_disabled": True, "push_blocked": True, "email_valid": False, "valid_from": PAST},
+        "other": {"mfa_disabled": True, "push_blocked": True, "email_valid": False, "valid_from": PAST,
+                  "invalid_login_attempts": 2},
     }
     text = json.dumps([{"name": name, **columns} for name, columns in users.items()])
     assert importer.take("disabled", text) == dict.fromkeys(users, False)
