@@ -3,6 +3,9 @@
 #include "authtok/import/roles.h"
 #include "common/util/text.h"
 
+#define DJANGO_UNUSABLE_LENGTH 40
+#define LETTERS_AND_DIGITS "abcdefghijklmnopqrstuvwxyzABCDEFGHIJKLMNOPQRSTUVWXYZ0123456789"
+
 static void keep_title(char kept[TITLE_SIZE], const char *title) {
         if (isempty(kept))
                 *(char *) mempcpy(kept, title, strnlen(title, TITLE_SIZE - 1)) = 0;
@@ -13,13 +16,28 @@ Status draft_begin(Reader *reader, size_t line, Draft *ret) {
         return rows_add(reader->rows, line, &ret->row);
 }
 
-void draft_suspect_mark(Draft *draft, const char *title, Mark mark) {
-        keep_title(mark == MARK_DETAIL ? draft->lone_detail : draft->unclear_mark, title);
+static void keep_detail(Draft *draft, const char *title, Stems stems) {
+        for (size_t i = 0; i < N_STEMS; i++)
+                if (stems & 1U << i)
+                        keep_title(draft->details[i], title);
+}
+
+void draft_suspect_mark(Draft *draft, const char *title, Meaning meaning) {
+        if (meaning.mark == MARK_DETAIL)
+                keep_detail(draft, title, meaning.stems);
+        else if (meaning.mark != MARK_PERMISSION && meaning.mark != MARK_OTHER_STATUS)
+                keep_title(draft->unclear_mark, title);
 }
 
 void draft_suspect_hash(Draft *draft, const char *title) {
         keep_title(draft->stray_hash, title);
         draft->stray_cell = draft->stray_cell ?: draft->cell;
+}
+
+void draft_drop_second_factor(Draft *draft, const char *title) {
+        reader_remark(
+                draft->reader, draft->row->line, title,
+                "shows a second factor, but second factors are not imported: this user and others like them must set theirs up again, and have only a password until then");
 }
 
 /* An exporter puts an apostrophe before a cell so that no spreadsheet takes it for a formula. */
@@ -68,26 +86,44 @@ static Status take_email(Draft *draft, Value value) {
         return STATUS_DONE;
 }
 
-/* ! before a hash is how passwd -l locks it. Before anything else it is Django's unusable password. */
+/* Django writes ! and 40 random letters and digits. If all 40 are hexadecimal, it is a locked SHA-1. */
+static bool is_unusable_password(const char *hash) {
+        if (value_is_among(hash, "! !! *"))
+                return true;
+        return *hash == '!' && strlen(hash + 1) == DJANGO_UNUSABLE_LENGTH &&
+               strspn(hash + 1, LETTERS_AND_DIGITS) == DJANGO_UNUSABLE_LENGTH &&
+               strspn(hash + 1, "0123456789abcdefABCDEF") < DJANGO_UNUSABLE_LENGTH;
+}
+
+/* ! before anything else is how passwd -l locks it. The daemon refuses a hash of a kind it does not know. */
 static Status take_hash(Draft *draft, Value value) {
         const char *hash = unguarded(value);
 
-        if ((value.notation == NOTATION_BARE && value_may_be_null(hash)) || streq(hash, "*") ||
-            (*hash == '!' && !value_is_hash(hash)))
+        if ((value.notation == NOTATION_BARE && value_may_be_null(hash)) || is_unusable_password(hash))
                 return STATUS_DONE;
         draft->row->disabled |= *hash == '!';
-        return row_set(draft->row, COLUMN_HASH, hash + strspn(hash, "!"));
+        hash += strspn(hash, "!");
+        return streq(hash, "*") ? STATUS_DONE : row_set(draft->row, COLUMN_HASH, hash);
 }
 
 static Status take_roles(Draft *draft, const char *title, Value value) {
+        NullWords nulls = {};
+
         if (value.notation == NOTATION_BARE && value_is_null(value.text))
                 return STATUS_DONE;
         TRY(row_set(draft->row, COLUMN_ROLES, unguarded(value)));
-        if (draft->row->cells[COLUMN_ROLES] && !roles_to_words(draft->row->cells[COLUMN_ROLES]))
+        if (draft->row->cells[COLUMN_ROLES] && !roles_to_words(draft->row->cells[COLUMN_ROLES], &nulls))
                 return row_refuse(
                         draft->row,
                         "the column \"%s\" is not a list of names without spaces, such as {editor,viewer}",
                         title);
+        if (nulls.dropped)
+                reader_remark(
+                        draft->reader, draft->row->line, title,
+                        "has a word for null, read as no role. A real role needs quotation marks in a list, such as [\"none\"]");
+        if (nulls.kept)
+                reader_remark(draft->reader, draft->row->line, title,
+                              "has a word for null in quotation marks in a list, read as a real role");
         return STATUS_DONE;
 }
 
@@ -141,18 +177,29 @@ static Status take_column(Draft *draft, const char *title, Meaning meaning, Valu
         return take_verified(draft, title, value);
 }
 
-static Status take_mark(Draft *draft, const char *title, Mark mark, Value value) {
+/* A reason may be left over from a ban that was lifted. A yes is no leftover, so no other mark settles it. */
+static void take_doubtful_mark(Draft *draft, const char *title, Meaning meaning, const char *text) {
+        if (meaning.mark == MARK_UNCLEAR)
+                draft_suspect_mark(draft, title, meaning);
+        else if (meaning.mark != MARK_DETAIL || value_answer(text) == ANSWER_YES)
+                keep_detail(draft, title, STEMS_OTHER);
+        else if (!mark_detail_is_no(meaning.stems, text))
+                keep_detail(draft, title, meaning.stems);
+}
+
+static Status take_mark(Draft *draft, const char *title, Meaning meaning, Value value) {
+        Mark mark = meaning.mark;
         Standing standing = mark_read(mark, unguarded(value), draft->reader->now);
         Row *row = draft->row;
 
-        if (mark == MARK_DETAIL || mark == MARK_UNCLEAR) {
+        if (meaning_is_unknown(meaning)) {
                 if (standing == STANDING_UNCLEAR)
-                        draft_suspect_mark(draft, title, mark);
-                draft->detail_says_yes |= mark == MARK_DETAIL && value_answer(value.text) == ANSWER_YES;
+                        take_doubtful_mark(draft, title, meaning, unguarded(value));
                 return STATUS_DONE;
         }
 
         draft->n_marks++;
+        draft->settled |= mark_settles(mark, meaning.stems, unguarded(value), draft->reader->now);
         draft->has_open_mark |= mark == MARK_OPEN;
         row->disabled |= standing != STANDING_OPEN && standing != STANDING_EXPIRING;
         if (standing == STANDING_UNSTATED)
@@ -169,15 +216,23 @@ static Status take_mark(Draft *draft, const char *title, Mark mark, Value value)
         return STATUS_DONE;
 }
 
+static bool is_filled_and_not_no(const char *text) {
+        Answer answer = value_answer(text);
+
+        return answer != ANSWER_NONE && answer != ANSWER_NO && !value_is_among(text, "[] {} disabled");
+}
+
 Status draft_take(Draft *draft, const char *title, Meaning meaning, Value value) {
         if (meaning.ignored)
                 return STATUS_DONE;
         if (meaning.column != COLUMN_NONE)
                 return take_column(draft, title, meaning, value);
 
+        if (meaning.second_factor && is_filled_and_not_no(unguarded(value)))
+                draft_drop_second_factor(draft, title);
         if (value_is_hash(value.text) || (meaning.like_password && value_answer(value.text) == ANSWER_OTHER))
                 draft_suspect_hash(draft, title);
-        return meaning.mark == MARK_NONE ? STATUS_DONE : take_mark(draft, title, meaning.mark, value);
+        return meaning.mark == MARK_NONE ? STATUS_DONE : take_mark(draft, title, meaning, value);
 }
 
 /* 't Hart is a name. So the apostrophe goes only where a guard is needed, or the address had one too. */
@@ -216,7 +271,8 @@ Status draft_finish(Draft *draft) {
                 return refuse_stray_hash(draft);
         if (!isempty(draft->unclear_mark))
                 return refuse_unclear_mark(draft, draft->unclear_mark);
-        if (!isempty(draft->lone_detail) && !row->disabled && (draft->n_marks == 0 || draft->detail_says_yes))
-                return refuse_unclear_mark(draft, draft->lone_detail);
+        for (size_t i = 0; i < N_STEMS && !row->disabled; i++)
+                if (!isempty(draft->details[i]) && !(draft->settled & 1U << i))
+                        return refuse_unclear_mark(draft, draft->details[i]);
         return STATUS_DONE;
 }

@@ -12,8 +12,10 @@ typedef struct Meaning {
         Column column; /* Or COLUMN_NONE. */
         int rank;      /* 0, or higher for a title that gives way to a better one for the same column. */
         Mark mark;
+        Stems stems;        /* Of a mark. */
         bool ignored;       /* By --ignore-column. */
         bool like_password; /* Such as pw, which is not taken to be the hash unasked. */
+        bool second_factor; /* Such as otp_secret or mfa_enabled. */
 } Meaning;
 
 /* Arrays of strings, or NULL. */
@@ -33,6 +35,5 @@ Meaning title_meaning(const TitleOptions *options, const char *title);
 Column title_column(const TitleOptions *options, const char *title);
 
 static inline bool meaning_is_unknown(Meaning meaning) {
-        return meaning.column == COLUMN_NONE &&
-               (meaning.mark == MARK_NONE || meaning.mark == MARK_DETAIL || meaning.mark == MARK_UNCLEAR);
+        return meaning.column == COLUMN_NONE && !mark_is_understood(meaning.mark);
 }

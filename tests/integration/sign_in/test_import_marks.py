@@ -16,6 +16,8 @@ HOUR = timedelta(hours=1)
 MARKS = [
     ("is_active isActive isactive Enabled account_enabled accountNonLocked can_login",
      ["true", "t", "1", "Y", "active"], ["false", "f", "0", "No", "inactive", "", "\\N", "NULL"]),
+    ("is_valid has_access allowed", ["1", "true"], ["0", "false", "no"]),
+    ("del_flag is_del blacklist access_denied no_access login_not_allowed", ["0", ""], ["1"]),
     ("activated_at", [PAST], [""]),
     ("blocked is_banned isLocked Suspended disabled inactive not_active is_deleted nsAccountLock locked_out",
      ["false", "0", "", "NULL"], ["TRUE", "1", "yes", "'true", "blocked"]),
@@ -118,3 +120,75 @@ def test_a_user_who_was_shut_out_since_the_last_import_is_pointed_out(service, i
     service.admin("DisableUser", "bob")
     assert importer.report(after)["unchanged"] == importer.report(before)["unchanged"] == 1
     assert service.user("bob")["disabled"]
+
+
+def test_a_locked_hash_of_an_unknown_kind_does_not_come_in_enabled(importer):
+    locked = ["!" + "0a" * 16, "!" + "0A" * 20, "!!" + "0a" * 32, "!abJnggxhB/yWI", "!" + "k3Zq" * 11]
+    faults = importer.faults("name,hash\n" + "".join(f"u{n},{cell}\n" for n, cell in enumerate(locked)))
+    assert list(faults) == list(range(2, len(locked) + 2))
+    for cell, error in zip(locked, faults.values()):
+        assert "the hash is" in error and cell.lstrip("!") not in error
+    assert importer.take("disabled", f"name,hash\na,!*\nb,!{'k3Zq' * 10}\nc,!!\n") == {
+        "a": True, "b": False, "c": False}
+
+
+def test_a_row_that_ends_before_a_mark_is_refused(importer):
+    for title in ("banned", "is_active", "locked_until", "expires_at", "ban_reason"):
+        faults = importer.faults(f"name,note,{title}\nbob,x\neve,x,\n")
+        assert list(faults) == [2] and "too few cells" in faults[2] and f'"{title}"' in faults[2]
+    notices = importer.run("name,note,banned\nbob\n", "--ignore-column", "banned").stderr
+    assert '-:2: the column "note" is missing' in notices
+    assert importer.stored("disabled") == {"bob": False}
+
+
+def test_only_a_no_with_the_same_stem_settles_a_detail(importer):
+    for titles, cells, named in [
+        ("ban_reason,ban_expires", "spam,", "ban_reason"), ("ban_reason,ban_expires", "spam,0", "ban_reason"),
+        ("deleted_at,ban_reason", ",spam", "ban_reason"), ("banned,ban_reason", "NULL,spam", "ban_reason"),
+        ("deleted_at,suspended_for_billing", ",2020-01-05", "suspended_for_billing"),
+        ("is_active,banned_by", "t,admin", "banned_by"), ("is_active,status_code", "t,0", "status_code"),
+        ("banned,ban_reason,locked_by", "f,spam,admin", "locked_by"),
+        ("blocked,lock_reason", "f,spam", "lock_reason"),
+        ("banned,ban_reason,banned_by_admin", "f,spam,yes", "banned_by_admin"),
+    ]:
+        assert f'-:2: the column "{named}" may mark' in importer.refusal(f"name,{titles}\nbob,{cells}\n")
+
+    settled = [{"banned": False, "ban_reason": "spam"}, {"banned_by": "admin", "isbanned": 0},
+               {"banned_until": PAST, "ban_reason": "spam"}, {"accountNonLocked": True, "lock_reason": "x"},
+               {"approved": True, "approved_by": "admin"}, {"status": "active", "status_reason": "paid"},
+               {"is_active": True, "suspended_for_billing": False}, {"deleted_at": None, "ban_reason": ""}]
+    shut = [{"is_active": False, "banned_by": "admin"}, {"ban_reason": "spam", "deleted_at": PAST}]
+    importer.run(json.dumps([{"name": json.dumps(marks), **marks} for marks in settled + shut]))
+    assert importer.stored("disabled") == {json.dumps(marks): marks in shut for marks in settled + shut}
+
+
+def test_a_mark_that_also_names_another_subject_stops_the_import(importer):
+    for title, shut, harmless in [("billing_suspended", "true", "false"), ("plan_disabled", "1", "0"),
+                                  ("sso_banned_at", PAST, ""), ("billing_status", "suspended", "past_due"),
+                                  ("has_portal_access", "false", "true"), ("allowed_to_login", "no", "yes"),
+                                  ("access", "denied", "rw"), ("portal_not_allowed", "yes", "")]:
+        message = importer.refusal(f"name,active,{title}\neve,t,{harmless}\nbob,t,{shut}\n")
+        assert f'-:3: the column "{title}" may mark' in message
+    user = '{"name": "bob", "app_metadata": {"plan": {"banned": true}}}'
+    assert '"app_metadata.plan.banned" may mark' in importer.refusal(user)
+    assert importer.take("disabled", user.replace("true", "false")) == {"bob": False}
+
+
+def test_the_usual_columns_of_common_systems_do_not_stop_the_import(importer):
+    users = {
+        "django": {"is_active": True, "is_staff": False, "is_superuser": False, "user_permissions": []},
+        "supabase": {"banned_until": None, "deleted_at": None, "is_sso_user": False, "is_anonymous": False,
+                     "email_change_confirm_status": 0, "reauthentication_token": "", "is_super_admin": None},
+        "auth0": {"blocked": False, "blocked_for": [], "logins_count": 0, "multifactor": ["guardian"],
+                  "identities": [{"access_token": "abc", "isSocial": False}],
+                  "app_metadata": {"plan": {"status": "canceled"}, "trial_expired": True}},
+        "devise": {"failed_attempts": 0, "unlock_token": "abc", "locked_at": None, "sign_in_count": 0,
+                   "allow_password_change": False, "otp_required_for_login": False},
+        "asp.net": {"LockoutEnd": None, "LockoutEnabled": True, "AccessFailedCount": 0,
+                    "TwoFactorEnabled": False, "PhoneNumberConfirmed": False},
+        "keycloak": {"enabled": True, "notBefore": 0, "access": {"view": True, "impersonate": False}},
+        "other": {"mfa_disabled": True, "push_blocked": True, "email_valid": False, "valid_from": PAST,
+                  "invalid_login_attempts": 2},
+    }
+    text = json.dumps([{"name": name, **columns} for name, columns in users.items()])
+    assert importer.take("disabled", text) == dict.fromkeys(users, False)
