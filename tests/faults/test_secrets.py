@@ -1,19 +1,23 @@
-"""After every kind of token and password has been used, none is to be found."""
+"""After every kind of token, password and second factor has been used, none is to be found."""
 
+import base64
 import os
 import re
 import subprocess
+import tempfile
 import threading
 from contextlib import ExitStack, contextmanager, suppress
 from pathlib import Path
 
 from drivers import daemon
-from drivers.accounts import PASSWORD
+from drivers.accounts import PASSWORD, Account
 from drivers.cli import authtok, issue, issue_refresh
 from drivers.hosts import HOSTS, LOGIN, PAMTESTER, SSH_HOSTS, SUDO
 from drivers.processes import run
 from drivers.sign_in import AUTHTOK_PASSWORD, add_user
 from drivers.ssh_client import Laptop, successors
+from trials import doors
+from trials.authenticator import code_of, enrol
 from trials.fresh import fresh_daemon
 from trials.writes import CONFIG, ChangePassword, Ledger, every_write
 
@@ -56,12 +60,16 @@ def read_files():
 
 
 def spellings(secret):
-    """With those parts of it that would be enough."""
-    return {secret, secret.removeprefix("atk-").replace("-", ""), secret[-24:]}
+    """With those parts of it that would be enough. A seed is given as its bytes."""
+    if isinstance(secret, bytes):
+        texts = base64.b32encode(secret), base64.b16encode(secret)
+        return {secret, *texts, *map(bytes.lower, texts), base64.b64encode(secret)[:24],
+                base64.urlsafe_b64encode(secret)[:24]}
+    return {text.encode() for text in (secret, secret.removeprefix("atk-").replace("-", ""), secret[-24:])}
 
 
 def find(secrets, places):
-    needles = {spelling.encode() for secret in secrets for spelling in spellings(secret)}
+    needles = {spelling for secret in secrets for spelling in spellings(secret)}
     return {(name, needle) for name, content in places.items() for needle in needles if needle in content}
 
 
@@ -110,6 +118,26 @@ def use_wrongly(bus, account, other_account):
     assert authtok("verify", stdin=token, check=False).returncode == 1
 
 
+def use_a_second_factor(bus, account):
+    """Leaves one that is on, one that was removed, and one that was only begun."""
+    add_user(account)
+    seed, codes = enrol(bus, account.name, AUTHTOK_PASSWORD)
+    yield from (base64.b32decode(seed), *codes)
+    for code in code_of(seed, 1), codes[0]:
+        assert bus.accepts("Auth.Login", account.name, AUTHTOK_PASSWORD, {"totp": code})
+    doors.send_as_sshd(doors.PASSWORD, account.name, AUTHTOK_PASSWORD + codes[1])()
+    for name, password, code in ((account.name, AUTHTOK_PASSWORD, codes[0]), (account.name, codes[2], ""),
+                                 (account.name, AUTHTOK_PASSWORD, seed), (codes[3], AUTHTOK_PASSWORD, "")):
+        assert not bus.accepts("Auth.Login", name, password, {"totp": code})
+
+    bus.call("Admin.AddUser", "wavering", {"login": False, "password": AUTHTOK_PASSWORD})
+    seed, codes = enrol(bus, "wavering", AUTHTOK_PASSWORD)
+    access = bus.call("Auth.Login", "wavering", AUTHTOK_PASSWORD, {"totp": codes[0]})["access_token"]
+    bus.call("Auth.DisableTotp", access, codes[1], {})
+    begun = bus.call("Auth.BeginTotp", access, AUTHTOK_PASSWORD, {})["secret"]
+    yield from (base64.b32decode(seed), *codes, base64.b32decode(begun))
+
+
 def use_every_write(bus, chance, rounds):
     with every_write(ledger := Ledger(bus), chance) as writes:
         for write in writes * rounds:
@@ -124,7 +152,8 @@ def test_no_secret_is_in_the_store_a_log_an_argument_list_or_an_environment(acco
     with fresh_daemon(CONFIG) as bus, ExitStack() as logins:
         with watching_processes() as processes:
             secrets = {*use_at_prompts(sized([SSH_HOSTS[1], SUDO], HOSTS), logins), *use_the_command(account),
-                       *use_wrongly(bus, account, other_account), *use_every_write(bus, chance, sized(2, 50))}
+                       *use_wrongly(bus, account, other_account), *use_a_second_factor(bus, Account()),
+                       *use_every_write(bus, chance, sized(2, 50))}
         places = {**read_files(), "a process": b"\n".join(processes)}
 
     assert places[f"{daemon.STATE}/store.db-wal"] and b"authtok\0ssh\0server" in places["a process"]
@@ -142,3 +171,15 @@ def test_the_search_finds_a_secret_that_is_there(account):
 
     assert {name for name, _ in find(secrets, places)} >= {"the journal", "a process",
                                                            f"{daemon.STATE}/store.db-wal"}
+
+
+def test_the_search_finds_a_seed_as_text_and_as_bytes(account):
+    in_label, in_file = os.urandom(20), os.urandom(20)
+    issue(account, "ssh", "--label", base64.b32encode(in_label).decode())
+    with tempfile.NamedTemporaryFile(dir="/var/log") as file:
+        file.write(in_file)
+        file.flush()
+        places = read_files()
+
+    assert (file.name, in_file) in find([in_file], places)
+    assert f"{daemon.STATE}/store.db-wal" in dict(find([in_label], places))
