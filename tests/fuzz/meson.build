@@ -5,14 +5,14 @@ endif
 fuzz_parts = static_library('fuzz', 'fuzz.c', 'messages.c', dependencies: common)
 replay = static_library('replay', 'replay.c', dependencies: [cmocka, daemon_parts])
 
-# What each target takes from the command, and the functions that it stands in for.
+# Each target's other files, what it takes from the command, and the functions that it stands in for.
 fuzz_targets = {
         'config': {'wraps': ['hmac_secret_read']},
         'import': {'takes': import_sources},
         'jws': {},
         'pam-reply': {},
         'pam-request': {'wraps': ['dispatch']},
-        'small': {'takes': ['provider/loopback.c'], 'wraps': ['access', 'fopen64']},
+        'small': {'parts': ['typed.c'], 'takes': ['provider/loopback.c'], 'wraps': ['access', 'fopen64']},
         'ssh': {
                 'takes': ['ssh/destination.c', 'ssh/helper.c', 'ssh/launch.c', 'ssh/saved-token.c', 'credentials/cache.c'],
                 'wraps': ['execvp', 'fsync', 'puts'],
@@ -26,7 +26,7 @@ foreach name, target : fuzz_targets
                 wraps += '-Wl,--wrap=' + function
         endforeach
         parts = {
-                'sources': name + '.c',
+                'sources': [name + '.c', target.get('parts', [])],
                 'objects': 'takes' in target ? authtok.extract_objects(target['takes']) : [],
                 'c_args': name == 'pam-reply' ? '-DMODULE="@0@"'.format(pam_module.full_path()) : [],
                 'dependencies': [cmocka, daemon_parts, libpam],

@@ -1,5 +1,6 @@
 /* A whole login through libpam and the module, against a daemon that replies with the input. The first byte
- * chooses what is typed. Each line after it is a packet, and after the last the daemon hangs up. */
+ * chooses what is typed, and its top bit leaves a prompt for a code empty. Each line after it is a packet,
+ * and after the last the daemon hangs up. */
 
 #include <fcntl.h>
 #include <limits.h>
@@ -26,8 +27,10 @@ static pthread_mutex_t lock = PTHREAD_MUTEX_INITIALIZER;
 
 static struct Script {
         const char *rest, *end;
+        const char *code; /* What is typed if the daemon wants one. */
         bool was_pending;
-        unsigned n_yes, n_other; /* The requests of this stage, by how they were answered. */
+        bool prompts_for_code, wants_code; /* The next prompt is for it; the next request must bring it. */
+        unsigned n_yes, n_other;           /* The requests of this stage, by how they were answered. */
         char session_id[WIRE_PACKET_MAX];
 } script;
 
@@ -57,19 +60,28 @@ static uint8_t send_next(int fd) {
 
 /* Returns whether the connection goes on. */
 static bool answer_request(int fd) {
-        char request[WIRE_PACKET_MAX];
-        ssize_t size = recv(fd, request, sizeof request, 0);
+        WirePacket packet;
+        WireMessage request;
+        ssize_t size = recv(fd, packet.bytes, sizeof packet.bytes, 0);
 
         if (size <= 0)
                 return false;
-        CHECK(packet_is_whole(request, (size_t) size));
+        packet.size = (size_t) size;
+        CHECK(packet_is_whole(packet.bytes, packet.size) && wire_decode(&packet, &request));
 
         pthread_mutex_lock(&lock);
+        bool has_code = !isempty(request.fields[WIRE_CODE]),
+             takes_code = !has_code && (request.type == WIRE_PASSWORD || request.type == WIRE_PROVIDER);
+        CHECK(has_code == script.wants_code);
+        CHECK_IF(has_code, streq(request.fields[WIRE_CODE], script.code));
+
         uint8_t type = send_next(fd);
         type = type == WIRE_WORKING ? send_next(fd) : type;
-        bool goes_on = type == WIRE_PENDING && request[3] == WIRE_PROVIDER;
+        script.wants_code = type == WIRE_CODE_WANTED && takes_code && !isempty(script.code);
+        bool goes_on = script.wants_code || (type == WIRE_PENDING && request.type == WIRE_PROVIDER);
         script.n_yes += type == WIRE_ACCEPTED;
         script.n_other += type != WIRE_ACCEPTED && !goes_on;
+        script.prompts_for_code = type == WIRE_CODE_WANTED;
         pthread_mutex_unlock(&lock);
         return goes_on;
 }
@@ -86,7 +98,9 @@ static void *serve(void *unused) {
 
 static int converse(int count, const struct pam_message **messages, struct pam_response **ret, void *answer) {
         CHECK(count == 1 && (*ret = calloc(1, sizeof **ret)));
-        (*ret)->resp = strdup(answer);
+        pthread_mutex_lock(&lock);
+        (*ret)->resp = strdup(script.prompts_for_code ? script.code : answer);
+        pthread_mutex_unlock(&lock);
         return PAM_SUCCESS;
 }
 
@@ -135,7 +149,7 @@ static bool run_stage(pam_handle_t *pamh, int (*stage)(pam_handle_t *pamh, int f
         const char *session_id = pam_getenv(pamh, "AUTHTOK_SESSION");
 
         pthread_mutex_lock(&lock);
-        CHECK_IF(passed, script.n_other == 0);
+        CHECK_IF(passed, script.n_other == 0 && !script.wants_code);
         if (stage == pam_authenticate) {
                 CHECK_IF(passed, script.n_yes > 0);
                 CHECK_IF(session_id, passed && !isempty(session_id) && streq(session_id, script.session_id));
@@ -168,7 +182,7 @@ void fuzz_one(const char *data, size_t size) {
 
         pam_handle_t *pamh = start(answers[(uint8_t) data[0] % ELEMENTSOF(answers)]);
         pthread_mutex_lock(&lock);
-        script = (struct Script){ data + 1, data + size };
+        script = (struct Script){ data + 1, data + size, data[0] & 0x80 ? "" : "271828" };
         pthread_mutex_unlock(&lock);
 
         if (run_stage(pamh, pam_authenticate) && run_stage(pamh, pam_acct_mgmt) &&

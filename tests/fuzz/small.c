@@ -9,6 +9,7 @@
 #include "common/protocol/relay-wire.h"
 #include "common/util/text.h"
 #include "tests/fuzz/fuzz.h"
+#include "tests/fuzz/typed.h"
 
 #define MODULE "pam_authtok.so"
 #define GOOD_QUERY "state=right&code=last"
@@ -180,8 +181,9 @@ void fuzz_one(const char *data, size_t size) {
                 char letter;
                 void (*check)(Parts parts);
         } parsers[] = {
-                { 't', check_text },     { 'u', check_url },       { 'r', check_relay_wire },
-                { 'l', check_loopback }, { 'p', check_pam_stack },
+                { 't', check_text },      { 'u', check_url },         { 'r', check_relay_wire },
+                { 'l', check_loopback },  { 'p', check_pam_stack },   { 'e', check_email_key },
+                { 's', check_spellings }, { 'c', check_code_at_end },
         };
 
         FOREACH_ELEMENT(parser, parsers)
