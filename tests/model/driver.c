@@ -2,7 +2,7 @@
  *
  *         {"flow": "Auth.Login", "args": ["alice", "...", {}], "uid": 61001, "polkit": ["inspect"]}
  *
- * Each line of output has that step's reason and result, and the users and sessions that there then are. */
+ * Each line of output has that step's reason and result, and then the time, the users and the sessions. */
 
 #include <stdio.h>
 
@@ -18,6 +18,7 @@ static const char *const action_names[N_ACTIONS] = {
         [ACTION_REGISTER_SELF] = "register-self",
         [ACTION_FORWARD_ADDRESS] = "forward-address",
         [ACTION_ISSUE_GUEST] = "issue-guest",
+        [ACTION_REGISTER] = "register",
 };
 
 static MethodHandler *find_handler(const char *flow) {
@@ -37,24 +38,21 @@ static MethodHandler *find_handler(const char *flow) {
         abort();
 }
 
-static Caller caller_of(const json_t *step) {
-        Caller caller = caller_from_uid((uid_t) json_integer_value(json_object_get(step, "uid")));
-        const json_t *granted = json_object_get(step, "polkit");
-
-        caller.privileged = caller.uid == 0;
-        for (Action action = 0; action < N_ACTIONS; action++) {
-                for (size_t i = 0; i < json_array_size(granted); i++)
-                        caller.granted[action] |= streq(argument(granted, i), action_names[action]);
-                caller.denied[action] = caller.granted[action] ? NULL : "polkit says no";
-        }
-        return caller;
+/* As in the daemon, polkit is asked only about the action that a flow has come to need. */
+static void ask_polkit(Action action, const json_t *granted) {
+        for (size_t i = 0; i < json_array_size(granted); i++)
+                scene->caller.granted[action] |= streq(argument(granted, i), action_names[action]);
+        scene->caller.denied[action] = scene->caller.granted[action] ? NULL : "polkit says no";
+        scene->flow.workers_tried = 0;
 }
 
-/* As in the daemon, a flow starts on the loop, and is run again from the top if it needs more. */
-static Verdict run(const char *name, const json_t *arguments, Caller caller, json_t **ret) {
+/* A flow starts on the loop, and is run again from the top if it needs more. */
+static Verdict run(const char *name, const json_t *arguments, uid_t uid, const json_t *granted,
+                   json_t **ret) {
         Verdict verdict = VERDICT_OK;
 
-        scene->caller = caller;
+        scene->caller = caller_from_uid(uid);
+        scene->caller.privileged = uid == 0;
         scene->flow.workers_tried = 0;
         do {
                 Flow *flow = fixture_flow(scene);
@@ -62,6 +60,8 @@ static Verdict run(const char *name, const json_t *arguments, Caller caller, jso
                 flow->worker = worker_for(verdict);
                 flow->commits_before = store_commits(flow->store);
                 verdict = flow_check_rerun(flow, find_handler(name)(flow, arguments, ret));
+                if (verdict == VERDICT_NEEDS_AUTHORIZATION)
+                        ask_polkit(flow->report.wanted, granted);
         } while (verdict_is_need(verdict));
         return verdict;
 }
@@ -70,7 +70,7 @@ static json_t *listing(const char *name, json_t *options) {
         json_auto_t *arguments = json_pack("[o]", options);
         json_t *list = NULL;
 
-        assert_int_equal(run(name, arguments, caller_from_uid(0), &list), VERDICT_OK);
+        assert_int_equal(run(name, arguments, 0, NULL, &list), VERDICT_OK);
         return list;
 }
 
@@ -80,10 +80,12 @@ static json_t *take_step(const json_t *step) {
         /* No two calls come at one moment, so of two sessions one is the older. */
         fixture_pass_time(scene, 1);
         Verdict verdict = run(json_string_value(json_object_get(step, "flow")), json_object_get(step, "args"),
-                              caller_of(step), &result);
+                              (uid_t) json_integer_value(json_object_get(step, "uid")),
+                              json_object_get(step, "polkit"), &result);
         json_t *reply = json_pack("{ss ss so?}", "reason", verdict_info(verdict)->reason, "message",
                                   scene->flow.report.message, "result", result);
 
+        json_object_set_new(reply, "wall", json_integer(scene->flow.now.wall / SECOND));
         json_object_set_new(reply, "users", listing("Admin.ListUsers", json_object()));
         json_object_set_new(reply, "sessions",
                             listing("Admin.ListSessions", json_pack("{sb}", "all_users", true)));

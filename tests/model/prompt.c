@@ -9,10 +9,10 @@ static Attempt attempt_of(Flow *flow, const json_t *arguments) {
         json_int_t expiry_day = -1;
         int can_hand_over = true;
 
-        assert_int_equal(json_unpack(json_array_get(arguments, 1), "{ss ss s?s s?I s?b !}", "user",
+        assert_int_equal(json_unpack(json_array_get(arguments, 1), "{ss ss s?s s?I s?b s?s !}", "user",
                                      &attempt.user, "service", &attempt.service, "address",
                                      &attempt.remote_host, "account_expiry", &expiry_day, "can_hand_over",
-                                     &can_hand_over),
+                                     &can_hand_over, "code", &attempt.code),
                          0);
         attempt.account_expiry_day = expiry_day;
         attempt.can_hand_over = can_hand_over;

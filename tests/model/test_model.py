@@ -9,6 +9,7 @@ import pytest
 from checker.product import Product
 from checker.run import Run
 from checker.search import Failure, gaps, search, table
+from checker.steps import PASSWORDS
 from rules import RULES
 
 
@@ -31,6 +32,22 @@ def test_registering_does_not_bring_back_a_password_that_was_taken_away(product)
     run = Run(product)
     assert not run.play({"n": n, **step} for n, step in enumerate(steps))
     assert run.outcomes["Auth.Register", ""] == run.outcomes["Auth.Register", "password-rejected"] == 1
+
+
+def test_a_new_password_buys_no_more_guesses_at_a_code(product):
+    first, second, third = PASSWORDS[:3]
+    steps = [("Scene.Reload", {"lockout_failures": 3}), ("Admin.AddUser", "bob", {"password": first}),
+             ("Auth.Login", "bob", first, {}), ("Auth.BeginTotp", "$access2", first, {}),
+             ("Auth.ConfirmTotp", "$access2", "$seed3+0", {}),
+             ("Auth.Login", "bob", first, {"totp": "guess"}), ("Auth.Login", "bob", third, {}),
+             ("Auth.ChangePassword", "$access2", first, second),
+             *[("Auth.Login", "bob", second, {"totp": "guess"})] * 2,
+             ("Admin.MakeResetCode", "bob", {}), ("Auth.ResetPassword", "$code10", third),
+             ("Auth.Login", "bob", third, {"totp": "$seed3+1"}), ("Admin.UnlockUser", "bob", {}),
+             ("Auth.Login", "bob", third, {"totp": "$seed3+1"})]
+    run = Run(product)
+    assert not run.play({"n": n, "flow": flow, "args": args} for n, (flow, *args) in enumerate(steps))
+    assert [run.outcomes["Auth.Login", reason] for reason in ("wrong-code", "locked", "")] == [3, 1, 2]
 
 
 def test_a_flow_that_was_never_refused_is_a_gap():

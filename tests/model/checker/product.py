@@ -1,14 +1,20 @@
-"""The driver, spoken to in names: what step 12 returns is "$token12", "$session12" and so on."""
+"""The driver, spoken to in names: what step 12 returns is "$token12", "$session12" and so on.
+
+"$seed12+1" is the code that the seed of step 12 gives 30 seconds from now, and "$recovery12.3" is one of that
+step's recovery codes. A name may follow other text, as a code follows a password.
+"""
 
 import json
 import os
+import re
 import subprocess
 import tempfile
 
+from rules.totp import app_code
 from rules.world import ACCOUNTS, SETTINGS
 
 NAMED = {"token": "token", "refresh_token": "token", "access_token": "access", "session_id": "session",
-         "code": "code", "digest": "digest"}
+         "code": "code", "digest": "digest", "secret": "seed"}
 
 
 class Missing(Exception):
@@ -53,7 +59,7 @@ class Product:
         return wall
 
     def take(self, step):
-        arguments = self._spell_out(step["args"])
+        arguments = self.spell(step["args"])
         if step["flow"] == "Scene.Reload":
             self.settings.update(arguments[0])
             arguments = [configuration(self.settings)]
@@ -63,26 +69,33 @@ class Product:
                 if member in NAMED and value not in self.names:
                     name = f"${NAMED[member]}{step['n']}"
                     self.names[value], self.values[name] = name, value
+            for index, code in enumerate(reply["result"].get("recovery_codes", ())):
+                self.values[f"$recovery{step['n']}.{index}"] = code
         return reply
 
     def name_of(self, value):
         return self.names.get(value, value) if isinstance(value, str) else value
 
-    def _spell_out(self, value):
+    def spell(self, value):
         if isinstance(value, list):
-            return [self._spell_out(item) for item in value]
+            return [self.spell(item) for item in value]
         if isinstance(value, dict):
-            return {key: self._spell_out(item) for key, item in value.items()}
-        if isinstance(value, str) and value.startswith("$"):
-            if value not in self.values:
-                raise Missing(value)
-            return self.values[value]
+            return {key: self.spell(item) for key, item in value.items()}
+        if isinstance(value, str):
+            return re.sub(r"(\$[a-z]+[\d.]+)([+-]\d)?", lambda match: self._value_of(*match.groups()), value)
         return value
+
+    def _value_of(self, name, drift):
+        if name not in self.values:
+            raise Missing(name)
+        return app_code(self.values[name], self.wall, int(drift)) if drift else self.values[name]
 
     def _send(self, step):
         print(json.dumps(step), file=self.process.stdin, flush=True)
         if line := self.process.stdout.readline():
-            return json.loads(line)
+            reply = json.loads(line)
+            self.wall = reply["wall"]
+            return reply
         status = self._stop()
         return {"reason": "crash", "message": f"status {status}: {self.log}", "result": None}
 

@@ -16,8 +16,8 @@ class Disagreement(Exception):
 class Call:
     """A step as a rule sees it: who calls, and what the daemon made of it."""
 
-    def __init__(self, step, reply, name_of):
-        self.step, self.reply, self.name_of = step, reply, name_of
+    def __init__(self, step, reply, product):
+        self.step, self.reply, self.name_of, self.spell = step, reply, product.name_of, product.spell
         self.uid, self.reason = step.get("uid", 0), reply["reason"]
         self.judged = False
 
@@ -69,7 +69,7 @@ class Run:
     def take(self, step):
         world = self.world
         try:
-            call = Call(step, self.product.take(step), self.product.name_of)
+            call = Call(step, self.product.take(step), self.product)
         except Missing:
             return
         self.steps.append(step)

@@ -8,12 +8,13 @@ NAMES = ["root", "backup", "carol", "carol", "bob", "bob", "alice", "alice", "al
 UIDS = [61001, 61002, 61003]
 EMAILS = ["a@example.org", "A@Example.org", " a@example.org ",
           *(f"{letter}@example.org" for letter in "bcde")]
-PASSWORDS = ["plum-Anvil-73-drift", "Quartz-48-lagoon-fig", "otter-Vex-19-bramble", "Nimbus-52-walnut-gate"]
+PASSWORDS = ["plum-Anvil-73-drift", "Quartz-48-lagoon-fig", "otter-Vex-19-bramble",
+             "Nimbus-walnut-520917"]  # The last ends like a code.
 SCOPES = ["ssh", "console", "desktop", "sudo", "ssh,su", "polkit", "ssh,sudo", "cups", "sshd"]
 SERVICES = ["sshd", "login", "gdm-password", "su-l", "sudo", "polkit-1", "cups", "ssh"]
 NETWORKS = {"192.0.2.0/24": "192.0.2.7", "2001:db8::/32": "2001:db8::1", "192.0.2.128/25": "192.0.2.128"}
 ACTIONS = ["issue", "manage-users", "manage-sessions", "manage-keys", "inspect", "register-self",
-           "forward-address"]
+           "forward-address", "register"]
 SPANS = [2, 4, 9, 11, MINUTE, 10 * MINUTE, HOUR, DAY + 7, 8 * DAY]
 SETTINGS = {"refresh_grace": [0, 10, 60], "clock_skew": [0, 5, 30], "issuer": ["authtok", "other"],
             "access_lifetime": [MINUTE, 15 * MINUTE], "refresh_lifetime": [HOUR, 7 * DAY],
@@ -22,7 +23,11 @@ SETTINGS = {"refresh_grace": [0, 10, 60], "clock_skew": [0, 5, 30], "issuer": ["
             "deadline": [0, 0, 2 * HOUR],
             "require_verified_email": [False, False, True], "history": [1, 2, 5],
             "lockout_failures": [0, 1, 2, 3], "keep_sessions": [MINUTE, DAY],
-            "editor": ["read write", "write"]}
+            "editor": ["read write", "write"], "confined": [False, True],
+            "require_totp": ["", "sudo", "ssh", "su, desktop", "cups"]}
+ENROLMENT = ["Admin.AddUser", *["Auth.Login", "Auth.BeginTotp", "Auth.ConfirmTotp"] * 2]
+QUOTAS = {"refreshes_per_session": [0, 1, 3], "refreshes_per_user": [0, 4, 10],
+          "refreshes_window": [MINUTE, HOUR]}
 
 
 class Steps:
@@ -30,7 +35,8 @@ class Steps:
 
     def __init__(self, chance, world):
         self.chance, self.world, self.pick = chance, world, chance.choice
-        self.offers, self.codes = [], []
+        self.offers, self.codes, self.factors = [], [], []
+        self.careful_steps, self.careful = (), False
 
     def sequence(self, length):
         # Each sequence has its own favourites, and so goes deeper into some flows than an even mix would.
@@ -38,11 +44,15 @@ class Steps:
         weights = [weight * (8 if flow in theme else self.pick([0, 0.3, 1, 2]))
                    for flow, (weight, _) in FLOWS.items()]
         opening = ["Scene.Reload", "Admin.AddUser", "Admin.AddUser"]
+        if "Auth.ConfirmTotp" in theme or self.odds(0.15):
+            opening += ENROLMENT
+            self.careful_steps = range(1, len(opening))
         flows = opening + self.chance.choices(list(FLOWS), weights, k=3 * length)
         return islice(self.steps_for(flows), length)
 
     def steps_for(self, flows):
         for n, flow in enumerate(flows):
+            self.careful = n in self.careful_steps
             self.caller = self.administrator() if flow.startswith("Admin") else {}
             if flow.startswith("Auth") and self.odds(0.7):
                 self.caller = {"uid": self.pick(UIDS)}
@@ -55,9 +65,12 @@ class Steps:
                 self.offers.append(f"$token{n}")
             if f"$code{n}" in self.world.codes:
                 self.codes.append(f"$code{n}")
+            self.factors += [user.begun for user in self.world.users.values()
+                             if user.begun and user.begun not in self.factors]
 
     def odds(self, probability):
-        return self.chance.random() < probability
+        """A careful step does only what is very likely, and so is seldom refused."""
+        return probability >= 0.8 if self.careful else self.chance.random() < probability
 
     def some(self, probability, **choices):
         return {key: self.pick(values) for key, values in choices.items() if self.odds(probability)}
@@ -73,11 +86,16 @@ class Steps:
             return {}
         return {"uid": self.pick(UIDS), "polkit": self.chance.sample(ACTIONS, self.pick([0, 1, 4, 6]))}
 
+    def names(self):
+        """With those who go by an address."""
+        return NAMES + [name for name in self.world.users if "@" in name] * 3
+
     def name(self):
-        return self.prefer(NAMES, lambda name: name in self.world.users)
+        return self.prefer(self.names(), lambda name: name in self.world.users)
 
     def name_with_password(self):
-        return self.prefer(NAMES, lambda name: name in self.world.users and self.world.users[name].password)
+        return self.prefer(self.names(),
+                           lambda name: name in self.world.users and self.world.users[name].password)
 
     def email(self):
         return self.prefer(EMAILS, self.world.by_email)
@@ -88,12 +106,12 @@ class Steps:
     def password_of(self, user):
         return user.password if user and user.password and self.odds(0.8) else self.pick(PASSWORDS)
 
-    def token(self, kind=None):
+    def token(self, kind=None, of_user=bool):
         spent = self.odds(0.25)
 
         def wanted(name):
             token = self.world.tokens[name]
-            return (kind in (None, token.kind) and not token.session.ended
+            return (kind in (None, token.kind) and not token.session.ended and of_user(token.session.user)
                     and self.world.now < token.expires + MINUTE and (spent or token.retired_at is None))
         return self.prefer(list(self.world.tokens), wanted, 0.85)
 
@@ -104,6 +122,21 @@ class Steps:
     def code(self, purpose):
         good = self.world.codes
         return self.prefer(self.codes, lambda name: name in good and good[name].purpose == purpose, 0.7)
+
+    def totp(self, factor):
+        """Now and then it is another user's, or of a factor that was removed."""
+        if self.factors and (not factor or self.odds(0.1)):
+            factor = self.pick(self.factors)
+        if not factor or self.odds(0.12):
+            return "314159"
+        if factor.recovery_name and self.odds(0.45):
+            return f"{factor.recovery_name}.{self.chance.randrange(10)}"
+        drift = self.pick([-1, 0, 1] if self.odds(0.85) else [-2, 2])
+        return f"{factor.name}{drift:+}"
+
+    def with_totp(self, user, key="totp"):
+        factor = user and user.totp
+        return {key: self.totp(factor)} if self.odds(0.85 if factor else 0.05) else {}
 
     def terms(self):
         return {**self.some(0.6, kind=["login", "access", "refresh", "refresh"]),
@@ -155,20 +188,52 @@ class Steps:
 
     def password_at_prompt(self):
         name = self.name_with_password()
-        return [self.password_of(self.world.users.get(name)), self.circumstances(name)]
+        user = self.world.users.get(name)
+        password, second_prompt = self.password_of(user), self.with_totp(user, "code")
+        if second_prompt.get("code", "").startswith("$") and self.odds(0.5):
+            password += second_prompt.pop("code")
+        return [password, {**self.circumstances(name), **second_prompt}]
 
     def login(self):
         name = self.name_with_password() if self.odds(0.8) else self.email()
-        password = self.password_of(self.world.users.get(name) or self.world.by_email(name))
-        return [name, password,
-                {**self.terms(), **self.some(0.2, audience=["notes", "wiki"]), **self.forwarded()}]
+        user = self.world.users.get(name) or self.world.by_email(name)
+        return [name, self.password_of(user),
+                {**self.terms(), **self.some(0.3, audience=["notes", "wiki"], confined=[True, True, False]),
+                 **self.with_totp(user), **self.forwarded()}]
 
     def register(self):
         name = self.pick(NAMES)
         self.caller = self.administrator(0.2)
         if self.caller and self.odds(0.5):
-            self.caller = {"uid": ACCOUNTS.get(name) or 61003, "polkit": ["register-self"]}
-        return [self.pick(EMAILS), self.new_password(), {"name": name, **self.some(0.4, login=[True])}]
+            self.caller = {"uid": ACCOUNTS.get(name) or 61003,
+                           "polkit": self.chance.sample(["register-self", "register"], self.pick([1, 1, 2]))}
+        options = {"name": name, **self.some(0.4, login=[True])} if self.odds(0.7) else {}
+        return [self.pick(EMAILS), self.new_password(), options]
+
+    def owner(self, wanted=bool):
+        """An access token and its user, who is mostly one that is wanted."""
+        secret = self.token("access", wanted)
+        return secret, self.world.tokens[secret].session.user
+
+    def begin_totp(self):
+        secret, user = self.owner(lambda user: user.password and not user.totp)
+        return [secret, self.password_of(user), {}]
+
+    def confirm_totp(self):
+        secret, user = self.owner(lambda user: user.begun)
+        return [secret, self.totp(user.begun), {}]
+
+    def disable_totp(self):
+        secret, user = self.owner(lambda user: user.totp)
+        return [secret, self.totp(user.totp), {}]
+
+    def change_email(self):
+        secret, user = self.owner(lambda user: user.password)
+        return [secret, self.password_of(user), self.pick(EMAILS), self.with_totp(user)]
+
+    def delete_user(self):
+        secret, user = self.owner(lambda user: user.password)
+        return [secret, self.password_of(user), self.with_totp(user)]
 
     def refresh(self):
         secret = self.token("refresh")
@@ -200,6 +265,8 @@ class Steps:
     def set_user(self):
         if self.odds(0.25):
             return [self.name(), {"login": self.odds(0.7)}]
+        if self.odds(0.08):
+            return [self.name(), {"no_totp": True}]
         roles = self.pick(["add_roles", "remove_roles"])
         return [self.name(), self.changes(0.35) or {roles: self.pick(["editor", "reader"])}]
 
@@ -216,6 +283,7 @@ class Steps:
         world, config = self.world, self.world.config
         ends = [user.locked_until for user in world.users.values()]
         ends += [code.expires for code in world.codes.values()]
+        ends += [user.begun.confirm_by for user in world.users.values() if user.begun]
         for token in list(world.tokens.values())[-6:]:
             ends += [token.expires, token.expires + config["clock_skew"]]
             if token.retired_at is not None:
@@ -233,6 +301,8 @@ class Steps:
         settings = self.some(0.35, **SETTINGS)
         if self.world.tokens and settings.get("clock_skew", 0) > self.world.config["clock_skew"]:
             del settings["clock_skew"]
+        if not self.world.users and self.odds(0.3):
+            settings |= self.some(0.8, **QUOTAS)
         return [settings]
 
     def set_account(self):
@@ -276,6 +346,11 @@ FLOWS = {
     "Auth.Me": (1.5, with_access),
     "Auth.ListSessions": (1.5, with_access),
     "Auth.ChangePassword": (3, Steps.change_password),
+    "Auth.ChangeEmail": (2, Steps.change_email),
+    "Auth.DeleteUser": (0.6, Steps.delete_user),
+    "Auth.BeginTotp": (3, Steps.begin_totp),
+    "Auth.ConfirmTotp": (5, Steps.confirm_totp),
+    "Auth.DisableTotp": (1.5, Steps.disable_totp),
     "Auth.RevokeSession": (1.5, lambda s: [*with_access(s), s.session()]),
     "Auth.RevokeSessions": (1, lambda s: [*with_access(s), s.odds(0.6)]),
     "Auth.ResetPassword": (3, lambda s: [s.code("reset"), s.new_password()]),
@@ -303,4 +378,8 @@ THEMES = [
     ("Auth.Register", "Admin.RemoveUser", "Scene.MailReset", "Scene.MailVerification", "Auth.VerifyEmail"),
     ("Scene.SetAccount", "Scene.DeleteAccount", "Admin.SetUser", "Admin.RevokeUserSessions"),
     ("Scene.CleanUp", "Scene.Reboot", "Scene.StepClock", "Scene.Reload", "Admin.RotateKeys"),
+    ("Auth.ConfirmTotp", "Auth.Login", "Prompt.Password", "Auth.DisableTotp", "Scene.PassTime"),
+    ("Auth.ConfirmTotp", "Auth.Login", "Auth.ChangePassword", "Admin.MakeResetCode", "Auth.ResetPassword"),
+    ("Auth.Login", "Auth.ListSessions", "Auth.RevokeSession", "Auth.RevokeSessions"),
+    ("Auth.Register", "Auth.Login", "Auth.ChangeEmail", "Auth.DeleteUser", "Scene.MailReset"),
 ]

@@ -1,6 +1,8 @@
 """Users and keys: "user" and "keys" in authtok(1)."""
 
+from .own_user import remove_totp
 from .passwords import new_password_faults, set_email, set_password
+from .proof import unlock
 from .sessions import named_user
 from .world import User, faults, rule, words
 
@@ -27,6 +29,10 @@ def change(world, user, changes):
         user.allow = words(changes["allow"])
     if "password" in changes:
         set_password(world, user, changes["password"])
+    if changes.get("no_totp"):
+        if user.totp:
+            unlock(user)
+        remove_totp(world, user)
 
 
 @rule("Admin.AddUser")
@@ -76,7 +82,7 @@ def set_user(world, call, name, changes):
 def get_user(world, call, name, options):
     user, found = named_user(world, call, name, "inspect")
     if call.accepted(found):
-        call.shows(sessions=len(world.live_sessions(user)), **world.user_view(user))
+        call.shows(sessions=len(world.live_sessions(user)), **world.full_user_view(user))
 
 
 @rule("Admin.DisableUser")
@@ -99,7 +105,8 @@ def enable_user(world, call, name, options):
 def unlock_user(world, call, name, options):
     user, found = managed_user(world, call, name)
     if call.accepted(found):
-        user.failures = user.locked_until = 0
+        unlock(user)
+        user.refreshes = (0, world.now)
 
 
 @rule("Admin.RemoveUser")

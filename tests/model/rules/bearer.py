@@ -1,6 +1,8 @@
 """What the holder of a token can do over the bus."""
 
-from .tokens import accept_unless_reused, add_access, add_token, bus_faults, spend
+from .quota import charge
+from .tokens import (accept_unless_reused, access_faults, add_access, add_token, bus_faults, rotation_faults,
+                     spend)
 from .world import faults, rule
 
 
@@ -11,8 +13,9 @@ def refresh(world, call, secret, options):
         call.accepted({"not-authorized"})
         return
     found = bus_faults(world, token, options.get("address")) | faults(wrong_kind=token.kind != "refresh")
-    if accept_unless_reused(world, call, token, found):
+    if accept_unless_reused(world, call, token, found | rotation_faults(world, token)):
         session = token.session
+        charge(world, session, session.user)
         spend(world, token)
         add_token(world, call.name("token"), session, "refresh", session.expires)
         add_access(world, call, session)
@@ -29,22 +32,21 @@ def verify(world, call, secret, options):
         wrong_audience=options.get("audience", session.audience) != session.audience,
         missing_permission=permission and permission not in world.permissions(session.user))
     if call.accepted(found):
-        call.shows(name=session.user.name, sid=session.name, kind=token.kind,
+        call.shows(name=session.user.name, sid=session.name, kind=token.kind, second_factor=session.second_factor,
                    roles=session.user.roles if session.audience else None)
 
 
 def bearer(world, call, secret, more=frozenset(), may=frozenset()):
     """The session of a good access token."""
     token = world.tokens[secret]
-    found = bus_faults(world, token) | faults(wrong_kind=token.kind != "access")
-    return token.session if call.accepted(found or more, may) else None
+    return token.session if call.accepted(access_faults(world, token) or more, may) else None
 
 
 @rule("Auth.Me")
 def me(world, call, secret):
     if session := bearer(world, call, secret):
         user = session.user
-        call.shows(**{**world.user_view(user), "name": user.name,
+        call.shows(**{**world.full_user_view(user), "name": user.name,
                       "uid": None if world.binding_faults(user) else user.binding[0]})
 
 
@@ -52,13 +54,13 @@ def me(world, call, secret):
 def list_sessions(world, call, secret):
     if session := bearer(world, call, secret):
         call.lists("session_id",
-                   {s.name: {"current": s is session} for s in world.live_sessions(session.user)})
+                   {s.name: {"current": s is session} for s in world.live_sessions() if session.reaches(s)})
 
 
 @rule("Auth.RevokeSession")
 def revoke_session(world, call, secret, name):
     target = world.sessions[name]
-    foreign = target.user is not world.tokens[secret].session.user
+    foreign = not world.tokens[secret].session.reaches(target)
     if bearer(world, call, secret, faults(session_not_found=foreign),
               faults(session_not_found=target.sweepable)):
         world.revoke([target])
@@ -67,7 +69,8 @@ def revoke_session(world, call, secret, name):
 @rule("Auth.RevokeSessions")
 def revoke_sessions(world, call, secret, keep_current):
     if session := bearer(world, call, secret):
-        world.revoke([s for s in world.sessions_of(session.user) if not (keep_current and s is session)])
+        world.revoke([s for s in world.sessions.values()
+                      if session.reaches(s) and not (keep_current and s is session)])
 
 
 @rule("Auth.Logout")

@@ -1,25 +1,8 @@
-"""Registering, signing in, the lockout, and the ways to a new password."""
+"""Registering, signing in, and the ways to a new password."""
 
-from .tokens import bus_faults, open_session
+from .proof import forget_wrong_passwords, proof_faults, record_proof
+from .tokens import access_faults, open_session
 from .world import USUAL_SCOPE, Code, User, faults, rule, within, words
-
-
-def password_faults(world, user, password):
-    if not user:
-        return {"unknown-user"}
-    return faults(user_disabled=user.disabled, locked=world.now < user.locked_until,
-                  no_password=not user.password, wrong_password=password != user.password)
-
-
-def record_try(world, call, user, proven):
-    """The right password clears the count, even if the call is then refused for something else."""
-    limit = world.config["lockout_failures"]
-    if proven:
-        user.failures = 0
-    elif call.reason == "wrong-password" and world.now >= user.locked_until and limit:
-        user.failures += 1
-        if user.failures >= limit:
-            user.failures, user.locked_until = 0, world.now + world.config["lockout_time"]
 
 
 def new_password_faults(world, user, password):
@@ -29,7 +12,8 @@ def new_password_faults(world, user, password):
 
 def set_password(world, user, password):
     user.history = [*filter(None, [user.password]), *user.history][:world.config["history"] - 1]
-    user.password, user.failures, user.locked_until = password, 0, 0
+    user.password = password
+    forget_wrong_passwords(user)
     world.drop_codes(lambda code: code.user is user and code.purpose == "reset")
 
 
@@ -44,51 +28,67 @@ def sign_in_faults(world, user):
     return faults(email_not_verified=world.config["require_verified_email"] and not user.verified)
 
 
-def sign_in(world, call, user, terms, scope):
-    others = [session for session in world.live_sessions(user) if session.signed_in]
-    for session in others[:max(0, len(others) + 1 - world.config["max_sessions"])]:
+def withheld(world, scope, second_factor):
+    """The words of a scope that a sign-in does not get for want of a code."""
+    return set() if second_factor else within(scope, words(world.config["require_totp"]))
+
+
+def sign_in(world, call, user, terms, scope, second_factor):
+    confined, audience = terms.get("confined", world.config["confined"]), terms.get("audience", "")
+    rivals = [session for session in world.live_sessions(user)
+              if session.signed_in and (session.audience == audience or not (confined or session.confined))]
+    for session in rivals[:max(0, len(rivals) + 1 - world.config["max_sessions"])]:
         session.ended, session.ended_at = "session-evicted", world.now
-    return open_session(world, call, user, terms, scope, signed_in=True)
+    scope = scope - withheld(world, scope, second_factor)
+    session = open_session(world, call, user, terms, scope, signed_in=True)
+    session.confined, session.second_factor = confined, second_factor
 
 
 @rule("Auth.Login")
 def login(world, call, name, password, terms):
     user = world.users.get(name) or world.by_email(name)
     scope = words(terms["scope"]) if "scope" in terms else USUAL_SCOPE
-    found = password_faults(world, user, password) | call.forwarding_faults(terms)
+    code = call.spell(terms.get("totp", ""))
+    found = proof_faults(world, user, password, code) | call.forwarding_faults(terms)
     found |= faults(invalid_argument=terms.get("kind") == "login" and "audience" in terms)
     proven = not found
     if user:
         found |= sign_in_faults(world, user)
-        found |= faults(not_authorized=scope - within(scope, USUAL_SCOPE | user.allow))
+        found |= faults(not_authorized=scope - within(scope, USUAL_SCOPE | user.allow),
+                        no_second_factor="scope" in terms and withheld(world, scope, user.totp))
     if call.accepted(found):
-        sign_in(world, call, user, terms, scope)
-    record_try(world, call, user, proven)
+        sign_in(world, call, user, terms, scope, bool(user.totp))
+    record_proof(world, call, user, proven, code)
 
 
 @rule("Auth.ChangePassword")
 def change_password(world, call, secret, current, new):
     token = world.tokens[secret]
     old, user = token.session, token.session.user
-    found = bus_faults(world, token) | faults(wrong_kind=token.kind != "access")
-    proven = not found and not password_faults(world, user, current)
-    if not found:
-        found = password_faults(world, user, current) | sign_in_faults(world, user)
-        found |= new_password_faults(world, user, new)
+    found = access_faults(world, token) or proof_faults(world, user, current) | faults(
+        second_factor_required=user.totp and not old.second_factor)
+    proven = not found
+    if not access_faults(world, token):
+        found |= sign_in_faults(world, user) | new_password_faults(world, user, new)
     if call.accepted(found):
         set_password(world, user, new)
         world.revoke(world.sessions_of(user))
         terms = {"audience": old.audience, "uses": old.uses, "ttl": old.deadline - world.now,
-                 "from": " ".join(old.networks)}
-        sign_in(world, call, user, terms, within(old.scope, USUAL_SCOPE | user.allow))
-    record_try(world, call, user, proven)
+                 "from": " ".join(old.networks), "confined": old.confined}
+        sign_in(world, call, user, terms, within(old.scope, USUAL_SCOPE | user.allow), old.second_factor)
+    record_proof(world, call, user, proven)
 
 
 @rule("Auth.Register")
 def register(world, call, email, password, options):
-    modes, name, bind = words(world.config["registration"]), options["name"], options.get("login", False)
-    openly = "open" in modes and not bind
-    own = not openly and "self" in modes and call.uid != 0 and world.account_of(call.uid) == name
+    modes, bind = words(world.config["registration"]), options.get("login", False)
+    openly, account = "open" in modes and not bind, world.account_of(call.uid)
+    own = (not openly and "self" in modes and call.uid != 0
+           and account and options.get("name", account) == account)
+    denied = set() if openly else call.needs("register-self" if own else "manage-users")
+    if denied and not bind and not call.needs("register"):
+        openly, own, denied = True, False, set()
+    name = account if own else options.get("name", email.strip())
     user = world.users.get(name)
     # Whoever was issued a token has a user already, and sets its first password.
     first = own and user and world.owns(call.uid, user) and not user.password and not user.disabled
@@ -96,7 +96,7 @@ def register(world, call, email, password, options):
         name_taken=user and not first, email_taken=world.by_email(email) not in (None, first and user))
     if bind or own:
         found |= world.account_faults(name)
-    if call.accepted((set() if openly else call.needs("register-self" if own else "manage-users")) or found):
+    if call.accepted(denied or found):
         user = world.users.setdefault(name,
                                       User(name, world.binding_for(name) if bind or own else None, openly))
         set_email(world, user, email)
@@ -160,9 +160,9 @@ def verify_email(world, call, name, options):
     proves = not found and code.user.binding and not code.user.vouched
     if proves:
         given = "password" in options
-        found = password_faults(world, code.user, options["password"]) if given else {"password-required"}
+        found = proof_faults(world, code.user, options["password"]) if given else {"password-required"}
     if call.accepted(found):
         code.user.verified = True
         del world.codes[name]
     if proves:
-        record_try(world, call, code.user, not found)
+        record_proof(world, call, code.user, not found)

@@ -1,8 +1,10 @@
 """The stages of a PAM login: pam_authtok(8) and docs/rotation.md."""
 
-from .passwords import password_faults, record_try, sign_in_faults
-from .tokens import accept_unless_reused, add_token, spend, token_faults
-from .world import DAY, GROUPS, USUAL_SCOPE, faults, rule
+from .passwords import sign_in_faults
+from .proof import proof_faults, record_proof
+from .quota import charge
+from .tokens import accept_unless_reused, add_token, rotation_faults, spend, token_faults
+from .world import DAY, GROUPS, USUAL_SCOPE, faults, rule, words
 
 ROTATE_AT = {"ssh", "console", "su", "sudo"}
 
@@ -20,11 +22,18 @@ def account_faults(world, uid, user, login):
         account_expired=0 < login.get("account_expiry", -1) <= world.wall // DAY)
 
 
+def demand_faults(world, uid, login, second_factor):
+    demanded = opens(words(world.config["require_totp"]), login["service"], uid)
+    return faults(no_second_factor=demanded and not second_factor)
+
+
 def prompt_faults(world, uid, token, login):
     session = token.session
     allowed = [session.scope, *([USUAL_SCOPE | session.user.allow] if session.signed_in else [])]
     can_rotate = uid == 0 and login.get("can_hand_over", True) and opens(ROTATE_AT, login["service"], 0)
     return (token_faults(world, token, login.get("address")) | account_faults(world, uid, session.user, login)
+            | rotation_faults(world, token)
+            | demand_faults(world, uid, login, session.second_factor or not session.signed_in)
             | faults(wrong_audience=session.audience, cannot_rotate=token.kind == "refresh"
                      and not can_rotate,
                      out_of_scope=not all(opens(scope, login["service"], uid) for scope in allowed)))
@@ -49,6 +58,7 @@ def offer(world, call, secret, login):
     found = prompt_faults(world, call.uid, token, login) | faults(
         wrong_kind=token.kind != "refresh", cannot_rotate=call.uid != 0)
     if accept_unless_reused(world, call, token, found):
+        charge(world, token.session, token.session.user)
         expires = token.session.expires
         add_token(world, call.name("token"), token.session, "refresh", expires).offered_for = token
 
@@ -83,17 +93,27 @@ def confirm(world, call, session_name, login):
     call.accepted(found, faults(session_not_found=session.sweepable))
 
 
+def both_factors(call, user, answer, login):
+    """The code is the answer to a second prompt, or else follows the password of a user who needs one."""
+    password, dollar, code = answer.partition("$")
+    if dollar and user and user.totp and "code" not in login:
+        return password, call.spell(dollar + code)
+    return call.spell(answer), call.spell(login.get("code", ""))
+
+
 @rule("Prompt.Password")
-def password(world, call, secret, login):
+def password(world, call, answer, login):
     user = world.users.get(login["user"])
-    found = password_faults(world, user, secret)
+    secret, code = both_factors(call, user, answer, login)
+    found = proof_faults(world, user, secret, code)
     found |= faults(foreign_uid=call.uid != 0 and world.account_of(call.uid) != login["user"])
     proven = not found
     if user:
         found |= account_faults(world, call.uid, user, login) | sign_in_faults(world, user)
         found |= faults(out_of_scope=not opens(USUAL_SCOPE | user.allow, login["service"], call.uid))
+        found |= demand_faults(world, call.uid, login, user.totp)
     call.accepted(found)
-    record_try(world, call, user, proven)
+    record_proof(world, call, user, proven, code)
 
 
 @rule("Admin.ExplainToken")

@@ -3,6 +3,7 @@
 from ipaddress import ip_address, ip_network
 from math import inf
 
+from .quota import quota_faults
 from .world import Session, Token, faults, words
 
 
@@ -67,6 +68,16 @@ def bus_faults(world, token, address=""):
     if not session.signed_in:
         found |= world.binding_faults(session.user)
     return found
+
+
+def access_faults(world, token):
+    return bus_faults(world, token) | faults(wrong_kind=token.kind != "access")
+
+
+def rotation_faults(world, token):
+    """A quota does not refuse a spent token: that would stop a retry, or hide a reuse."""
+    is_new = token.kind == "refresh" and token.retired_at is None
+    return quota_faults(world, token.session, token.session.user) if is_new else set()
 
 
 def is_retry(world, token):

@@ -10,11 +10,12 @@ SETTINGS = {
                "refresh_grace": 10, "clock_skew": 5, "issuer": "authtok"},
     "accounts": {"allow_root": False, "allow_system": False},
     "sign_in": {"registration": "admin", "max_sessions": 5, "deadline": 0, "require_verified_email": False,
-                "code_lifetime": 15 * MINUTE},
+                "code_lifetime": 15 * MINUTE, "confined": False, "require_totp": ""},
     "passwords": {"history": 5, "lockout_failures": 5, "lockout_time": 15 * MINUTE},
     "keys": {"algorithm": "EdDSA"},
     "cleanup": {"keep_sessions": DAY},
-    "limits": {"failures": 0, "refresh_failures": 0, "calls": 0},
+    "limits": {"failures": 0, "refresh_failures": 0, "calls": 0,
+               "refreshes_per_session": 20000, "refreshes_per_user": 60000, "refreshes_window": 7 * DAY},
     "roles": {"editor": "read write", "reader": "read"},
 }
 ACCOUNTS = {"root": 0, "backup": 34, "alice": 61001, "bob": 61002}
@@ -46,6 +47,16 @@ def words(text):
 
 
 @dataclass(eq=False)
+class Factor:
+    name: str
+    seed: str
+    confirm_by: int
+    last_step: int = 0
+    recovery_name: str = ""
+    recovery_codes: set = field(default_factory=set)
+
+
+@dataclass(eq=False)
 class User:
     name: str
     binding: tuple = None  # The uid, and how often an account of this name had been deleted.
@@ -58,8 +69,12 @@ class User:
     disabled: bool = False
     password: str = ""
     history: list = field(default_factory=list)
-    failures: int = 0
+    failures: list = field(default_factory=list)  # The reason for each.
     locked_until: int = 0
+    locked_for: list = field(default_factory=list)  # The failures that led to the latest lock.
+    totp: Factor = None
+    begun: Factor = None
+    refreshes: tuple = (0, 0)  # How many counted, at what time.
 
 
 @dataclass(eq=False)
@@ -79,6 +94,12 @@ class Session:
     removed: bool = False
     sweepable: bool = False  # A clean-up may have forgotten it.
     retriable: "Token" = None
+    confined: bool = False
+    second_factor: bool = False
+    refreshes: tuple = (0, 0)
+
+    def reaches(self, other):
+        return other.user is self.user and (not self.confined or other.audience == self.audience)
 
 
 @dataclass(eq=False)
@@ -180,10 +201,15 @@ class World:
         return {"email": user.email, "email_verified": user.verified, "roles": user.roles,
                 "permissions": self.permissions(user), "allow": user.allow, "disabled": user.disabled,
                 "uid": user.binding and user.binding[0], "has_password": bool(user.password),
+                "has_totp": bool(user.totp),
                 "locked_until": self.to_wall(user.locked_until) if user.locked_until > self.now else None}
+
+    def full_user_view(self, user):
+        return {**self.user_view(user), "recovery_codes_left": user.totp and len(user.totp.recovery_codes)}
 
     def session_view(self, session):
         return {"user": session.user.name, "kind": session.kind, "scope": session.scope,
                 "from": session.networks, "audience": session.audience, "signed_in": session.signed_in,
+                "confined": session.confined, "second_factor": session.second_factor,
                 "uses_left": None if session.uses == inf else session.uses,
                 "expires_at": self.to_wall(session.expires)}
