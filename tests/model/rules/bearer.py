@@ -32,7 +32,8 @@ def verify(world, call, secret, options):
         wrong_audience=options.get("audience", session.audience) != session.audience,
         missing_permission=permission and permission not in world.permissions(session.user))
     if call.accepted(found):
-        call.shows(name=session.user.name, sid=session.name, kind=token.kind, second_factor=session.second_factor,
+        call.shows(name=session.user.name, sid=session.name, kind=token.kind,
+                   second_factor=session.second_factor,
                    roles=session.user.roles if session.audience else None)
 
 

@@ -55,7 +55,7 @@ def token_faults(world, token, address, skew=0):
     if token.kind == "access":
         found |= faults(unknown_key=token.key_dropped, wrong_issuer=token.issuer != world.config["issuer"],
                         token_replaced=token.retired_at is not None)
-    if (session.ended or token.key_dropped) and world.now >= token.expires:
+    if (session.ended or session.uses <= 0 or token.key_dropped) and world.now >= token.expires:
         found.add("token-expired")
     # What is dead may have been cleaned up, and its key with it.
     return found | faults(unknown_token=token.forgotten or session.removed or session.sweepable,
