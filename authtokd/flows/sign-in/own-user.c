@@ -23,7 +23,11 @@ Verdict owner_prove(Flow *flow, const OwnerProof *proof, Transaction *transactio
 /* A name comes before an email at a sign-in, so the old address must not stay in the way of its next owner.
  * But a name that an administrator gave is theirs to change. */
 static void let_name_follow(UserRecord *user, const UserRecord *before) {
-        if (user->unvouched && user->uid == NOT_BOUND && streq(before->name, before->email))
+        char key[EMAIL_KEY_SIZE];
+
+        if (user->unvouched && user->uid == NOT_BOUND &&
+            (streq(before->name, before->email) ||
+             (email_key_make(before->name, key) && streq(key, before->email_key))))
                 TEXT_COPY(user->email, user->name);
 }
 

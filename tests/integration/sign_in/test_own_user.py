@@ -38,6 +38,7 @@ def test_a_bad_email_changes_nothing(service, app, token, email, error):
 def test_a_name_that_was_the_email_follows_it_unless_an_administrator_gave_it(service, app):
     service.configure(sign_in={"registration": "open"})
     before = app.register("carol@example.org")
+    service.admin("SetUser", "carol@example.org", email="Carol@Example.org")
     after = app.change_email(app.login("carol@example.org")["access_token"], "dave@example.org")
     assert (after["id"], after["name"]) == (before["id"], "dave@example.org")
     assert app.register("carol@example.org")["id"] != before["id"]

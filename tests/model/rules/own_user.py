@@ -18,7 +18,8 @@ def session_of(world, call, secret):
 def accept_owner(world, call, user, password, code, more=frozenset()):
     found = proof_faults(world, user, password, code)
     accepted = call.accepted(found or more)
-    record_proof(world, call, user, not found, code)
+    if accepted or found:
+        record_proof(world, call, user, not found, code)
     return accepted
 
 
@@ -61,6 +62,8 @@ def disable_totp(world, call, secret, code, options):
     user = session.user
     if not user.totp:
         call.accepted({"invalid-argument"})
+    elif not session.signed_in and not session.second_factor:
+        call.accepted({"not-authorized"})
     elif accept_code_alone(world, call, user, user.totp, call.spell(code)):
         remove_totp(world, user)
         call.shows(has_totp=False)
@@ -71,7 +74,8 @@ def change_email(world, call, secret, password, email, options):
     if not (session := session_of(world, call, secret)):
         return
     user = session.user
-    name = email.strip() if not user.binding and user.name.lower() == user.email.lower() else user.name
+    follows = user.suspect and not user.binding and user.name.lower() == user.email.lower()
+    name = email.strip() if follows else user.name
     found = faults(email_taken=world.by_email(email) not in (None, user)
                    or world.users.get(name) not in (None, user))
     if accept_owner(world, call, user, password, call.spell(options.get("totp", "")), found):

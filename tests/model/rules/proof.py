@@ -1,6 +1,6 @@
 """Proving who one is, with a password, a code or both, under the one lockout."""
 
-from .quota import charge, quota_faults
+from .quota import charge, sign_in_quota_faults
 from .totp import factor_faults, spend_code
 from .world import faults
 
@@ -40,13 +40,16 @@ def proof_faults(world, user, password, code=None):
     found = password_faults(world, user, password)
     if not found and user.totp and code is not None:
         found = factor_faults(world, user.totp, code) if code else {"second-factor-required"}
-    return found or quota_faults(world, user)
+    return found or sign_in_quota_faults(world, user)
 
 
 def record_proof(world, call, user, proven, code=None):
-    """A proof has its effects even if the call is then refused for something else."""
+    """A proof has its effects even if the call is then refused for something else, unless that would cost
+    the user a code."""
     if not proven:
         count_failure(world, call, user)
+        return
+    if call.reason and user.totp and code:
         return
     charge(world, user)
     if user.totp and code:

@@ -19,6 +19,11 @@ def quota_faults(world, *holders):
     return faults(refresh_limit=any(0 < limit_of(world, own) < used(world, own) + 1 for own in holders))
 
 
+def sign_in_quota_faults(world, user):
+    limit = limit_of(world, user) * Fraction(11, 10)
+    return faults(refresh_limit=0 < limit < used(world, user) + 1)
+
+
 def charge(world, *holders):
     for holder in holders:
         holder.refreshes = (used(world, holder) + 1, world.now)

@@ -15,7 +15,7 @@ SETTINGS = {
     "keys": {"algorithm": "EdDSA"},
     "cleanup": {"keep_sessions": DAY},
     "limits": {"failures": 0, "refresh_failures": 0, "calls": 0,
-               "refreshes_per_session": 20000, "refreshes_per_user": 60000, "refreshes_window": 7 * DAY},
+               "refreshes_per_session": 20000, "refreshes_per_user": 120000, "refreshes_window": 7 * DAY},
     "roles": {"editor": "read write", "reader": "read"},
 }
 ACCOUNTS = {"root": 0, "backup": 34, "alice": 61001, "bob": 61002}
