@@ -3,6 +3,8 @@ python = find_program('/usr/bin/python3', 'python3', required: false)
 nss_wrapper = dependency('nss_wrapper', required: false)
 
 if not (python.found() and nss_wrapper.found() and find_program('dbus-daemon', required: false).found()
+        and find_program('oathtool', required: false).found()
+        and run_command(python, '-c', 'import ctypes; ctypes.CDLL("libzbar.so.0")', check: false).returncode() == 0
         and run_command(python, '-c', 'import aiosmtpd, cryptography, jeepney, jwt, pexpect, pytest', check: false).returncode() == 0)
         test(
                 'left out - the integration tier needs pytest, nss_wrapper and more, run scripts/test',
