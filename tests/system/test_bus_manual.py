@@ -73,7 +73,7 @@ def reader():
             (folder / "smtp").write_text(mail.PASSWORD)
             yield Reader(mailbox, google)
     finally:
-        for name in ("alice@example.org", "alice@example.net", "bob", "carol"):
+        for name in ("alice@example.org", "bob", "carol"):
             authtok("user", "remove", name, check=False)
         run("userdel", "bob")
 
@@ -89,7 +89,7 @@ def test_every_call_succeeds_in_the_order_of_the_page(reader):
         if "$attempt" in line:
             reader.approve()
         if line.startswith("auth DeleteUser"):
-            assert len(authtok_json("sessions", "--user", "alice@example.net")) == 1, "the provider's alone"
+            assert len(authtok_json("sessions", "--user", "alice@example.org")) == 1, "the provider's alone"
         if not line.startswith("busctl monitor"):
             reader.paste(line)
 

@@ -164,7 +164,8 @@ def test_the_helper_checks_what_it_is_sent(account):
                     f"{account.uid} {session} 1"):
         assert ask_helper(request) == ""
     assert ask_helper(f"{account.uid + 1} {session}") == "0" and sleeper(account.uid)
-    assert int(ask_helper(f"{account.uid} {session}")) >= 3 and not sleeper(account.uid)
+    # tmux and the job. The pane's shell may go with tmux before the helper has counted it.
+    assert int(ask_helper(f"{account.uid} {session}")) >= 2 and not sleeper(account.uid)
 
 
 def test_only_the_daemon_and_root_reach_the_helper_and_it_has_one_capability(account):
