@@ -158,14 +158,18 @@ def ask_helper(request):
 
 def test_the_helper_checks_what_it_is_sent(account):
     daemon.restart()
-    session = Path("/proc", leave(account, PASSWORD, "tmux", account.uid), "sessionid").read_text()
+    # Two jobs, since the pane's shell may go with tmux before the helper has counted it.
+    jobs = (account.uid, account.uid * 10)
+    command = ESCAPES["tmux"].format(f"{jobs[0]} & nohup sleep {jobs[1]}")
+    assert plain(account, PASSWORD, command).returncode == 0
+    wait_until(lambda: all(map(sleeper, jobs)), "the jobs to start")
+    session = Path("/proc", sleeper(account.uid), "sessionid").read_text()
     unset = 2**32 - 1
     for request in ("x", f"{account.uid}", f"{unset} {unset}", f"0 {unset}", "-1 -1",
                     f"{account.uid} {session} 1"):
         assert ask_helper(request) == ""
     assert ask_helper(f"{account.uid + 1} {session}") == "0" and sleeper(account.uid)
-    # tmux and the job. The pane's shell may go with tmux before the helper has counted it.
-    assert int(ask_helper(f"{account.uid} {session}")) >= 2 and not sleeper(account.uid)
+    assert int(ask_helper(f"{account.uid} {session}")) >= 3 and not sleeper(account.uid)
 
 
 def test_only_the_daemon_and_root_reach_the_helper_and_it_has_one_capability(account):
