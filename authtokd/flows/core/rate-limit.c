@@ -146,13 +146,15 @@ bool rate_limit_is_flooding(const Flow *flow) {
 void rate_limit_record(const Flow *flow, Verdict verdict, AuditRecord *record) {
         bool unlocks = verdict == VERDICT_OK && flow->report.metric == METRIC_TOKEN_AT_PROMPT &&
                        !flow->caller.runs_service;
-        Charge entry = charge_origin(flow, unlocks ? LIMIT_RECORDED_UNLOCKS : LIMIT_RECORDED_REFUSALS),
-               notice = charge_origin(flow, LIMIT_FLOOD_NOTICES);
 
-        if (flow->caller.privileged || (verdict == VERDICT_OK && !unlocks) ||
-            windows_charge(flow->context->windows, &entry) == 0)
+        if (flow->caller.privileged || (verdict == VERDICT_OK && !unlocks))
                 return;
 
+        Charge entry = charge_origin(flow, unlocks ? LIMIT_RECORDED_UNLOCKS : LIMIT_RECORDED_REFUSALS);
+        if (windows_charge(flow->context->windows, &entry) == 0)
+                return;
+
+        Charge notice = charge_origin(flow, LIMIT_FLOOD_NOTICES);
         notice.window = (Window){ 1, MINUTE };
         TEXT_COPY(event_name(windows_charge(flow->context->windows, &notice) == 0 ? EVENT_FLOOD : EVENT_NONE),
                   record->event);
