@@ -38,17 +38,13 @@ static Status run_refresh(Invocation *invocation) {
 
 /* Not from the saved grant, which does not learn that its session has since given a code. */
 static Status add_session_traits(const SignIn *sign_in, json_t *user) {
-        json_auto_t *sessions = NULL;
-        json_t *session;
-        size_t i;
+        json_auto_t *claims = NULL;
 
-        TRY(client_call(BUS_AUTH, "ListSessions", "s", json_pack("[s]", sign_in_access_token(sign_in)),
-                        &sessions));
-        json_array_foreach(sessions, i, session)
-                if (streq(json_text(session, "session_id"), json_text(sign_in->grant, "session_id")))
-                        FOREACH_WORD(key, "second_factor confined")
-                                if (json_object_get(session, key.text))
-                                        json_object_set(user, key.text, json_object_get(session, key.text));
+        TRY(client_call(BUS_AUTH, "Verify", "sa{sv}", json_pack("[s{}]", sign_in_access_token(sign_in)),
+                        &claims));
+        FOREACH_WORD(key, "second_factor confined")
+                if (json_is_true(json_object_get(claims, key.text)))
+                        json_object_set_new(user, key.text, json_true());
         return STATUS_DONE;
 }
 

@@ -152,8 +152,9 @@ _permission_ (s), which the token must then have. With either option, refresh to
 are refused.
 
 Returns _iss_, _sub_, _aud_, _sid_, _iat_, _exp_, _scope_, _name_, _kind_,
-_second_factor_ (b) and _uses_left_. An access token adds _jti_. An application's token adds the current
-_email_, _email_verified_, _roles_ and _permissions_.
+_second_factor_ and _confined_ (b), and _uses_left_. An access token adds _jti_. An
+application's token adds the current _email_, _email_verified_, _roles_ and
+_permissions_.
 
 An access token is accepted for 5 seconds after it expires, but never after its
 session's deadline.

@@ -113,6 +113,8 @@ json_t *view_claims(const Flow *flow, const Credential *credential, json_t *clai
         }
         view = view_with_text(view, "name", credential->user.name);
         view = view_with(view, "second_factor", json_boolean(session->second_factor));
+        if (session->confined)
+                view = view_with(view, "confined", json_true());
         view = view_with_text(view, "kind", token_kind_name(credential->token.kind));
         return with_count(view, "uses_left", session->uses_left);
 }

@@ -193,3 +193,9 @@ def test_signing_in_again_ends_the_sign_in_that_it_replaces(person, service, app
     person.login()
     assert first["session_id"] not in service.daemon.session_ids()
     assert person.saved()["session_id"] in service.daemon.session_ids()
+
+
+def test_whoami_counts_as_one_call(service, cli):
+    service.configure(limits={"calls": 3})
+    cli("login", "alice", "--confined", stdin=PASSWORD)
+    assert [cli.json("whoami")["confined"] for _ in range(3)] == [True] * 3
